@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from extraboard.domain.errors import InputError
     from extraboard.library import read_instance, solve
-    from extraboard.planning.problem import Problem
-    from extraboard.planning.solution import Solution
+    from extraboard.planning.markup.problem import Problem
+    from extraboard.planning.markup.solution import Solution
 
 __all__ = ["InputError", "Problem", "Solution", "read_instance", "solve"]
 
 _HOMES = {
     "InputError": "domain.errors",
-    "Problem": "planning.problem",
-    "Solution": "planning.solution",
+    "Problem": "planning.markup.problem",
+    "Solution": "planning.markup.solution",
     "read_instance": "library",
     "solve": "library",
 }

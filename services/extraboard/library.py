@@ -7,10 +7,10 @@ from pathlib import Path
 
 from extraboard.domain.errors import InputError
 from extraboard.domain.settings import Model
-from extraboard.planning import solver
-from extraboard.planning.instance import parse_instance
-from extraboard.planning.problem import Problem
-from extraboard.planning.solution import Solution
+from extraboard.planning.markup import solver
+from extraboard.planning.markup.instance import parse_instance
+from extraboard.planning.markup.problem import Problem
+from extraboard.planning.markup.solution import Solution
 
 Instance = Mapping[str, object] | str | PathLike[str]
 

@@ -13,11 +13,11 @@ import numpy as np
 from scipy.stats import binomtest
 
 from extraboard.domain.calendar import DAY, cutoff_day
-from extraboard.planning import monitor
-from extraboard.planning.estimate import Band, DayExpectation
+from extraboard.domain.measures import Measures
+from extraboard.planning.evaluation import drift
+from extraboard.planning.evaluation.estimate import Band, DayExpectation
 from extraboard.planning.forecast import PastDay, make_forecast
 from extraboard.planning.forecast.record import even_ranks
-from extraboard.planning.measures import Measures
 from extraboard.study.logbook import Logbook
 from extraboard.study.parallel import in_parallel
 from extraboard.study.playback import Run, play
@@ -39,7 +39,7 @@ def solved_days(world, horizons):
     episodes = Logbook.of_world(world).episodes(horizons, ["calibrated"])
     history = {day.date: day for day in world.history}
     return [
-        monitor.ClosedDay(day, horizon.days[day.date], before(day.date, history))
+        drift.ClosedDay(day, horizon.days[day.date], before(day.date, history))
         for horizon in play(Run("extraboard", world.settings, world.roster, episodes))
         for day in horizon.schedule.expectation.days
     ]
@@ -66,7 +66,7 @@ def expected_open_work(settings, history, start):
 
 
 def closed(expected, history):
-    return [monitor.ClosedDay(day, work_of(history[day.date]), before(day.date, history)) for day in expected]
+    return [drift.ClosedDay(day, work_of(history[day.date]), before(day.date, history)) for day in expected]
 
 
 def work_of(day):
@@ -74,7 +74,7 @@ def work_of(day):
 
 
 def before(date, history):
-    return {back: work_of(history[date - 14 * back * DAY]) for back in range(1, monitor.PAST_HORIZONS + 1)}
+    return {back: work_of(history[date - 14 * back * DAY]) for back in range(1, drift.PAST_HORIZONS + 1)}
 
 
 def together(day, more):
@@ -107,7 +107,7 @@ def alarms(days):
     """Each alert's day and kind as it is raised, by the review that the evaluator makes as a day closes."""
     found = {}
     for count, day in enumerate(days, 1):
-        before, found = found, monitor.findings(days[max(count - monitor.LOOKBACK_DAYS, 0) : count], found)
+        before, found = found, drift.findings(days[max(count - drift.LOOKBACK_DAYS, 0) : count], found)
         yield from ((day.expected.date, kind) for kind in found if kind not in before)
 
 
@@ -160,7 +160,7 @@ def main():
             show(f"rises caught within {days} days", (delay in range(1, days + 1) for delay in caught))
     if horizons := in_worlds(false_alarms, asked.worlds):
         show("horizons with a false alarm", map(bool, horizons))
-        for kind in monitor.DETECTORS:
+        for kind in drift.DETECTORS:
             show(f"  {kind}", (kind in kinds for kinds in horizons))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from extraboard.domain.calendar import DAY
 from extraboard.domain.settings import Settings
-from extraboard.markup_solver.brief import brief
+from extraboard.services.markup_solver.brief import brief
 from extraboard.study.logbook import Logbook
 from extraboard.study.world import World
 

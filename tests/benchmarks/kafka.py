@@ -18,7 +18,7 @@ from extraboard.events.absences import DayClosed
 from extraboard.events.envelope import announce
 from extraboard.events.triggers import MarkupDue
 from extraboard.live.loops import now
-from extraboard.wiring import SERVICES
+from extraboard.services.wiring import SERVICES
 from tests.faults.story import story
 from tests.support import kafka, postgres
 from tests.support.outsider import Outsider

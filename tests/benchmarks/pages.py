@@ -16,10 +16,10 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from extraboard.console import drawing
-from extraboard.console import read_model as model
 from extraboard.domain.calendar import DAY
 from extraboard.runtime.database import open_folder
+from extraboard.services.console import drawing
+from extraboard.services.console import read_model as model
 from extraboard.study.world import World, write_division
 from tests.support.commands import extraboard
 from tests.support.console import serving

@@ -12,10 +12,10 @@ from statistics import median
 import numpy as np
 
 from extraboard.domain.settings import Slots
-from extraboard.planning.covering import covering_for
-from extraboard.planning.explain import why_not
-from extraboard.planning.recourse import _scenario_costs
-from extraboard.planning.solver import solve
+from extraboard.planning.markup.explain import why_not
+from extraboard.planning.markup.solver import solve
+from extraboard.planning.recourse.covering import covering_for
+from extraboard.planning.recourse.value_function import _scenario_costs
 from tests.benchmarks.divisions import briefing
 
 

@@ -11,10 +11,10 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from extraboard.planning.extensive import solve_extensive
-from extraboard.planning.solver import solve
+from extraboard.planning.markup.solver import solve
 from tests.benchmarks.divisions import briefing
 from tests.benchmarks.measuring import EXTRABOARD, measure
+from tests.support.extensive import solve_extensive
 from tests.support.oracle import Oracle, WithLibraries
 from tests.support.problems import DIVISIONS, INSTANCES, OPTIMA, instance
 

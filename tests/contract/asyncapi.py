@@ -3,10 +3,10 @@
 import json
 from importlib.metadata import version
 
-from extraboard.console.intake import FROM_DISPATCHERS
 from extraboard.events import absences, dead_letters, triggers
 from extraboard.events.catalogue import KINDS, TOPICS
-from extraboard.wiring import SERVICES
+from extraboard.services.console.intake import FROM_DISPATCHERS
+from extraboard.services.wiring import SERVICES
 from tests.contract.json_schema import summary_of
 
 

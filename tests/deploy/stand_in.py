@@ -15,8 +15,8 @@ from tests.support.uv import uv
 HOME = "/opt/extraboard"
 HTTP = httpx.Client(timeout=30, trust_env=False)
 _USED_BY_ALL = (
-    "extraboard.cli.main, extraboard.live.kafka, extraboard.wiring, alembic.command, fastapi, psycopg, "
-    "sqlalchemy.dialects.postgresql, uvicorn"
+    "extraboard.cli.main, extraboard.live.kafka, extraboard.services.wiring, alembic.command, "
+    "fastapi, psycopg, sqlalchemy.dialects.postgresql, uvicorn"
 )
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from extraboard.wiring import SERVICES
+from extraboard.services.wiring import SERVICES
 from tests.deploy import files
 from tests.deploy.files import DEPLOY, MANIFESTS, UNIT
 from tests.support import kafka, postgres

@@ -13,7 +13,7 @@ from cloudevents.core.bindings.kafka import to_binary_event, to_structured_event
 from cloudevents.core.v1.event import CloudEvent
 from psycopg import sql
 
-from extraboard.wiring import SERVICES
+from extraboard.services.wiring import SERVICES
 from tests.deploy import files
 from tests.deploy.stand_in import HTTP, Host, Image
 from tests.support import kafka as kafka_support

@@ -5,11 +5,11 @@ import pytest
 from cloudevents.core.bindings import http, kafka
 from cloudevents.core.v1.event import CloudEvent
 
-from extraboard.console.access import User
-from extraboard.console.intake import read_events
 from extraboard.domain.errors import InputError
 from extraboard.events.catalogue import BY_TYPE
 from extraboard.events.decoding import decode, known_parts, structured
+from extraboard.services.console.access import User
+from extraboard.services.console.intake import read_events
 from tests.contract.folder import SCHEMAS
 
 NOW = dt.datetime(2026, 2, 1, tzinfo=dt.UTC)

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from extraboard.replay.simulation import simulation
 from extraboard.runtime import outbox, tables
 from extraboard.runtime.database import reading
-from extraboard.wiring import SERVICES
+from extraboard.services.wiring import SERVICES
 
 # Running commentary, which depends on when a service happened to look, and scenario sets that are a cache.
 _TIMING = ("alerts", "outlooks", "notices", "solver_scenarios", "evaluator_divisions")

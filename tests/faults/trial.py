@@ -10,7 +10,7 @@ from functools import partial
 
 from extraboard.events.triggers import MarkupDue
 from extraboard.live.loops import now
-from extraboard.wiring import SERVICES
+from extraboard.services.wiring import SERVICES
 from tests.faults.state import differences, faultless_state, state_of
 from tests.support.outsider import Outsider
 from tests.support.processes import Site

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from extraboard.wiring import SERVICES
+from extraboard.services.wiring import SERVICES
 from tests.support.outsider import Outsider, event, of_type
 from tests.support.processes import Site
 

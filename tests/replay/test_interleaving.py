@@ -6,7 +6,6 @@ import pytest
 import sqlalchemy as sa
 
 from extraboard.domain.calendar import DAY
-from extraboard.evaluator import tables as evaluator
 from extraboard.events.absences import AbsenceRetracted
 from extraboard.events.dead_letters import EventRejected
 from extraboard.events.divisions import RosterUpdated
@@ -16,6 +15,7 @@ from extraboard.runtime.database import open_folder, reading
 from extraboard.runtime.runner import Delivery
 from extraboard.runtime.tables import outbox, parked
 from extraboard.runtime.worker import Worker, in_this_process
+from extraboard.services.evaluator import tables as evaluator
 from tests.support.garage import CUTOFF, DIVISION, START, Garage, absence, at, board
 
 LAST = START + 12 * DAY

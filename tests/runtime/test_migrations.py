@@ -10,7 +10,7 @@ from extraboard.domain.errors import InputError
 from extraboard.runtime import tables
 from extraboard.runtime.database import open_url
 from extraboard.runtime.migrate import migrate, version_table
-from extraboard.wiring import SERVICES
+from extraboard.services.wiring import SERVICES
 from tests.support.tally import Tally, absence, roster
 
 DEFINITIONS = [tables.TABLES, *(service.tables for service in SERVICES.values())]

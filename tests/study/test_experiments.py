@@ -6,8 +6,8 @@ import sys
 import numpy as np
 import pytest
 
-from extraboard.planning.measures import Measures
-from extraboard.planning.solver import objective, spread_evenly
+from extraboard.domain.measures import Measures
+from extraboard.planning.markup.solver import objective, spread_evenly
 from extraboard.study.experiments import instance
 from extraboard.study.experiments.findings import findings
 from extraboard.study.experiments.instance import Instance, with_one_scenario

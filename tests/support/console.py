@@ -7,9 +7,9 @@ from unittest import mock
 
 import httpx
 
-from extraboard.console.app import create_app
 from extraboard.live.web import WebServer
 from extraboard.runtime.listening import address_of, listen
+from extraboard.services.console.app import create_app
 
 SECRETS = {"feed": "feed-secret-0123456789", "viewer": "viewer-secret-0123456789"}
 SECRETS["dispatcher"] = "dispatcher-secret-0123456789"

@@ -21,7 +21,7 @@ from extraboard.runtime.embedded import EmbeddedBus
 from extraboard.runtime.migrate import migrate
 from extraboard.runtime.runner import Runner
 from extraboard.runtime.service import Store
-from extraboard.wiring import SERVICES
+from extraboard.services.wiring import SERVICES
 
 ZONE = ZoneInfo("America/Los_Angeles")
 DIVISION = "north"

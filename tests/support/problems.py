@@ -10,7 +10,8 @@ from extraboard import read_instance
 from extraboard.domain.duties import Duty
 from extraboard.domain.patterns import STANDARD_PATTERNS, parse_pattern
 from extraboard.domain.settings import Slots
-from extraboard.planning.problem import Candidate, Day, Problem, Terms
+from extraboard.planning.markup.problem import Candidate, Day, Problem
+from extraboard.planning.recourse.terms import Terms
 
 INSTANCES = Path(__file__).parents[1] / "instances"
 OPTIMA = json.loads((INSTANCES / "optima.json").read_text())

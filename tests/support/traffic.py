@@ -12,7 +12,7 @@ from extraboard.domain.settings import Settings
 from extraboard.events.absences import AbsenceReported
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.runtime.kafka.reader import Reader
-from extraboard.wiring import SERVICES
+from extraboard.services.wiring import SERVICES
 
 MINUTE = dt.timedelta(minutes=1)
 

@@ -17,11 +17,11 @@ from extraboard.domain.errors import InputError, NoResult
 from extraboard.events.envelope import announce
 from extraboard.events.markups import Markup
 from extraboard.events.triggers import Trigger
-from extraboard.markup_solver import queries
-from extraboard.markup_solver.service import SERVICE
 from extraboard.runtime.database import reading
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.sending import live_store, send
+from extraboard.services.markup_solver import queries
+from extraboard.services.markup_solver.service import SERVICE
 
 M = TypeVar("M", bound=Markup)
 _PATIENCE_SECONDS = 120

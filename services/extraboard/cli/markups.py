@@ -8,7 +8,7 @@ from rich.text import Text
 from extraboard.cli.output import console, plain, say, table, warn
 from extraboard.domain.calendar import cutoff_day
 from extraboard.events.markups import Expected, Markup, MarkupDrafted
-from extraboard.planning.briefing import GONE, LEAVE, OFF, WORK
+from extraboard.planning.markup.briefing import GONE, LEAVE, OFF, WORK
 from extraboard.replay.outcome import Outcome
 
 REALIZED = (

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from extraboard.domain.calendar import DAY, MINUTES_A_DAY, Calendar, days_between
 
@@ -205,3 +205,13 @@ def _clock_minutes(calendar: Calendar, opens: float, closes: float) -> NDArray[n
     if count == MINUTES_A_DAY and (clock(count - 1) + 1) % MINUTES_A_DAY == clock(0):
         return (clock(0) + np.arange(count, dtype=np.int64)) % MINUTES_A_DAY
     return np.array([clock(minute) for minute in range(count)], dtype=np.int64)
+
+
+def whole_operators(hours_by_period: ArrayLike, period_minutes: int) -> NDArray[np.int64]:
+    """Operators needed in each period (the last axis), from the operator-hours of open work in it.
+
+    The running total is what is rounded: rounding each period would erase a small division's demand.
+    """
+    running = np.cumsum(np.asarray(hours_by_period, dtype=float), axis=-1) * (60 / period_minutes)
+    # The tolerance keeps three thirds and a half from falling short of 1.5.
+    return np.asarray(np.diff(np.floor(running + 0.5 + 1e-9), axis=-1, prepend=0), dtype=np.int64)

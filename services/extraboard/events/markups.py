@@ -3,11 +3,11 @@
 import datetime as dt
 from typing import ClassVar, Literal
 
+from extraboard.domain.broken_rule import BrokenRule
 from extraboard.domain.record import Record
 from extraboard.events.envelope import Data
-from extraboard.planning.briefing import Briefing
-from extraboard.planning.estimate import Expectation
-from extraboard.planning.rules import BrokenRule
+from extraboard.planning.evaluation.estimate import Expectation
+from extraboard.planning.markup.briefing import Briefing
 
 
 class Expected(Record):

@@ -7,9 +7,9 @@ between pieces of work. It is computed by the same rule as "expected".
 import datetime as dt
 from typing import ClassVar
 
+from extraboard.domain.measures import Measures
 from extraboard.domain.record import Record
 from extraboard.events.envelope import Data
-from extraboard.planning.measures import Measures
 
 
 class _OnScores(Data):

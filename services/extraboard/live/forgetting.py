@@ -2,14 +2,14 @@
 
 import datetime as dt
 
-from extraboard import wiring
 from extraboard.domain.errors import InputError
-from extraboard.markup_solver import queries
 from extraboard.runtime import inbox
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.parking import Parking
 from extraboard.runtime.runner import Runner
 from extraboard.runtime.sending import live_store
+from extraboard.services import wiring
+from extraboard.services.markup_solver import queries
 
 
 def forget_division(deployment: Deployment, division: str, now: dt.datetime) -> int:

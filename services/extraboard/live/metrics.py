@@ -8,9 +8,9 @@ from prometheus_client.core import GaugeMetricFamily
 
 from extraboard.live import status
 from extraboard.live.loops import now
-from extraboard.markup_solver import queries
 from extraboard.runtime import tables
 from extraboard.runtime.database import reading
+from extraboard.services.markup_solver import queries
 
 Samples = Iterable[tuple[Sequence[str], float]]
 

@@ -10,7 +10,6 @@ from pathlib import Path
 
 from prometheus_client import Metric
 
-from extraboard import wiring
 from extraboard.domain.errors import InputError, NoResult
 from extraboard.live import metrics, web
 from extraboard.live.divisions import Rounds
@@ -24,6 +23,7 @@ from extraboard.runtime.monitor import Check, Monitor
 from extraboard.runtime.pruning import prune
 from extraboard.runtime.runner import Runner
 from extraboard.runtime.service import Service
+from extraboard.services import wiring
 
 log = logging.getLogger(__name__)
 _STOP_SECONDS = 8
@@ -133,7 +133,7 @@ class Process:
                 seconds = metrics.solve_seconds(self._monitor.registry)
                 yield self._rounds.jobs(engine, runner, jobs, deployment.failover_seconds, seconds)
         if self._folders:
-            from extraboard.feeds.live import follow
+            from extraboard.feeds.following import follow
 
             yield Loop("feeds", lambda: follow(engine, self._folders, self._loops.stop), 1)
 

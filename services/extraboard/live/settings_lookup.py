@@ -6,18 +6,18 @@ from contextlib import closing, suppress
 
 import sqlalchemy as sa
 
-from extraboard import wiring
 from extraboard.domain.errors import InputError
 from extraboard.domain.settings import Settings
 from extraboard.events.decoding import decode, structured
 from extraboard.events.divisions import DivisionConfigured
 from extraboard.events.envelope import Data, Event
-from extraboard.markup_solver import queries
 from extraboard.runtime import tables
 from extraboard.runtime.database import reading
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.embedded import read_cursors
 from extraboard.runtime.sending import live_store
+from extraboard.services import wiring
+from extraboard.services.markup_solver import queries
 
 _SOLVER = wiring.SERVICES["markup-solver"]
 

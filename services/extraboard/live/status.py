@@ -6,18 +6,18 @@ from collections import Counter
 
 import sqlalchemy as sa
 
-from extraboard import wiring
 from extraboard.domain.calendar import DAY
 from extraboard.domain.record import Record
-from extraboard.evaluator.queries import open_alerts
 from extraboard.events.absences import AbsenceReported, AbsenceRetracted
 from extraboard.events.markups import MarkupPublished
-from extraboard.markup_solver import queries
 from extraboard.runtime import inbox, tables
 from extraboard.runtime.database import reading
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.embedded import read_cursors
 from extraboard.runtime.sending import live_store
+from extraboard.services import wiring
+from extraboard.services.evaluator.queries import open_alerts
+from extraboard.services.markup_solver import queries
 
 
 class LatestMarkup(Record):
@@ -56,7 +56,7 @@ class Status(Record):
 
 def read_status(deployment: Deployment, now: dt.datetime) -> Status:
     # Every service imports this module for its metrics, and needs none of the file readers for them.
-    from extraboard.feeds.live.state import TABLE_OWNER, feed_alerts
+    from extraboard.feeds.following.state import TABLE_OWNER, feed_alerts
 
     asked = (wiring.SERVICES[name] for name in ("markup-solver", "evaluator"))
     with live_store(deployment, *asked, TABLE_OWNER) as engine, reading(engine) as connection:

@@ -15,8 +15,8 @@ def application(engine: sa.Engine, monitor: Monitor, host: str, *, with_console:
         app = FastAPI(openapi_url=None)
         app.include_router(monitor.router())
         return app
-    from extraboard.console.app import create_app
-    from extraboard.console.metrics import CancelledHours
+    from extraboard.services.console.app import create_app
+    from extraboard.services.console.metrics import CancelledHours
 
     monitor.measure(CancelledHours(engine).collect)
     return create_app(engine, host=host, probes=monitor.router())

@@ -4,8 +4,6 @@ import datetime as dt
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from extraboard.absence_ingest.queries import absence_ids
-from extraboard.clock.service import closed_through
 from extraboard.domain.calendar import DAY, cutoff_day, days_between
 from extraboard.domain.errors import InputError
 from extraboard.feeds.folder import DivisionFolder
@@ -15,6 +13,8 @@ from extraboard.replay.script import Script
 from extraboard.replay.simulation import Simulation, simulation
 from extraboard.runtime.database import reading
 from extraboard.runtime.service import Store
+from extraboard.services.absence_ingest.queries import absence_ids
+from extraboard.services.clock.service import closed_through
 
 LONGEST_REPLAY_YEARS = 25
 

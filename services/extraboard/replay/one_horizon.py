@@ -9,12 +9,12 @@ from extraboard.events.envelope import announce
 from extraboard.events.markups import MarkupDrafted
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue
 from extraboard.feeds.folder import DivisionFolder
-from extraboard.markup_solver.queries import draft_for, refusal
 from extraboard.replay.history import load_history, play
 from extraboard.replay.outcome import Outcome, outcome_of
 from extraboard.replay.script import Script
 from extraboard.replay.simulation import Simulation, simulation
 from extraboard.runtime.database import reading
+from extraboard.services.markup_solver.queries import draft_for, refusal
 
 Wishes = Callable[[str, dt.date], AmendmentRequested]
 """Given the division and the horizon."""

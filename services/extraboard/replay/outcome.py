@@ -7,12 +7,12 @@ from typing import Any
 import sqlalchemy as sa
 
 from extraboard.domain.errors import NoResult
-from extraboard.evaluator.queries import horizon_score
+from extraboard.domain.measures import Measures
 from extraboard.events.markups import Markup, MarkupDrafted, Schedule
 from extraboard.events.scores import HorizonScored
-from extraboard.markup_solver.queries import latest
-from extraboard.planning.measures import Measures
 from extraboard.runtime.database import reading
+from extraboard.services.evaluator.queries import horizon_score
+from extraboard.services.markup_solver.queries import latest
 
 # Not the time that solving took, so that the same input gives the same output.
 _REPORTED = {

@@ -17,7 +17,7 @@ from extraboard.runtime.embedded import EmbeddedBus
 from extraboard.runtime.migrate import migrate
 from extraboard.runtime.runner import Runner
 from extraboard.runtime.worker import Worker, in_this_process
-from extraboard.wiring import SERVICES
+from extraboard.services.wiring import SERVICES
 
 _SENDER = "replay"
 

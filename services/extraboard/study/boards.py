@@ -13,7 +13,7 @@ import numpy as np
 from extraboard.domain.roster import Reserve, by_seniority
 from extraboard.events.scenarios import Attendance, ScenariosPublished
 from extraboard.events.shapes import ShapeUpdated
-from extraboard.planning.absence import ASSUMED_RATE
+from extraboard.planning.forecast.reserve_absence import ASSUMED_RATE
 from extraboard.study.logbook import Episode, Logbook
 
 

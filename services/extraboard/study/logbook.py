@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self, get_args
 
-from extraboard.absence_ingest.shapes import days_affected
 from extraboard.domain.calendar import cutoff_day, days_between, weekday
 from extraboard.domain.errors import NoResult
 from extraboard.domain.roster import Reserve
@@ -18,7 +17,8 @@ from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.shapes import Marker, ShapeUpdated
 from extraboard.feeds.folder import DivisionFolder
 from extraboard.planning.forecast.history import SHORT_HISTORY
-from extraboard.scenarios.scenario_set import scenario_set
+from extraboard.services.absence_ingest.shapes import days_affected
+from extraboard.services.scenarios.scenario_set import scenario_set
 from extraboard.study.world import World
 
 _USUAL_WEEKS = 13

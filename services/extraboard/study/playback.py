@@ -6,19 +6,20 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Literal, Self
 
+from extraboard.domain.measures import Measures, total
 from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Generator, Model, Settings, Solving
-from extraboard.evaluator.scoring import attendance
+from extraboard.domain.workload import whole_operators
 from extraboard.events.markups import Markup, Schedule
 from extraboard.events.shapes import ShapeUpdated
-from extraboard.markup_solver.brief import MEMORY, brief
-from extraboard.markup_solver.draw_up import Order, posted, solved
-from extraboard.markup_solver.tables import Horizon
-from extraboard.planning.briefing import Briefing
-from extraboard.planning.measures import Measures, total
-from extraboard.planning.problem import Terms
-from extraboard.planning.scoring import Scorer, whole_operators
-from extraboard.planning.solver import award_slots, solve
+from extraboard.planning.evaluation.scoring import Scorer
+from extraboard.planning.markup.briefing import Briefing
+from extraboard.planning.markup.solver import award_slots, solve
+from extraboard.planning.recourse.terms import Terms
+from extraboard.services.evaluator.scoring import attendance
+from extraboard.services.markup_solver.brief import MEMORY, brief
+from extraboard.services.markup_solver.draw_up import Order, posted, solved
+from extraboard.services.markup_solver.tables import Horizon
 from extraboard.study.logbook import Episode, with_generator
 from extraboard.study.parallel import Progress, in_parallel, step_done
 from extraboard.study.practice import slots_from_averages

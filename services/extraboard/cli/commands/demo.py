@@ -49,7 +49,7 @@ def demo(
         show_legend()
         say("\nNext, with your own files: extraboard init my-garage")
         if serve:
-            from extraboard.console.serving import serve_replay
+            from extraboard.services.console.serving import serve_replay
 
             serve_replay(
                 state, lambda address: say(f"The console is at {address} (Ctrl-C ends it)", "bold"), port=port

@@ -41,8 +41,8 @@ def amend(
     """
     from extraboard.cli import dispatching
     from extraboard.cli.markups import show_changes
-    from extraboard.markup_solver import queries
     from extraboard.replay.outcome import Outcome
+    from extraboard.services.markup_solver import queries
 
     effective_from = parse_date("--from", since)
     with dispatching.desk(data_dir, division, parse_date("--for", for_date) or effective_from) as desk:
@@ -84,9 +84,9 @@ def approve(
     from extraboard.cli.markups import show_markup
     from extraboard.events.markups import Markup
     from extraboard.events.triggers import DraftApproved
-    from extraboard.markup_solver import queries
     from extraboard.replay.outcome import Outcome
     from extraboard.runtime.database import reading
+    from extraboard.services.markup_solver import queries
 
     with dispatching.desk(data_dir, division, parse_date("--for", for_date)) as desk:
         where = desk.division, desk.horizon_start

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from extraboard.cli.output import JsonFlag, console, plain, print_json, progress, say, table, warn
-from extraboard.console.wording import count
 from extraboard.domain.errors import InputError
+from extraboard.services.console.wording import count
 
 if TYPE_CHECKING:
     from extraboard.feeds.division import Division

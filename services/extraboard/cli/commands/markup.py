@@ -54,7 +54,7 @@ def why_not(
     Example: extraboard why-not north R007 Sat-Sun
     """
     from extraboard.cli.folders import read_folder
-    from extraboard.planning.briefing import explain
+    from extraboard.planning.markup.briefing import explain
     from extraboard.replay.one_horizon import one_horizon
 
     holding, folder = parse_date("--for", for_date), read_folder(directory)

@@ -53,7 +53,7 @@ def run(
     deployment = Deployment.read(data_dir=data_dir, port=port, host=host)
     to_run = chosen(services or (), deployment)
     if follow:
-        from extraboard.feeds.live import check
+        from extraboard.feeds.following import check
 
         check(follow)
     log_as_json(deployment.log_level)

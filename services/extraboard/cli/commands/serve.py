@@ -22,6 +22,6 @@ def serve(
 
     Example: extraboard serve --data-dir state
     """
-    from extraboard.console.serving import serve_replay
+    from extraboard.services.console.serving import serve_replay
 
     serve_replay(data_dir, lambda address: say(f"The console is at {address} (Ctrl-C stops it)"), host, port)

@@ -10,8 +10,8 @@ from scipy.special import ndtr, ndtri
 
 from extraboard.domain.calendar import MINUTES_A_DAY
 from extraboard.domain.record import Date, Record, Text
+from extraboard.domain.workload import whole_operators
 from extraboard.planning.forecast.history import Floats, Ints
-from extraboard.planning.scoring import whole_operators
 
 WIDEST_SCORE = 4.0
 QUANTILE_RANKS = ndtr(np.linspace(-WIDEST_SCORE, WIDEST_SCORE, 25))

@@ -9,10 +9,11 @@ import numpy as np
 from extraboard.domain.calendar import DAY, cutoff_day, weekday
 from extraboard.domain.patterns import parse_pattern
 from extraboard.domain.settings import Forecasting
-from extraboard.planning.absence import AbsenceLevels, absence_levels, absence_probabilities
 from extraboard.planning.forecast import Forecast, make_forecast
 from extraboard.planning.forecast.history import Ints
-from extraboard.planning.problem import Candidate, Day, Problem, Terms
+from extraboard.planning.forecast.reserve_absence import AbsenceLevels, absence_levels, absence_probabilities
+from extraboard.planning.markup.problem import Candidate, Day, Problem
+from extraboard.planning.recourse.terms import Terms
 from extraboard.study.world import World
 
 BOARDS = (50, 56, 55, 61, 73, 51, 67, 61, 63, 98)

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from extraboard.domain.measures import Measures
 from extraboard.domain.record import Record
+from extraboard.planning.evaluation.scoring import Scorer
 from extraboard.planning.forecast.history import Floats, Ints
-from extraboard.planning.measures import Measures
-from extraboard.planning.problem import Problem
-from extraboard.planning.scoring import Scorer
+from extraboard.planning.markup.problem import Problem
 
 _FIELDS = tuple(Measures.model_fields)
 

@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from extraboard.domain.errors import NoResult
+from extraboard.domain.measures import Measures, total
 from extraboard.domain.record import Record
 from extraboard.domain.settings import Model
+from extraboard.domain.workload import whole_operators
 from extraboard.planning.forecast.history import Ints
-from extraboard.planning.measures import Measures, total
-from extraboard.planning.problem import Problem
-from extraboard.planning.scoring import whole_operators
-from extraboard.planning.solver import Solution, solve
+from extraboard.planning.markup.problem import Problem
+from extraboard.planning.markup.solver import Solution, solve
 from extraboard.study.experiments.instance import MOST_SHAPES, Instance, with_one_scenario
 from extraboard.study.experiments.judge import Judge, Verdict
 from extraboard.study.parallel import step_done

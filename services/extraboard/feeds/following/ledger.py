@@ -1,0 +1,107 @@
+"""Compares a source's rows with what was sent before, so that only the changes become events."""
+
+import math
+from collections.abc import Iterable
+
+from extraboard.events.absences import AbsenceReported, AbsenceRetracted
+from extraboard.events.envelope import digest
+from extraboard.feeds.absences.absence import Absence, instant
+from extraboard.feeds.absences.schedule import Schedule
+from extraboard.feeds.following.state import Entry, Sent
+
+
+class Ledger:
+    def __init__(self, division: str, schedule: Schedule, open_ended: dict[str, Absence], now: float) -> None:
+        self._division, self._schedule, self._open_ended, self._now = division, schedule, open_ended, now
+        self.entries: dict[str, Entry] = {}
+        self.changed: dict[str, Entry] = {}
+        self.notices: dict[str, AbsenceReported | AbsenceRetracted] = {}
+        """The last word on each id, since events of one moment have no order."""
+
+    def load(self, entries: Iterable[Entry]) -> None:
+        self.entries = {entry.id: entry for entry in entries} | self.entries
+
+    def is_stale(self, row: Absence) -> bool:
+        """In a stream of changes, a row may arrive after its own revision."""
+        stated = self.entries[row.id].stated if row.id in self.entries else None
+        return stated is not None and row.declared is not None and row.declared < stated
+
+    def take(self, row: Absence, seen: float | None = None) -> None:
+        """`seen` is when a row appeared, which is when it was declared unless it says otherwise."""
+        before = self.entries.get(row.id)
+        if row.withdrawn:
+            # Its report may have come by another way.
+            unheard = {row.id: Sent(start=row.start, content="", rank=row.known_since(self._now))}
+            entry = before or Entry(id=row.id, start=row.start, end=row.end, version=None, pieces=unheard)
+            self.drop(entry.model_copy(update={"stated": row.declared}))
+            return
+        stated, version = row.declared, digest(repr(row._replace(listed_ahead=False)))
+        if before and before.version == version:
+            row = row._replace(declared=before.declared, listed_ahead=before.listed_ahead)
+        elif seen and row.listed_ahead and not row.planned:
+            row = row._replace(declared=seen, listed_ahead=False)
+        self._open_ended.pop(row.id, None)
+        if row.is_open:
+            self._open_ended[row.id] = row._replace(end=row.start)  # JSON has no infinity
+        self._keep(
+            Entry(
+                id=row.id,
+                start=row.start,
+                end=None if row.is_open else row.end,
+                version=version,
+                stated=stated,
+                declared=row.declared,
+                listed_ahead=row.listed_ahead,
+                pieces=self._pieces(row, before.pieces if before else {}),
+            )
+        )
+
+    def drop(self, entry: Entry, since: float = -math.inf) -> None:
+        """Retracts its pieces from `since` on."""
+        self._open_ended.pop(entry.id, None)
+        pieces = {
+            id_: self._retract(id_, sent) if sent.start >= since else sent
+            for id_, sent in entry.pieces.items()
+        }
+        self._keep(entry.model_copy(update={"version": None, "pieces": pieces}))
+
+    def extend(self) -> None:
+        """Open-ended absences reach further as the days pass."""
+        for id_, row in self._open_ended.items():
+            entry = self.entries[id_]
+            self._keep(entry.model_copy(update={"pieces": self._pieces(row, entry.pieces)}))
+
+    def _keep(self, entry: Entry) -> None:
+        if entry != self.entries.get(entry.id):
+            self.entries[entry.id] = self.changed[entry.id] = entry
+
+    def _pieces(self, row: Absence, before: dict[str, Sent]) -> dict[str, Sent]:
+        pieces = self._schedule.pieces(row, self._now)
+        sent = {piece.id: self._report(piece, before.get(piece.id)) for piece in pieces}
+        return sent | {id_: self._retract(id_, old) for id_, old in before.items() if id_ not in sent}
+
+    def _report(self, piece: Absence, before: Sent | None) -> Sent:
+        content, rank, dated = digest(repr(piece)), piece.known_since(self._now), piece.declared is not None
+        generation = before.generation if before else 1
+        if before and before.content == content:
+            return before
+        if before and (before.content is None or (rank < before.rank and (dated or before.dated))):
+            # What was sent would outrank it, so it goes on under a new id.
+            self._retract(piece.id, before)
+            generation += 1
+        elif before:
+            dated |= before.dated
+        id_ = _event_id(piece.id, generation)
+        self.notices[id_] = piece._replace(id=id_).reported(self._division)
+        return Sent(start=piece.start, content=content, rank=rank, dated=dated, generation=generation)
+
+    def _retract(self, piece_id: str, sent: Sent) -> Sent:
+        if sent.content is None:
+            return sent
+        id_, at = _event_id(piece_id, sent.generation), instant(max(self._now, sent.rank))
+        self.notices[id_] = AbsenceRetracted(division=self._division, id=id_, declared_at=at)
+        return sent.model_copy(update={"content": None})
+
+
+def _event_id(piece_id: str, generation: int) -> str:
+    return piece_id if generation == 1 else f"{piece_id}~{generation}"

@@ -1,0 +1,62 @@
+"""What the kinds of live source have in common: when to ask, and backing off from one that fails."""
+
+import logging
+import math
+from abc import ABC, abstractmethod
+
+from extraboard.domain.errors import InputError, NoResult
+from extraboard.events.envelope import digest
+from extraboard.feeds.following.visit import Visit
+from extraboard.feeds.mapping import LiveSource
+
+log = logging.getLogger(__name__)
+_FAILURES_BEFORE_ALERT = 3
+_FIRST_RETRY_SECONDS, _LONGEST_RETRY_SECONDS = 5, 900
+
+
+class FeedSource(ABC):
+    every_seconds = 0.0
+
+    def __init__(self, settings: LiveSource, name: str, identity: str) -> None:
+        """`name` is fit to be shown. The state is kept under `identity`."""
+        self.settings, self.name, self.key = settings, name, digest(identity)
+        self.due = -math.inf
+        self.caught_up = False
+        """Whether it has been read to its end, or has failed for long enough to stop waiting for it."""
+        self._failures = 0
+
+    @abstractmethod
+    def look(self, visit: Visit, *, afresh: bool) -> bool:
+        """Takes what is new, and says whether more is waiting. `afresh` means that the settings changed."""
+
+    def close(self) -> None:  # noqa: B027 (few hold a connection)
+        pass
+
+    def visit(self, visit: Visit, recipe: str) -> bool:
+        """Says whether more is waiting."""
+        now, recipe = visit.now.timestamp(), digest(recipe + self.settings.model_dump_json())
+        self.due = now
+        try:
+            more = self.look(visit, afresh=visit.state.recipe != recipe)
+        except (InputError, NoResult, OSError) as error:
+            self._fail(visit, error)
+            more = False
+        else:
+            self._failures, visit.state.recipe = 0, recipe
+            visit.set_alert(visit.state.fault)
+        visit.extend_open_ended()
+        more = not visit.commit() or more
+        if not self._failures:
+            self.due = now + (0 if more else self.every_seconds)
+        self.caught_up = not more and not 0 < self._failures < _FAILURES_BEFORE_ALERT
+        return more
+
+    def _fail(self, visit: Visit, error: Exception) -> None:
+        self._failures += 1
+        pause = min(_FIRST_RETRY_SECONDS * 2 ** min(self._failures - 1, 20), _LONGEST_RETRY_SECONDS)
+        self.due = max(self.due, visit.now.timestamp() + pause)
+        message = f"{self.name} cannot be read: {error}"
+        if self._failures == 1:
+            log.warning(message, extra={"division": visit.division.id})
+        if self._failures >= _FAILURES_BEFORE_ALERT:
+            visit.set_alert(message)

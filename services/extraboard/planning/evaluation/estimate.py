@@ -1,0 +1,198 @@
+"""What to expect of a markup, from draws that it was not fitted to."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from extraboard.domain.measures import Measures, total
+from extraboard.domain.record import Date, Record
+from extraboard.domain.workload import HALF_HOURS, whole_operators
+from extraboard.planning.evaluation.scoring import Scorer
+from extraboard.planning.forecast import Forecast
+from extraboard.planning.forecast.history import Floats, Ints
+from extraboard.planning.forecast.record import even_ranks
+from extraboard.planning.markup.problem import Problem
+from extraboard.planning.recourse.terms import Terms
+
+DRAWS_A_DAY = 256
+_PATHS = 4000
+_OUTLOOK_DRAWS = 48
+
+
+class Band(Record):
+    """How far a figure may stray, in its own unit."""
+
+    low: float
+    """The 10th percentile."""
+    high: float
+    """The 90th percentile."""
+    deviation: float
+    """The standard deviation."""
+
+    @classmethod
+    def of(cls, draws: Floats) -> Self:
+        low, high = np.quantile(draws, [0.1, 0.9], method="inverted_cdf").round(2).tolist()
+        return cls(low=low, high=high, deviation=round(float(draws.std()), 2))
+
+
+class DayExpectation(Record):
+    date: Date
+    rostered: int
+    measures: Measures
+    cancelled_hours: Band
+    open_hours: Band
+    cancelled_hours_to_date: Band
+    """From the expectation's first day through this one."""
+    open_hours_to_date: Band
+    level_share: float = Field(default=0, ge=0, le=1)
+    """The part of the variance of its open hours that is doubt about the level, which nearby days share."""
+
+
+class Expectation(Record):
+    days: tuple[DayExpectation, ...]
+    measures: Measures
+    """The days' sum."""
+    cancelled_hours: Band
+    open_hours: Band
+
+
+class Outlook(Record):
+    """A coming day as it looks now."""
+
+    date: Date
+    open_hours: float
+    cancelled_hours: float
+    """Their mean."""
+    chance: float
+    """Of any cancelled service."""
+    operators_short: int
+    """How many more it would take to cancel nothing, if the day turns out middling."""
+
+
+def estimate(
+    problem: Problem, assignment: Mapping[str, str], forecast: Forecast, seed: int, draws: int = DRAWS_A_DAY
+) -> Expectation:
+    """`forecast` holds the problem's days, in order. With one seed, all assignments face the same luck."""
+    if len(forecast.days) != len(problem.days):
+        raise ValueError("select the problem's days from the forecast first")
+    rostered = problem.rostered(problem.plan_of(assignment))
+    absence = problem.absence()
+    # Service is cancelled on the busiest days, so the draws crowd there and count for less.
+    edges = 1 - np.linspace(1, 0, draws + 1) ** 2
+    ranks, weights = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
+
+    work, present = [], []
+    for index, day in enumerate(forecast.days):
+        picks, luck = _scattered(draws, seed, day.date)
+        work.append(forecast.spread(day.date, day.total_at(ranks), picks) / 60)
+        present.append(_present(absence[rostered[:, index], index], luck))
+    hours = np.concatenate(work)
+    figures = Scorer(problem.terms).score_many(
+        whole_operators(hours, forecast.period_minutes),
+        np.repeat([day.known_duties for day in problem.days], draws),
+        np.repeat(rostered.sum(axis=0), draws),
+        np.concatenate(present),
+    )
+    figures["open_hours"] = hours.sum(axis=1)
+    by_day = {name: values.reshape(-1, draws) for name, values in figures.items()}
+
+    # Days are linked only through their totals, so paths can be put together from the days already scored.
+    linked = forecast.ranks(_PATHS, np.random.default_rng([seed, 0]))
+    chosen = (np.arange(len(forecast.days)), np.searchsorted(edges[1:-1], linked))
+    cancelled, opened = by_day["cancelled_hours"][chosen], by_day["open_hours"][chosen]
+    days = tuple(
+        DayExpectation(
+            date=day.date,
+            rostered=int(rostered[:, index].sum()),
+            measures=Measures(**{name: round(rows[index] @ weights, 3) for name, rows in by_day.items()}),
+            cancelled_hours=Band.of(cancelled[:, index]),
+            open_hours=Band.of(opened[:, index]),
+            cancelled_hours_to_date=Band.of(cancelled[:, : index + 1].sum(axis=1)),
+            open_hours_to_date=Band.of(opened[:, : index + 1].sum(axis=1)),
+            level_share=min(round(sum(loading**2 for loading in day.loadings), 3), 1),
+        )
+        for index, day in enumerate(forecast.days)
+    )
+    return Expectation(
+        days=days,
+        measures=total(day.measures for day in days),
+        cancelled_hours=days[-1].cancelled_hours_to_date,
+        open_hours=days[-1].open_hours_to_date,
+    )
+
+
+def outlook(
+    terms: Terms,
+    forecast: Forecast,
+    date: dt.date,
+    *,
+    declared: Sequence[float] | Floats,
+    known_duties: int,
+    available: int,
+    absence_rate: float,
+    seed: int = 0,
+) -> Outlook:
+    """`declared` is the day's open work so far, in minutes by half hour.
+
+    `available` counts the reserves who are rostered and have not reported an absence.
+    """
+    picks, luck = _scattered(_OUTLOOK_DRAWS, seed, date)
+    minutes = np.reshape(declared, (HALF_HOURS * 30 // forecast.period_minutes, -1)).sum(axis=1)
+    hours = (minutes + forecast.spread(date, _undeclared(forecast, date), picks)) / 60
+    demands = whole_operators(hours, forecast.period_minutes)
+    present = _present(np.full(available, absence_rate), luck)
+    scorer = Scorer(terms)
+    cancelled = scorer.score_many(demands, known_duties, available, present)["cancelled_hours"]
+    short = 0
+    if np.median(cancelled) > 0:
+        middling = np.argsort(cancelled, kind="stable")[_OUTLOOK_DRAWS // 2 - 1 :][:3]
+        short = _operators_short(scorer, demands[middling], present[middling] - known_duties)
+    return Outlook(
+        date=date,
+        open_hours=round(hours.sum(axis=1).mean(), 1),
+        cancelled_hours=round(cancelled.mean(), 1),
+        chance=round((cancelled > 0).mean(), 2),
+        operators_short=short,
+    )
+
+
+def _operators_short(scorer: Scorer, demands: Ints, spare: Ints) -> int:
+    """The median, over these days, of how many more it takes to cancel as little as can be."""
+    # Two shifts at the peak and a third for the night cover any day.
+    most = max(int((3 * demands.max(axis=1) - spare).max()), 1)
+    hours = demands.sum(axis=1) * scorer.terms.period_hours
+    longest = max(len(duty.periods) for duty in scorer.terms.duties) * scorer.terms.period_hours
+    extra = np.arange(max(int((hours / longest - spare).min()), 0), most + 1)
+    needed = (spare[:, None] + extra).ravel()
+    known, present = np.maximum(-needed, 0), np.maximum(needed, 0)
+    cancelled = scorer.score_many(demands.repeat(len(extra), axis=0), known, present, present)[
+        "cancelled_hours"
+    ]
+    return int(np.median(extra[cancelled.reshape(len(demands), -1).argmin(axis=1)]))
+
+
+def _undeclared(forecast: Forecast, date: dt.date) -> Floats:
+    """Totals of the work still to be declared. As with any count, a part's variance shrinks with its mean."""
+    day = forecast.day(date)
+    totals, share = day.total_at(even_ranks(_OUTLOOK_DRAWS)), day.undeclared_share
+    part: Floats = np.maximum(share * totals.mean() + np.sqrt(share) * (totals - totals.mean()), 0)
+    return part * float(share * totals.mean() / max(part.mean(), 1e-9))
+
+
+def _scattered(count: int, seed: int, date: dt.date) -> Floats:
+    """Two rows of numbers from 0 to 1, which fill the square evenly along any stretch of the row."""
+    plastic = 1.324717957244746
+    shift = np.random.default_rng([seed, date.toordinal()]).random((2, 1))
+    return (shift + np.outer([1 / plastic, 1 / plastic**2], np.arange(count))) % 1
+
+
+def _present(absence_probabilities: ArrayLike, luck: Floats) -> Ints:
+    """How many come to work, at these ranks of the Poisson-binomial law."""
+    law = np.ones(1)
+    for probability in np.asarray(absence_probabilities):
+        law = np.convolve(law, [probability, 1 - probability])
+    return np.searchsorted(law.cumsum()[:-1], luck, side="right")

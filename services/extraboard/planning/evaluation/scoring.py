@@ -1,0 +1,112 @@
+"""What a day costs, given its open work and its absent reserves: one rule for expected and realized."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from extraboard.domain.measures import Measures
+from extraboard.planning.recourse.covering import BATCH, covering_for
+from extraboard.planning.recourse.terms import Terms
+
+Figures = dict[str, NDArray[np.float64]]
+"""An array for each field of `Measures`."""
+
+
+@dataclass(frozen=True)
+class DayScore:
+    measures: Measures
+    cover: NDArray[np.int64]
+    """Operators on duty against open work in each period, needed or not."""
+    cancelled: NDArray[np.int64]
+    """Operators missing in each period. Cancelled known duties have no period, and are not here."""
+
+
+class Scorer:
+    """Covers a day as cheaply as hindsight allows; ties go to fewer cancelled hours, then less overtime."""
+
+    def __init__(self, terms: Terms) -> None:
+        self.terms = terms
+
+    def score(self, demand: ArrayLike, *, known_duties: int, rostered: int, present: int) -> DayScore:
+        demands = np.asarray(demand, dtype=np.int64)[None]
+        figures, cover = self._score(demands, known_duties, rostered, present)
+        measures = Measures(**{name: float(values[0]) for name, values in figures.items()})
+        return DayScore(measures, cover[0], np.maximum(demands[0] - cover[0], 0))
+
+    def score_many(
+        self, demands: ArrayLike, known_duties: ArrayLike, rostered: ArrayLike, present: ArrayLike
+    ) -> Figures:
+        """One day for each row of `demands`. Each count is one number, or one for each row.
+
+        Rows are solved together, so one large call is much faster than many small ones.
+        """
+        rows = np.asarray(demands, dtype=np.int64)
+        counts = [np.broadcast_to(count, len(rows)) for count in (known_duties, rostered, present)]
+        days, day_of_row = np.unique(
+            np.column_stack([*counts, rows]).astype(np.int64), axis=0, return_inverse=True
+        )
+        batches = np.array_split(days, len(days) // BATCH + 1)
+        parts = [self._score(batch[:, 3:], *batch[:, :3].T)[0] for batch in batches]
+        return {
+            name: np.concatenate([part[name] for part in parts])[day_of_row] for name in Measures.model_fields
+        }
+
+    def _score(
+        self, demands: NDArray[np.int64], known_duties: ArrayLike, rostered: ArrayLike, present: ArrayLike
+    ) -> tuple[Figures, NDArray[np.int64]]:
+        known, paid, here = (
+            np.broadcast_to(np.asarray(count, dtype=np.int64), len(demands))
+            for count in (known_duties, rostered, present)
+        )
+        best, cover = self._staffed(demands, here - known)
+        best["call_ins"] = np.zeros(len(demands))
+        rows = np.arange(len(demands))
+        for call_ins in range(1, self.terms.call_ins_per_day + 1):
+            price = call_ins * self.terms.call_in_cost
+            rows = rows[
+                (best["cost"][rows] >= price)
+                & (best["cost"][rows] > (call_ins - 1) * self.terms.call_in_cost)
+            ]
+            if not len(rows):
+                break
+            figures, other_cover = self._staffed(demands[rows], (here - known)[rows] + call_ins)
+            figures["cost"] += price
+            figures["call_ins"] = np.full(len(rows), float(call_ins))
+            better = _better(figures, {name: values[rows] for name, values in best.items()})
+            cover[rows[better]] = other_cover[better]
+            for name, values in figures.items():
+                best[name][rows[better]] = values[better]
+        best["cost"] += self.terms.plain_duty.cost * paid
+        best["open_hours"] = demands.sum(axis=1) * self.terms.period_hours
+        best["known_duties"] = known.astype(float)
+        best["reserve_absences"] = (paid - here).astype(float)
+        return best, cover
+
+    def _staffed(
+        self, demands: NDArray[np.int64], spare: NDArray[np.int64]
+    ) -> tuple[Figures, NDArray[np.int64]]:
+        """With `spare` operators left after the known duties, which may be negative. No guarantee is paid."""
+        terms, operators = self.terms, np.maximum(spare, 0)
+        covering = covering_for(terms, demands.shape[1])
+        duties = covering.duties(demands, operators)
+        cover = (duties @ covering.works).astype(np.int64)
+        paid = cover.sum(axis=1) * terms.period_hours
+        covered = np.minimum(cover, demands).sum(axis=1) * terms.period_hours
+        cancelled = demands.sum(axis=1) * terms.period_hours - covered
+        cancelled += terms.known_duty_hours * (operators - spare)
+        return {
+            "cost": duties @ covering.premiums + terms.cancelled_hour_cost * cancelled,
+            "cancelled_hours": cancelled,
+            "overstaffed_hours": paid - covered,
+            "covered_hours": covered,
+            "paid_hours": paid,
+            "overtime_hours": duties @ covering.overtime * terms.period_hours,
+        }, cover
+
+
+def _better(new: Figures, old: Figures) -> NDArray[np.bool_]:
+    better = np.zeros(len(new["cost"]), dtype=bool)
+    for name in ("overtime_hours", "cancelled_hours", "cost"):
+        better = np.where(np.abs(new[name] - old[name]) < 1e-7, better, new[name] < old[name])
+    return better

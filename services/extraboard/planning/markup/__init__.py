@@ -1,0 +1,1 @@
+"""The markup: its problem, rules, objectives, searches and explanations."""

@@ -1,0 +1,100 @@
+"""What the two objectives share: a table of day costs, and days that the first stage cannot tell apart."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from extraboard.planning.markup.master import Linear, Master
+from extraboard.planning.markup.problem import Plan, Problem
+from extraboard.planning.recourse.simplex import Floats
+from extraboard.planning.recourse.value_function import Recourse
+
+FORBIDDING = 1e9
+"""The cost, on a curve, of each step beyond what is allowed."""
+
+
+class Appraisal(NamedTuple):
+    """Expected over the problem's own scenarios."""
+
+    cost: float
+    """Pay and cancelled service, without preferences."""
+    cancelled_hours: float
+
+
+class Curve(NamedTuple):
+    """A cost that is piecewise linear in one sum over the plan."""
+
+    loads: Floats
+    """What is summed, by reserve and pattern."""
+    totals: Floats
+    costs: Floats
+    rate: float = 0.0
+    """A guess at its slope at the optimum."""
+
+
+class Costing(ABC):
+    """The cost of a plan's days, by kind of day: two Mondays are of one kind, unless leave differs."""
+
+    gap_of = "the objective"
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.recourse = Recourse(problem)
+        working, available, absence = problem.working(), problem.available(), problem.absence()
+        kinds = defaultdict(list)
+        for day in range(len(problem.days)):
+            kinds[tuple(table[:, day].tobytes() for table in (working, available, absence))].append(day)
+        self.days_of_kind = list(kinds.values())
+        self.kind_of_day = np.zeros(len(problem.days), dtype=np.int64)
+        for kind, days in enumerate(self.days_of_kind):
+            self.kind_of_day[days] = kind
+        firsts = [days[0] for days in self.days_of_kind]
+        self.working, self.available, self.absence = (
+            working[:, firsts],
+            available[:, firsts],
+            absence[:, firsts],
+        )
+        self.pay = np.zeros((len(problem.reserves), len(problem.patterns)))
+        """The part of the cost that each reserve's pattern decides alone."""
+
+    def tables(self) -> Floats:
+        """By kind of day and number present."""
+        return np.array([self.recourse.costs[days].sum(axis=0) for days in self.days_of_kind])
+
+    def rostered(self, shares: Floats) -> Floats:
+        """By reserve and kind of day."""
+        return np.asarray(shares @ self.working * self.available)
+
+    def shares(self, plan: Plan) -> Floats:
+        return np.eye(len(self.problem.patterns))[plan]
+
+    @abstractmethod
+    def focus(self, rostered: Floats, margin: int = 0) -> bool:
+        """Works out the table around a plan, which may be fractional. False if that added nothing."""
+
+    @abstractmethod
+    def add_to(self, master: Master) -> Linear:
+        """The cost of the days as the master sees it."""
+
+    @abstractmethod
+    def curves(self) -> list[Curve]:
+        """The same, for the search under seniority."""
+
+    @abstractmethod
+    def appraise(self, plan: Plan) -> Appraisal:
+        """Without any approximation that the master makes."""
+
+
+def lower_hull(values: Floats) -> Floats:
+    """The highest convex sequence that is nowhere above `values`."""
+    corners: list[int] = []
+    for place, value in enumerate(values):
+        while len(corners) > 1:
+            first, last = corners[-2:]
+            if (values[last] - values[first]) * (place - first) < (value - values[first]) * (last - first):
+                break
+            corners.pop()
+        corners.append(place)
+    return np.interp(np.arange(len(values)), corners, values[corners])

@@ -1,0 +1,104 @@
+"""The default objective: every rostered day is paid, and each reserve is absent independently."""
+
+import numpy as np
+
+from extraboard.planning.markup.costing import Appraisal, Costing, Curve, lower_hull
+from extraboard.planning.markup.master import Linear, Master, Priority
+from extraboard.planning.markup.problem import Plan, Problem
+from extraboard.planning.recourse.simplex import Floats
+
+_NEGLIGIBLE = 1e-6
+"""Counts rarer than this keep their lower bound, which moves a cost in its eighth digit."""
+
+
+class OperationalCosting(Costing):
+    gap_of = "the smoothed objective, in which absences are binomial"
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        repeats = np.bincount(self.kind_of_day)
+        self.pay = problem.terms.plain_duty.cost * (self.available * repeats) @ self.working.T
+        self._typical = self._usual = np.zeros(len(repeats))
+
+    def _laws(self, rostered: Floats) -> Floats:
+        """By kind of day: the chance of each number present (the Poisson-binomial law)."""
+        laws = np.zeros((rostered.shape[1], len(rostered) + 1))
+        laws[:, 0] = 1
+        for comes in rostered * (1 - self.absence):
+            moved = laws * comes[:, None]
+            laws -= moved
+            laws[:, 1:] += moved[:, :-1]
+        return laws
+
+    def focus(self, rostered: Floats, margin: int = 0) -> bool:
+        self._typical = (rostered * self.absence).sum(axis=0) / rostered.sum(axis=0).clip(1e-9)
+        self._usual = rostered.sum(axis=0)
+        # A fractional plan would look riskier than any real one, so take as many whole reserves in its place.
+        if ((rostered > 1e-6) & (rostered < 1 - 1e-6)).any():
+            rostered = np.diff(np.rint(rostered.cumsum(axis=0)), axis=0, prepend=0)
+        below = self._laws(rostered).cumsum(axis=1)[self.kind_of_day]
+        return self.recourse.widen(
+            (below < _NEGLIGIBLE).sum(axis=1), (below < 1 - _NEGLIGIBLE).sum(axis=1), margin
+        )
+
+    def add_to(self, master: Master) -> Linear:
+        """Each number rostered has a plane: its cost at the typical absence rate, tilted for the true one."""
+        cost: Linear = 0
+        for kind, table in enumerate(self.tables()):
+            working, available, rate = self.working[:, kind], self.available[:, kind], self._typical[kind]
+            board = int(available.sum())
+            rostered = master.counter(Priority.ON_HAND, board)
+            master.model.addCons(master.rostered(working, available) == rostered)
+            excess, day_cost = master.model.addVar(lb=None), master.model.addVar()
+            master.model.addCons(
+                master.total(np.outer((self.absence[:, kind] - rate) * available, working)) == excess
+            )
+
+            smooth, per_absence = _smoothed(table[: board + 1], rate)
+            convex = lower_hull(smooth)
+            slopes = np.gradient(convex) if board else [0.0]
+            for count in np.flatnonzero(convex > 1e-6).tolist():
+                plane = convex[count] + slopes[count] * (rostered - count) + per_absence[count] * excess
+                master.model.addCons(day_cost >= plane)
+            cost += day_cost
+            if (smooth - convex).max() > 1e-3:
+                cost += master.priced(rostered, dict(enumerate((smooth - convex).tolist())))
+        return cost
+
+    def curves(self) -> list[Curve]:
+        """Here someone who is absent more often than is typical counts as a little less than one reserve."""
+        curves = []
+        for kind, table in enumerate(self.tables()):
+            rate, usual = self._typical[kind], round(self._usual[kind])
+            smooth, per_absence = _smoothed(table, rate)
+            slopes = np.gradient(smooth)
+            worth = np.clip(per_absence[usual] / max(-slopes[usual], 1e-6), 1, 2)
+            each = (1 - worth * (self.absence[:, kind] - rate)).clip(0) * self.available[:, kind]
+            # The tangents at whole counts, from half a reserve below each to half a reserve above.
+            halves = np.interp(np.arange(2 * len(smooth) - 1) / 2, np.arange(len(smooth)), smooth)
+            halves[1::2] -= np.diff(slopes) / 4
+            totals = np.append(np.arange(len(halves)) / 2, each.sum() + len(smooth))
+            costs = np.append(halves, halves[-1])
+            curves.append(Curve(np.outer(each, self.working[:, kind]), totals, costs, slopes[usual]))
+        return curves
+
+    def appraise(self, plan: Plan) -> Appraisal:
+        rostered = self.rostered(self.shares(plan))
+        self.focus(rostered)
+        laws, pay = self._laws(rostered)[self.kind_of_day], self.pay[np.arange(len(plan)), plan].sum()
+        return Appraisal(
+            float(pay + (laws * self.recourse.costs).sum()),
+            float((laws * self.recourse.cancelled_hours).sum()),
+        )
+
+
+def _smoothed(table: Floats, rate: float) -> tuple[Floats, Floats]:
+    """For each number rostered: the cost if each is absent at `rate`, and of one more expected absence."""
+    costs, per_absence = np.zeros(len(table)), np.zeros(len(table))
+    costs[0] = table[0]
+    for count in range(1, len(costs)):
+        per_absence[count] = table[0] - table[1]
+        table = rate * table[:-1] + (1 - rate) * table[1:]
+        costs[count] = table[0]
+    per_absence[0] = per_absence[min(1, len(costs) - 1)]
+    return costs, per_absence

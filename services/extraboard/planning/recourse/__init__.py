@@ -1,0 +1,1 @@
+"""The second stage: what a day costs."""

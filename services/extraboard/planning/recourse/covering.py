@@ -1,0 +1,112 @@
+"""The scenario problem: the cheapest duties for so many operators against one day's open work."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from pyscipopt import Model, quicksum
+
+from extraboard.planning.recourse.simplex import Floats, Ints, Programs
+from extraboard.planning.recourse.terms import Terms
+
+BATCH = 1024
+"""Scenarios solved side by side: enough to hide numpy's overhead, few enough to stay in the cache."""
+_MOST_CUTS = 12
+_TIE = 1 / 128
+
+
+class Covering:
+    """Costs here are premiums: what is paid beyond the guarantee, and what is cancelled.
+
+    The columns are the duties, cancelled service and overstaffing in each period, and idle operators.
+    """
+
+    def __init__(self, terms: Terms, periods: int) -> None:
+        self.works = np.zeros((len(terms.duties), periods))
+        for row, duty in zip(self.works, terms.duties, strict=True):
+            row[list(duty.periods)] = 1
+        self._plain = terms.duties.index(terms.plain_duty)
+        self.premiums = np.array([duty.cost - terms.plain_duty.cost for duty in terms.duties])
+        self.overtime = np.maximum(self.works.sum(axis=1) - len(terms.plain_duty.periods), 0)
+
+        duties, one = len(terms.duties), np.eye(periods)
+        self._matrix = np.block(
+            [
+                [self.works.T, one, -one, np.zeros((periods, 1))],
+                [np.ones(duties), np.zeros(2 * periods), np.ones(1)],
+            ]
+        )
+        cancelled = np.concatenate(
+            [np.zeros(duties), np.full(periods, terms.period_hours), np.zeros(periods + 1)]
+        )
+        costs = terms.cancelled_hour_cost * cancelled
+        costs[:duties] = self.premiums
+        self._outcomes = np.column_stack([costs, cancelled])
+        # In steps of the cost grid, so that no tie-breaker can outweigh a real difference in cost.
+        self._ranking = costs / _grid(costs)
+        self._ranking[:duties] += _TIE**2 * self.overtime
+        self._ranking[duties : duties + periods] += _TIE
+        # Most scenarios have many optima. A fixed speck of noise leaves one, and saves a third of the pivots.
+        noise = np.zeros(len(costs))
+        noise[: duties + periods] = 1e-7 * np.random.default_rng(0).random(duties + periods)
+        self._start = Programs.from_slacks(self._matrix, self._ranking + noise)
+
+    def duties(self, demands: Ints, operators: Ints) -> Floats:
+        """By scenario, how many operators work each duty."""
+        programs = self.start(len(demands))
+        self.relax(programs, demands, operators)
+        solutions = self._whole_solutions(programs, demands, operators)
+        solutions[:, self._plain] += solutions[:, -1]
+        return solutions[:, : len(self.works)]
+
+    def start(self, count: int) -> Programs:
+        return self._start.take(np.zeros(count, dtype=np.int64))
+
+    def relax(self, programs: Programs, demands: Ints, operators: Ints) -> None:
+        """Solves as if operators could be split. That cost is convex in their number."""
+        programs.aim_at(np.column_stack([demands, operators]).astype(float))
+        programs.optimize()
+
+    def relaxed_outcomes(self, relaxed: Programs) -> Floats:
+        """By scenario: the cost and the cancelled hours."""
+        return np.asarray(np.matmul(relaxed.values[:, None], self._outcomes[relaxed.basis])[:, 0].round(9))
+
+    def whole_outcomes(self, relaxed: Programs, demands: Ints, operators: Ints) -> Floats:
+        return np.asarray((self._whole_solutions(relaxed, demands, operators) @ self._outcomes).round(9))
+
+    def _whole_solutions(self, programs: Programs, demands: Ints, operators: Ints) -> Floats:
+        """Some 97% of relaxations are whole already, and a cut or two mends nearly all the others."""
+        columns = len(self._ranking)
+        solutions = np.rint(programs.solutions())
+        places = np.arange(len(demands))
+        for cuts in range(_MOST_CUTS + 1):
+            split = np.flatnonzero(~programs.whole())
+            places = places[split]
+            if not len(places) or cuts == _MOST_CUTS:
+                break
+            programs = programs.take(split).with_cut()
+            programs.optimize()
+            solutions[places] = np.rint(programs.solutions()[:, :columns])
+        for place in places:
+            solutions[place] = self._branch_and_bound([*demands[place], operators[place]])
+        return solutions
+
+    def _branch_and_bound(self, sides: list[int]) -> Floats:
+        model = Model()
+        model.hideOutput()
+        amounts = [model.addVar(vtype="I", obj=cost / _TIE**2) for cost in self._ranking]
+        for row, side in zip(self._matrix, sides, strict=True):
+            model.addCons(quicksum(row[column] * amounts[column] for column in np.flatnonzero(row)) == side)
+        model.optimize()
+        return np.rint([model.getVal(amount) for amount in amounts])
+
+
+@lru_cache(maxsize=16)
+def covering_for(terms: Terms, periods: int) -> Covering:
+    return Covering(terms, periods)
+
+
+def _grid(costs: Floats) -> float:
+    """The step of which every cost is a multiple, but no finer than floating point can follow."""
+    step = math.gcd(*(round(cost * 1e6) for cost in costs.tolist())) / 1e6
+    return max(step, float(costs.max()) / 1e4) or 1.0

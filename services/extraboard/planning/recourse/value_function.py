@@ -1,0 +1,122 @@
+"""Each day's expected cost for any number of reserves present, worked out only where a plan needs it."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extraboard.planning.markup.problem import Problem
+from extraboard.planning.recourse.covering import BATCH, covering_for
+from extraboard.planning.recourse.simplex import Floats, Ints, Programs
+from extraboard.planning.recourse.terms import Terms
+
+
+class Recourse:
+    """Costs beyond the guarantee: exact within a window of counts for each day, and lower bounds outside it.
+
+    The windows belong to one solve. The scenario costs under them are kept for the next solve of the same
+    days, which therefore is faster and still takes exactly the same steps.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        stacked = np.concatenate([day.scenarios for day in problem.days]).astype(np.int64)
+        self._most = len(problem.reserves) + problem.terms.call_ins_per_day + 1
+        self._scenarios = _scenario_costs(problem.terms, stacked.tobytes(), stacked.shape[1], self._most)
+        ends = np.cumsum([len(day.scenarios) for day in problem.days])
+        self._rows = np.split(self._scenarios.row_of, ends[:-1])
+        self._known = np.array([day.known_duties for day in problem.days])
+        self._low = np.full(len(problem.days), self._most)
+        self._high = np.zeros(len(problem.days), dtype=np.int64)
+        self.costs = np.zeros((len(problem.days), len(problem.reserves) + 1))
+        """By day and number of reserves present."""
+        self.cancelled_hours = self.costs.copy()
+
+    def widen(self, fewest: Ints, most: Ints, margin: int = 0) -> bool:
+        """Makes `costs` exact for each day's range of reserves present. False if it already was."""
+        low = (fewest - self._known).clip(0, self._most - 1)
+        high = (most - self._known + self._problem.terms.call_ins_per_day).clip(low + 1, self._most)
+        if (low >= self._low).all() and (high <= self._high).all():
+            return False
+        self._low = np.minimum(self._low, (low - margin).clip(0))
+        self._high = np.maximum(self._high, (high + margin).clip(0, self._most))
+        wanted = np.zeros(self._scenarios.relaxed.shape, dtype=bool)
+        for rows, first, last in zip(self._rows, self._low, self._high, strict=True):
+            wanted[rows, first : last + 1] = True
+        self._scenarios.fill(wanted)
+        for day in range(len(self._rows)):
+            self.costs[day], self.cancelled_hours[day] = self._with_call_ins(day, self._by_operators(day)).T
+        return True
+
+    def _by_operators(self, day: int) -> Floats:
+        """Cost and cancelled hours, by scenario and number of operators left for open work."""
+        rows, low, high = self._rows[day], self._low[day], self._high[day]
+        operators = np.arange(self._most + 1)
+        outcomes: Floats = self._scenarios.whole[rows[:, None], operators.clip(low, high)]
+        # The relaxation is convex, so it lies above the lines through the last two points at either end.
+        first, second, last_but_one, last = self._scenarios.relaxed[rows][
+            :, [low, low + 1, high - 1, high]
+        ].T[:, :, None]
+        outcomes[:, :low, 0] = first + (operators[:low] - low) * (second - first)
+        outcomes[:, high + 1 :, 0] = (last + (operators[high + 1 :] - high) * (last - last_but_one)).clip(0)
+        return outcomes
+
+    def _with_call_ins(self, day: int, outcomes: Floats) -> Floats:
+        """The mean cost and cancelled hours, by number of reserves present."""
+        terms, counts = self._problem.terms, self.costs.shape[1]
+        spare = np.arange(self._most) - self._known[day]
+        lost = np.outer((-spare).clip(0), [terms.known_duty_cost, terms.known_duty_hours])
+        outcomes = outcomes[:, spare.clip(0)] + lost
+        best = outcomes[:, :counts].copy()
+        for call_ins in range(1, terms.call_ins_per_day + 1):
+            other = outcomes[:, call_ins : call_ins + counts] + [call_ins * terms.call_in_cost, 0]
+            better = (other - best) @ [1, 1e-7] < 0  # a tie goes to fewer cancelled hours
+            best[better] = other[better]
+        return np.asarray(best.mean(axis=0))
+
+
+class _ScenarioCosts:
+    """By distinct scenario and number of operators; NaN until someone asks."""
+
+    def __init__(self, terms: Terms, demands: Ints, most: int) -> None:
+        self._covering = covering_for(terms, demands.shape[1])
+        self._demands, self.row_of = np.unique(demands, axis=0, return_inverse=True)
+        self.relaxed = np.full((len(self._demands), most + 1), np.nan)
+        self.whole = np.full((*self.relaxed.shape, 2), np.nan)
+        """The cost and the cancelled hours."""
+
+    def fill(self, wanted: NDArray[np.bool_]) -> None:
+        missing = wanted & np.isnan(self.whole[:, :, 0])
+        rows = np.flatnonzero(missing.any(axis=1))
+        for batch in np.array_split(rows, len(rows) // (2 * BATCH) + 1):
+            self._sweep(batch, missing[batch])
+
+    def _sweep(self, rows: Ints, missing: NDArray[np.bool_]) -> None:
+        """Adds operators one at a time, each a few pivots from the last."""
+        programs = self._covering.start(len(rows))
+        while len(rows):
+            operators = missing.argmax(axis=1)
+            done = np.count_nonzero(self._step(programs, rows, operators), axis=1) == 0
+            missing[np.arange(len(rows)), operators] = False
+            # Once a day costs nothing, more operators change nothing.
+            free = done[:, None] & (np.arange(missing.shape[1]) > operators[:, None])
+            row, column = np.nonzero(free)
+            self.relaxed[rows[row], column] = self.whole[rows[row], column] = 0
+            going = np.flatnonzero(missing.any(axis=1) & ~done)
+            if len(going) < len(rows):
+                programs, rows, missing = programs.take(going), rows[going], missing[going]
+
+    def _step(self, programs: Programs, rows: Ints, operators: Ints) -> Floats:
+        self._covering.relax(programs, self._demands[rows], operators)
+        outcomes = self._covering.relaxed_outcomes(programs)
+        self.relaxed[rows, operators] = outcomes[:, 0]
+        if len(split := np.flatnonzero(~programs.whole())):
+            demands = self._demands[rows[split]]
+            outcomes[split] = self._covering.whole_outcomes(programs.take(split), demands, operators[split])
+        self.whole[rows, operators] = outcomes
+        return outcomes
+
+
+@lru_cache(maxsize=2)
+def _scenario_costs(terms: Terms, demands: bytes, periods: int, most: int) -> _ScenarioCosts:
+    return _ScenarioCosts(terms, np.frombuffer(demands, dtype=np.int64).reshape(-1, periods), most)

@@ -1,0 +1,73 @@
+"""Puts the web application together."""
+
+import datetime as dt
+import gc
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, nullcontext
+from importlib.metadata import version
+from pathlib import Path
+
+import sqlalchemy as sa
+from fastapi import APIRouter, FastAPI
+from fastapi.staticfiles import StaticFiles
+
+from extraboard.services.console.access import Access, ConsoleEnvironment
+from extraboard.services.console.guard import Guard
+from extraboard.services.console.metrics import own_probes
+from extraboard.services.console.problems import explain_problems
+from extraboard.services.console.rendering import compile_templates
+from extraboard.services.console.routes import (
+    actions,
+    api,
+    charts,
+    markups,
+    monitoring,
+    overview,
+    reserves,
+    uploads,
+)
+from extraboard.services.console.site import Site
+from extraboard.services.console.webhook import Webhook
+
+PAGES = (overview, monitoring, charts, markups, reserves, actions, uploads)
+
+
+def create_app(
+    engine: sa.Engine,
+    *,
+    host: str = "127.0.0.1",
+    probes: APIRouter | None = None,
+    clock: Callable[[], dt.datetime] = lambda: dt.datetime.now(dt.UTC),
+    read_only: bool = False,
+) -> FastAPI:
+    """`host` is the address that it will listen on. Any but loopback is refused until there are users.
+
+    `probes` holds the process's /healthz, /readyz and /metrics. The webhook is sent during the lifespan.
+    """
+    environment = ConsoleEnvironment.read()
+    access = Access.of(environment, host)
+    webhook = None if read_only else Webhook.of(engine, environment)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        compile_templates()
+        gc.freeze()  # or a page now and then waits while the collector goes through every imported library
+        with webhook.running() if webhook else nullcontext():
+            yield
+
+    app = FastAPI(
+        title="extraboard",
+        version=version("extraboard"),
+        lifespan=lifespan,
+        docs_url=None,  # both viewers load their scripts from a CDN
+        redoc_url=None,
+    )
+    app.state.site = Site(engine, clock, read_only)
+    app.add_middleware(Guard, access=access, read_only=read_only)
+    explain_problems(app)
+    app.include_router(api.router)
+    app.include_router(probes or own_probes(engine), include_in_schema=False)
+    for pages in PAGES:
+        app.include_router(pages.router, include_in_schema=False)
+    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
+    return app

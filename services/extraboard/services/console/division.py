@@ -1,0 +1,111 @@
+"""Reads one division out of the read model."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+from starlette.exceptions import HTTPException
+
+from extraboard.domain.calendar import Calendar
+from extraboard.domain.roster import Reserve
+from extraboard.domain.settings import Settings
+from extraboard.events.markups import MarkupDrafted, MarkupPublished
+from extraboard.runtime.service import Store
+from extraboard.services.console import read_model as model
+from extraboard.services.console.read_model import Configured, Headline, markup_key
+
+
+def in_force(editions: Mapping[str, Configured], now: dt.datetime) -> Settings:
+    """`editions` are in order of effective date. The earliest also holds for the days before it."""
+    settings = next(iter(editions.values())).settings
+    today = str(settings.calendar.day_of(now))
+    return next((editions[date].settings for date in reversed(list(editions)) if date <= today), settings)
+
+
+@dataclass(frozen=True)
+class Division:
+    store: Store
+    settings: Settings
+
+    @classmethod
+    def open(cls, store: Store) -> Self:
+        mine = model.settings.table.c.division == store.division
+        editions = model.of_every_division(store.connection, model.settings, mine).get(store.division)
+        if not editions:
+            raise HTTPException(404, f"division: there is none called {store.division!r}")
+        return cls(store, in_force(editions, store.now))
+
+    @property
+    def id(self) -> str:
+        return self.store.division
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return self.settings.calendar
+
+    @cached_property
+    def today(self) -> dt.date:
+        return self.calendar.day_of(self.store.now)
+
+    @cached_property
+    def headlines(self) -> list[Headline]:
+        """By horizon; within one, the drafts in order and then the versions."""
+        return model.headlines.all(self.store)
+
+    @cached_property
+    def published_horizons(self) -> list[dt.date]:
+        return sorted({each.horizon_start for each in self.headlines if each.draft is None})
+
+    def roster(self) -> tuple[Reserve, ...]:
+        edition = model.rosters.named(self.store, None, self.today)
+        return edition.reserves if edition else ()
+
+    def horizon(self, day: dt.date | None) -> dt.date:
+        """The horizon that holds `day`. By default today's, or else the nearest that has a markup."""
+        starts = sorted({each.horizon_start for each in self.headlines})
+        if day:
+            # One on record may be off today's cycle, if the settings have changed since.
+            return day if day in starts else self.calendar.horizon_of(day)
+        begun = [start for start in starts if start <= self.today]
+        return begun[-1] if begun else min(starts, default=self.open_horizons[-1])
+
+    @property
+    def open_horizons(self) -> list[dt.date]:
+        """Today's and the next: those for which a dispatcher may run a markup."""
+        starts = (self.calendar.horizon_of(self.today), self.calendar.next_horizon(self.today))
+        return sorted({max(start, self.calendar.first_horizon) for start in starts})
+
+    def latest_version(self, horizon: dt.date) -> int:
+        """0 before the first."""
+        published = (each for each in self.headlines if each.horizon_start == horizon and not each.draft)
+        return max((each.version for each in published), default=0)
+
+    def amendable(self, markup: MarkupPublished | MarkupDrafted) -> bool:
+        """Its horizon is not over, and no later version has overtaken it."""
+        latest = self.latest_version(markup.horizon_start)
+        standing = markup.version > latest if isinstance(markup, MarkupDrafted) else markup.version == latest
+        return standing and self.today <= self.calendar.days_of(markup.horizon_start)[-1]
+
+    def markup(
+        self, horizon: dt.date, version: int | None = None, draft: int | None = None
+    ) -> MarkupPublished | MarkupDrafted | None:
+        """By default the latest version, or else the latest draft, or else None."""
+        if not (version or draft):
+            listed = [each for each in self.headlines if each.horizon_start == horizon]
+            return self.markup(horizon, listed[-1].version, listed[-1].draft) if listed else None
+        key = markup_key(horizon, version=version or 0, draft=draft)
+        found = model.drafts.get(self.store, key) if draft else model.versions.get(self.store, key)
+        if found is None:
+            name, number = ("draft", draft) if draft else ("version", version)
+            raise HTTPException(404, f"{name}: the horizon from {horizon} has no {name} {number}")
+        return found
+
+    def existing_markup(
+        self, horizon: dt.date | None, version: int | None = None, draft: int | None = None
+    ) -> MarkupPublished | MarkupDrafted:
+        start = self.horizon(horizon)
+        if markup := self.markup(start, version, draft):
+            return markup
+        raise HTTPException(404, f"horizon: there is no markup yet for the one from {start}")

@@ -1,0 +1,101 @@
+"""The markup as a file for a spreadsheet. No name or reason can become a formula."""
+
+import csv
+import io
+import re
+from typing import Any
+
+import xlsxwriter
+
+from extraboard.services.console.grid import DAY_WORDS, Grid
+
+Cell = str | float | None
+_COLUMNS = ("id", "name", "seniority", "pattern", "choice")
+
+
+def file_name(grid: Grid, extension: str) -> str:
+    """Plain enough for any header and any file system."""
+    name = f"markup {grid.markup.division[:60]} {grid.markup.horizon_start} {grid.edition.lower()}"
+    return f"{re.sub(r'[^A-Za-z0-9]+', '-', name)}.{extension}"
+
+
+def as_csv(grid: Grid) -> bytes:
+    out = io.StringIO()
+    writer = csv.writer(out)
+    writer.writerow([*_COLUMNS, *map(str, grid.dates)])
+    writer.writerows(map(_inert, row) for row in _rows(grid))
+    return out.getvalue().encode("utf-8-sig")  # without the mark, Excel misreads accents
+
+
+def as_xlsx(grid: Grid, division_name: str) -> bytes:
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        _write_lines(book, grid, f"{division_name}: {grid.span}, {grid.edition.lower()}")
+        _write_days(book, grid)
+    return out.getvalue()
+
+
+def _rows(grid: Grid) -> list[list[Cell]]:
+    return [
+        [line.reserve, line.name, line.seniority, line.pattern, line.choice, *map(DAY_WORDS.get, line.days)]
+        for line in grid.lines
+    ]
+
+
+def _inert(cell: Cell) -> Cell:
+    """A spreadsheet runs text that starts like a formula, even in quotes."""
+    return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r\n]", cell) else cell
+
+
+def _write_lines(book: Any, grid: Grid, title: str) -> None:
+    sheet = book.add_worksheet("Markup")
+    heading = {"bold": True, "bottom": 1}
+    day = {"align": "center", "border": 1, "border_color": "#D5DAE3"}
+    day_styles = {
+        "Off": book.add_format(day | {"bold": True, "bg_color": "#14213D", "font_color": "white"}),
+        "Leave": book.add_format(day | {"italic": True, "bg_color": "#FDF0D5"}),
+    }
+    plain_day, left = book.add_format(day), book.add_format({"align": "left"})
+    sheet.write_string(0, 0, title, book.add_format({"bold": True, "font_size": 14}))
+    sheet.write_string(1, 0, _standing(grid))
+    sheet.write_row(3, 0, _COLUMNS, book.add_format(heading))
+    date_style = book.add_format(heading | {"num_format": "ddd d mmm", "align": "center"})
+    sheet.write_row(3, len(_COLUMNS), grid.dates, date_style)
+    for row, cells in enumerate(_rows(grid), 4):
+        for column, cell in enumerate(cells):
+            style = day_styles.get(str(cell), plain_day) if column >= len(_COLUMNS) else left
+            _write_cell(sheet, row, column, cell, style)
+    sheet.set_column(0, len(_COLUMNS) + len(grid.dates), 11)
+    sheet.set_column(1, 1, 24)
+    sheet.freeze_panes(4, 2)
+    sheet.repeat_rows(0, 3)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+
+
+def _write_cell(sheet: Any, row: int, column: int, cell: Cell, style: Any) -> None:
+    """`write` takes some text for a formula or a link, and `write_string` takes <r>...</r> for markup."""
+    if not isinstance(cell, str):
+        sheet.write(row, column, cell, style)
+    elif cell.startswith("<r>"):
+        sheet.write_rich_string(row, column, cell[0], cell[1], cell[2:], style)
+    else:
+        sheet.write_string(row, column, cell, style)
+
+
+def _standing(grid: Grid) -> str:
+    markup = grid.markup
+    state = "A draft, not in force." if grid.draft else f"In force from {markup.effective_from}."
+    return f"{state} Reason: {markup.reason}" if markup.reason else state
+
+
+def _write_days(book: Any, grid: Grid) -> None:
+    sheet = book.add_worksheet("Days")
+    headings = ("date", "rostered", "known duties", "expected cover", "expected open hours")
+    sheet.write_row(0, 0, (*headings, "expected cancelled hours"), book.add_format({"bold": True}))
+    date_style, tenths = (book.add_format({"num_format": form}) for form in ("ddd d mmm yyyy", "0.0"))
+    for row, day in enumerate(grid.days, 1):
+        sheet.write(row, 0, day.date, date_style)
+        sheet.write_row(row, 1, (day.rostered, day.known_duties))
+        sheet.write_row(row, 3, (day.cover, day.open_hours, day.cancelled_hours), tenths)
+    sheet.set_column(0, len(headings), 22)

@@ -1,0 +1,49 @@
+"""What went wrong with a request: a page for a person, and JSON for a program."""
+
+import logging
+from http import HTTPStatus
+
+import sqlalchemy as sa
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse, PlainTextResponse
+from pydantic import ValidationError
+from starlette.exceptions import HTTPException
+
+from extraboard.domain.errors import InputError, NoResult, describe
+from extraboard.services.console.rendering import page
+
+log = logging.getLogger(__name__)
+_OUTAGES = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError)
+
+
+def explain_problems(app: FastAPI) -> None:
+    for kind in (HTTPException, RequestValidationError, ValidationError, InputError, NoResult, *_OUTAGES):
+        app.add_exception_handler(kind, lambda request, error: problem(request, _as_http(error)))
+
+
+def problem(request: Request, error: HTTPException) -> Response:
+    status, detail = error.status_code, error.detail
+    if request.scope["path"].startswith("/api/") or "text/html" not in request.headers.get("accept", ""):
+        return JSONResponse({"detail": detail}, status, error.headers)
+    if not hasattr(request.state, "user"):  # they may not even fetch the style sheet
+        return PlainTextResponse(detail, status, error.headers)
+    title = "That cannot be done as asked" if status == 422 else HTTPStatus(status).phrase.capitalize()
+    response = page(request, "problem.html", title=title, detail=detail)
+    response.status_code = status
+    response.headers.update(error.headers or {})
+    return response
+
+
+def _as_http(error: Exception) -> HTTPException:
+    if isinstance(error, HTTPException):
+        return error
+    if isinstance(error, RequestValidationError):
+        causes = (
+            f"{each['loc'][-1]}: {each['msg'].removeprefix('Value error, ')}" for each in error.errors()
+        )
+        return HTTPException(422, "; ".join(causes))
+    if isinstance(error, _OUTAGES):
+        log.warning("the database did not answer: %s", type(error).__name__)
+        return HTTPException(503, "the database did not answer; try again shortly", {"Retry-After": "5"})
+    return HTTPException(422, describe(error) if isinstance(error, ValidationError) else str(error))

@@ -1,0 +1,143 @@
+"""A dispatcher's actions. Each becomes an event, and the browser waits for markup-solver's answer."""
+
+import uuid
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Form, Request, Response
+from fastapi.responses import RedirectResponse
+from pydantic import ConfigDict, Field, model_validator
+
+from extraboard.domain.errors import InputError
+from extraboard.domain.record import Date, Id, Record, Text
+from extraboard.domain.settings import PatternName, Slots, Sunday
+from extraboard.events.absences import EventId
+from extraboard.events.envelope import announce, digest
+from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue, Trigger
+from extraboard.services.console import read_model as model
+from extraboard.services.console.division import Division
+from extraboard.services.console.rendering import link, page
+from extraboard.services.console.routes.markups import Number
+from extraboard.services.console.site import site_of, user_of
+
+router = APIRouter()
+Count = Annotated[int, Field(ge=0, le=10_000)]
+
+
+class Action(Record):
+    model_config = ConfigDict(defer_build=False)  # FastAPI warns of a model that is built late
+
+    division: Id
+    horizon: Sunday
+    author: Id | None = None
+    """Only without credentials: otherwise it is whoever signed in."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _blank_is_absent(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in fields.items() if str(value).strip()}
+
+    def signed(self, request: Request) -> str:
+        if author := user_of(request).name or self.author:
+            return author
+        raise InputError("author: give your name, which is recorded with the change")
+
+
+class Approval(Action):
+    draft: Number
+
+
+class Amendment(Action):
+    """With none of the wishes below, the markup is solved again on the present roster."""
+
+    reason: Text = ""
+    effective_from: Date | None = None
+    draft: Number | None = None
+    reserve: Id | None = None
+    pin: PatternName | None = None
+    forbid: PatternName | None = None
+    swap_with: Id | None = None
+    release: Id | None = None
+    slots_of: PatternName | None = None
+    least: Count = 0
+    most: Count | None = None
+    afresh: bool = False
+
+    def requested_by(self, author: str) -> AmendmentRequested:
+        reserve = self.reserve or ""
+        if not reserve and (self.pin or self.forbid or self.swap_with):
+            raise InputError("reserve: choose the reserve to pin, forbid or swap")
+        if reserve == self.swap_with:
+            raise InputError("swap_with: choose two different reserves")
+        return AmendmentRequested(
+            division=self.division,
+            horizon_start=self.horizon,
+            author=author,
+            reason=self.reason,
+            effective_from=self.effective_from,
+            draft=self.draft,
+            pin={reserve: self.pin} if self.pin else {},
+            forbid={reserve: (self.forbid,)} if self.forbid else {},
+            swap=((reserve, self.swap_with),) if self.swap_with else (),
+            release=(self.release,) if self.release else (),
+            slots={self.slots_of: Slots(least=self.least, most=self.most)} if self.slots_of else {},
+            afresh=self.afresh,
+        )
+
+
+@router.post("/markup/run")
+def run_now(request: Request, action: Annotated[Action, Form()]) -> Response:
+    with site_of(request).division(action.division) as division:
+        if action.horizon not in division.open_horizons:
+            raise InputError(f"horizon: choose {' or '.join(map(str, division.open_horizons))}")
+    return _ask(request, MarkupDue(division=action.division, horizon_start=action.horizon))
+
+
+@router.post("/markup/amend")
+def amend(request: Request, amendment: Annotated[Amendment, Form()]) -> Response:
+    with site_of(request).division(amendment.division) as division:
+        division.existing_markup(amendment.horizon, draft=amendment.draft)
+    return _ask(request, amendment.requested_by(amendment.signed(request)))
+
+
+@router.post("/markup/approve")
+def approve(request: Request, approval: Annotated[Approval, Form()]) -> Response:
+    with site_of(request).division(approval.division) as division:
+        division.existing_markup(approval.horizon, draft=approval.draft)
+    author, draft = approval.signed(request), approval.draft
+    trigger = DraftApproved(division=division.id, horizon_start=approval.horizon, draft=draft, author=author)
+    return _ask(request, trigger, approving=draft)
+
+
+@router.get("/markup/answer")
+def answer(
+    request: Request, division: Id, horizon: Date, to: EventId, approving: Number | None = None
+) -> Response:
+    with site_of(request).division(division) as opened:
+        found = model.answers.get(opened.store, digest(to))
+        if approving and not found:
+            found = _published_from(opened, horizon, approving)
+        published = horizon in opened.published_horizons
+    if found and found.refusal is None:
+        return _go_to("/markup", division=division, horizon=horizon, version=found.version, draft=found.draft)
+    if not found and published and to.startswith(MarkupDue.event_name):  # a second one gets no answer
+        return _go_to("/markup", division=division, horizon=horizon)
+    return page(request, "answer.html", division=opened, horizon=horizon, refusal=found and found.refusal)
+
+
+def _published_from(division: Division, horizon: Date, draft: int) -> model.Answer | None:
+    """An approved draft is published as the answer to the request that made it, not to the approval."""
+    made_for = division.existing_markup(horizon, draft=draft).request
+    found = model.answers.get(division.store, digest(made_for))
+    return found if found and found.version else None
+
+
+def _ask(request: Request, trigger: Trigger, approving: int | None = None) -> Response:
+    site = site_of(request)
+    event = announce(trigger, model.NAME, site.clock(), key=uuid.uuid4().hex)
+    site.send([event])
+    markup = {"division": trigger.division, "horizon": trigger.horizon_start}
+    return _go_to("/markup/answer", **markup, to=event.id, approving=approving)
+
+
+def _go_to(path: str, **parameters: Any) -> Response:
+    return RedirectResponse(link(path, **parameters), 303)

@@ -1,0 +1,47 @@
+"""Each chart is an image of its own, so that a page does not wait for it and a phone gets one that fits.
+
+matplotlib is imported on first use: a console that nobody looks at should not pay for it.
+"""
+
+from fastapi import APIRouter, HTTPException, Request, Response
+
+from extraboard.domain.record import Date, Id
+from extraboard.services.console import read_model as model
+from extraboard.services.console import trends
+from extraboard.services.console.site import site_of
+
+router = APIRouter(prefix="/charts")
+
+
+@router.get("/days.svg")
+def days(request: Request, division: Id, horizon: Date, narrow: bool = False) -> Response:
+    from extraboard.services.console.drawing import svg, through_the_horizon
+
+    with site_of(request).division(division) as opened:
+        series = trends.by_day(opened, horizon)
+    return _image(svg(through_the_horizon, series, narrow))
+
+
+@router.get("/horizons.svg")
+def horizons(request: Request, division: Id, horizon: Date, narrow: bool = False) -> Response:
+    from extraboard.services.console.drawing import across_horizons, svg
+
+    with site_of(request).division(division) as opened:
+        series = trends.by_horizon(trends.recent_horizons(opened, horizon))
+    return _image(svg(across_horizons, series, narrow))
+
+
+@router.get("/hours.svg")
+def hours(request: Request, division: Id, date: Date, narrow: bool = False) -> Response:
+    from extraboard.services.console.drawing import hour_by_hour, svg
+
+    with site_of(request).division(division) as opened:
+        score = model.days.get(opened.store, date)
+    if score is None:
+        raise HTTPException(404, f"date: {date} has not been scored")
+    return _image(svg(hour_by_hour, score.periods, narrow))
+
+
+def _image(svg: str) -> Response:
+    policy = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"}
+    return Response(svg, media_type="image/svg+xml", headers=policy)

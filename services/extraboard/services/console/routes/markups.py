@@ -1,0 +1,83 @@
+"""The markup: on screen, on paper and as a file."""
+
+import datetime as dt
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import ConfigDict, Field
+
+from extraboard.domain.record import Date, Id, Record
+from extraboard.services.console import exports
+from extraboard.services.console.division import Division
+from extraboard.services.console.grid import Grid
+from extraboard.services.console.rendering import page
+from extraboard.services.console.site import site_of
+
+router = APIRouter()
+Number = Annotated[int, Field(ge=1, lt=2**31)]
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+class Which(Record):
+    """By default today's horizon, in its latest version."""
+
+    model_config = ConfigDict(defer_build=False)  # FastAPI warns of a model that is built late
+
+    division: Id
+    horizon: Date | None = None
+    version: Number | None = None
+    draft: Number | None = None
+
+    def grid(self, division: Division) -> Grid:
+        return Grid(division.existing_markup(self.horizon, self.version, self.draft))
+
+
+@router.get("/markup")
+def markup(request: Request, which: Annotated[Which, Query()]) -> Response:
+    with site_of(request).division(which.division) as division:
+        horizon = division.horizon(which.horizon)
+        found = division.markup(horizon, which.version, which.draft)
+        values = {"division": division, "horizon": horizon, "horizons": _to_browse(division)}
+        if found is None:
+            return page(request, "no_markup.html", **values, reserves=len(division.roster()))
+        listed = [each for each in division.headlines if each.horizon_start == horizon]
+        return page(
+            request,
+            "markup.html",
+            **values,
+            grid=Grid(found),
+            markup=found,
+            listed=listed,
+            latest=division.latest_version(horizon),
+            amendable=division.amendable(found),
+        )
+
+
+@router.get("/markup/print")
+def for_the_wall(request: Request, which: Annotated[Which, Query()]) -> Response:
+    with site_of(request).division(which.division) as division:
+        grid = which.grid(division)
+        latest = division.latest_version(grid.markup.horizon_start)
+        return page(request, "print.html", division=division, grid=grid, markup=grid.markup, latest=latest)
+
+
+@router.get("/markup.csv")
+def as_csv(request: Request, which: Annotated[Which, Query()]) -> Response:
+    with site_of(request).division(which.division) as division:
+        grid = which.grid(division)
+    return _download(exports.as_csv(grid), "text/csv", exports.file_name(grid, "csv"))
+
+
+@router.get("/markup.xlsx")
+def as_xlsx(request: Request, which: Annotated[Which, Query()]) -> Response:
+    with site_of(request).division(which.division) as division:
+        grid = which.grid(division)
+    return _download(exports.as_xlsx(grid, division.settings.name), _XLSX, exports.file_name(grid, "xlsx"))
+
+
+def _download(content: bytes, media_type: str, name: str) -> Response:
+    return Response(content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, media_type)
+
+
+def _to_browse(division: Division) -> list[dt.date]:
+    return sorted({*(each.horizon_start for each in division.headlines), *division.open_horizons})

@@ -1,0 +1,177 @@
+"""Builds the read model. No handler reads what another topic wrote, so their interleaving cannot matter."""
+
+import datetime as dt
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from extraboard.events.alerts import AlertChange, AlertCleared, AlertRaised
+from extraboard.events.divisions import DivisionConfigured, RosterUpdated
+from extraboard.events.envelope import Data, Event, digest
+from extraboard.events.markups import MarkupDrafted, MarkupPublished, RequestRefused
+from extraboard.events.scores import DayScored, HorizonScored, OutlookUpdated
+from extraboard.events.shapes import DaySettled, HistorySettled, ShapeUpdated
+from extraboard.runtime.database import upsert
+from extraboard.runtime.service import InBulk, Service, Store
+from extraboard.runtime.shelf import Shelf
+from extraboard.services.console import read_model as model
+from extraboard.services.console.read_model import (
+    Answer,
+    Award,
+    Awards,
+    Configured,
+    Feed,
+    Headline,
+    Shape,
+    markup_key,
+)
+
+Revised = TypeVar("Revised", Shape, DayScored, HorizonScored, OutlookUpdated)
+
+
+def keep_settings(store: Store, event: Event[DivisionConfigured]) -> None:
+    edition = Configured(stamp=f"{_moment(event)} {digest(event.id)}", settings=event.data.settings)
+    kept = model.settings.get(store, event.data.effective_from)
+    if kept is None or kept.stamp < edition.stamp:
+        model.settings.put(store, edition, event.data.effective_from)
+
+
+def keep_shapes(store: Store, events: Sequence[Event[ShapeUpdated]]) -> None:
+    shapes = [Shape(date=e.data.date, revision=e.data.revision, minutes=e.data.minutes) for e in events]
+    _keep_revisions(store, model.shapes, [(str(shape.date), shape) for shape in shapes])
+    feed = model.feeds.get(store) or Feed()
+    times = [event.time.astimezone(dt.UTC) for event in events]
+    last_change = max(feed.last_change or times[0], *times)
+    model.feeds.put(store, feed.model_copy(update={"last_change": last_change}))
+
+
+def keep_marker(store: Store, event: Event[DaySettled | HistorySettled]) -> None:
+    feed, marker = model.feeds.get(store) or Feed(), event.data
+    if marker.revision < feed.revision:
+        return
+    changes: dict[str, object] = {"revision": marker.revision, "known_days": marker.known_days}
+    if marker.date >= (feed.closed or marker.date):
+        silent_days = marker.silent_days if isinstance(marker, DaySettled) else 0
+        changes |= {"closed": marker.date, "silent_days": silent_days}
+    model.feeds.put(store, feed.model_copy(update=changes))
+
+
+def keep_draft(store: Store, event: Event[MarkupDrafted]) -> None:
+    markup = event.data
+    key = markup_key(markup.horizon_start, draft=markup.draft)
+    model.drafts.put(store, markup, key)
+    model.headlines.put(store, _headline(event), key)
+    if model.answers.get(store, digest(markup.request)) is None:  # its approval may have come first
+        model.answers.put(store, Answer(draft=markup.draft), digest(markup.request))
+
+
+def keep_version(store: Store, event: Event[MarkupPublished]) -> None:
+    markup = event.data
+    key = markup_key(markup.horizon_start, version=markup.version)
+    model.versions.put(store, markup, key)
+    model.headlines.put(store, _headline(event), key)
+    model.answers.put(store, Answer(version=markup.version), digest(markup.request))
+    kept = model.awards.get(store, markup.horizon_start)
+    if kept is None or kept.version <= markup.version:
+        model.awards.put(store, _awards(markup), markup.horizon_start)
+    _notify(store, event)
+
+
+def keep_refusal(store: Store, event: Event[RequestRefused]) -> None:
+    model.answers.put(store, Answer(refusal=event.data.reason), digest(event.data.request))
+
+
+def keep_days(store: Store, events: Sequence[Event[DayScored]]) -> None:
+    _keep_revisions(store, model.days, [(str(event.data.date), event.data) for event in events])
+
+
+def keep_horizon(store: Store, event: Event[HorizonScored]) -> None:
+    key = str(event.data.horizon_start)
+    if _keep_revisions(store, model.horizons, [(key, event.data)]) and not event.data.days_scored:
+        model.horizons.remove(store, key)
+
+
+def keep_outlook(store: Store, event: Event[OutlookUpdated]) -> None:
+    _keep_revisions(store, model.outlooks, [("", event.data)])
+
+
+def keep_alert(store: Store, event: Event[AlertChange]) -> None:
+    change, table = event.data, model.alerts
+    mine = table.select().where(table.c.division == store.division, table.c.alert == change.alert)
+    kept = store.connection.execute(mine).mappings().first()
+    row = {**(kept or {}), "division": store.division, "alert": change.alert, "kind": change.kind}
+    if isinstance(change, AlertRaised):
+        row |= {"severity": change.severity, "message": change.message, "raised_on": change.date}
+    else:
+        row["cleared_on"] = change.date
+    upsert(store.connection, table, [dict.fromkeys(table.c.keys()) | row])
+    _notify(store, event)
+
+
+def _keep_revisions(store: Store, shelf: Shelf[Revised], records: Sequence[tuple[str, Revised]]) -> bool:
+    """The highest revision stands. Says whether any of these did."""
+    newest = dict(sorted(records, key=lambda pair: pair[1].revision))
+    table = shelf.table
+    query = table.select().where(table.c.division == store.division, table.c.key.in_(newest))
+    for _, key, body in store.connection.execute(query).all():
+        if json.loads(body)["revision"] > newest[key].revision:
+            del newest[key]
+    shelf.put_all(store, newest)
+    return bool(newest)
+
+
+def _headline(event: Event[MarkupDrafted | MarkupPublished]) -> Headline:
+    return Headline.model_validate({**dict(event.data), "time": event.time})
+
+
+def _awards(markup: MarkupPublished) -> Awards:
+    return Awards(
+        horizon_start=markup.horizon_start,
+        version=markup.version,
+        patterns=len(markup.briefing.settings.patterns),
+        by_reserve={
+            line.reserve: Award(pattern=line.pattern, choice=line.choice)
+            for line in markup.lines
+            if line.pattern
+        },
+    )
+
+
+def _notify(store: Store, event: Event[Data]) -> None:
+    """Queues the event for the webhook. A briefing holds personal figures, so it stays behind."""
+    body = json.loads(event.encode())
+    body["data"].pop("briefing", None)
+    # Events of one transaction share a time; then versions go in order, and a raising before its clearing.
+    place = (
+        event.data.version if isinstance(event.data, MarkupPublished) else type(event.data) is AlertCleared
+    )
+    key = f"{_moment(event)}{place:010}{digest(event.id)}"
+    row = {"division": store.division, "key": key, "body": json.dumps(body), "attempts": 0, "not_before": 0}
+    upsert(store.connection, model.notices, [row])
+
+
+def _moment(event: Event[Data]) -> str:
+    return f"{event.time.astimezone(dt.UTC):%Y%m%d%H%M%S%f}"
+
+
+SERVICE = Service(
+    name=model.NAME,
+    tables=model.TABLES,
+    migrations=Path(__file__).parent / "migrations",
+    handlers={
+        DivisionConfigured: keep_settings,
+        RosterUpdated: model.rosters.keep,
+        ShapeUpdated: InBulk(keep_shapes),
+        DaySettled: keep_marker,
+        HistorySettled: keep_marker,
+        MarkupDrafted: keep_draft,
+        MarkupPublished: keep_version,
+        RequestRefused: keep_refusal,
+        DayScored: InBulk(keep_days),
+        HorizonScored: keep_horizon,
+        OutlookUpdated: keep_outlook,
+        AlertRaised: keep_alert,
+        AlertCleared: keep_alert,
+    },
+)

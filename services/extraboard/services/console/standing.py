@@ -1,0 +1,157 @@
+"""How each division stands: is it covered, is its plan holding, and what must be done?"""
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import sqlalchemy as sa
+
+from extraboard.domain.calendar import DAY, Calendar, cutoff_day
+from extraboard.domain.settings import Settings
+from extraboard.events.scores import DayOutlook, HorizonScored, OutlookUpdated, ToDate
+from extraboard.runtime.shelf import M, Shelf
+from extraboard.services.console import read_model as model
+from extraboard.services.console.alerts import Alert, find_alerts
+from extraboard.services.console.division import in_force
+from extraboard.services.console.read_model import Feed, Headline
+
+Verdict = Literal["above", "within", "below", "unknown"]
+DAYS_AHEAD = 7
+_LONGEST_HORIZON = 28 * DAY
+_STALE_AFTER = 2 * DAY
+
+
+def so_far(score: HorizonScored | None) -> ToDate | None:
+    scored = [day for day in score.cumulative if day.realized is not None] if score else []
+    return scored[-1] if scored else None
+
+
+def verdict(figures: ToDate | None) -> Verdict:
+    if figures is None or figures.realized is None or figures.low is None or figures.high is None:
+        return "unknown"
+    if figures.realized > figures.high:
+        return "above"
+    return "below" if figures.realized < figures.low else "within"
+
+
+@dataclass(frozen=True)
+class Standing:
+    id: str
+    settings: Settings
+    now: dt.datetime
+    feed: Feed
+    score: HorizonScored | None
+    outlook: OutlookUpdated | None
+    alerts: list[Alert]
+    headlines: list[Headline]
+    """Of the recent and the coming horizons."""
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return self.settings.calendar
+
+    @cached_property
+    def today(self) -> dt.date:
+        return self.calendar.day_of(self.now)
+
+    @cached_property
+    def so_far(self) -> ToDate | None:
+        return so_far(self.score)
+
+    @property
+    def verdict(self) -> Verdict:
+        return verdict(self.so_far)
+
+    @cached_property
+    def days_ahead(self) -> list[DayOutlook]:
+        """Empty when the outlook would reassure from old news."""
+        if self.outlook is None or self.feed_is_silent or self.today - self.outlook.as_of > _STALE_AFTER:
+            return []
+        return [day for day in self.outlook.days if day.date >= self.today]
+
+    @property
+    def feed_is_silent(self) -> bool:
+        return self.feed.silent_days >= self.settings.silent_after_days
+
+    @cached_property
+    def short_days(self) -> list[DayOutlook]:
+        """Of the coming week, the worst first."""
+        week = [day for day in self.days_ahead if (day.date - self.today).days < DAYS_AHEAD]
+        return sorted((day for day in week if day.short), key=lambda day: -day.short)
+
+    @cached_property
+    def next_horizon(self) -> dt.date:
+        """The next to begin."""
+        return max(self.calendar.next_horizon(self.today), self.calendar.first_horizon)
+
+    @property
+    def next_markup(self) -> Headline | None:
+        """Its latest version, or else its latest draft."""
+        return self._latest(self.next_horizon)
+
+    @property
+    def next_due(self) -> dt.datetime:
+        return self.calendar.cutoff(self.next_horizon)
+
+    @cached_property
+    def awaiting_approval(self) -> list[Headline]:
+        """Drafts that stand in for a markup that is due."""
+        latest = (self._latest(start) for start in (self.calendar.horizon_of(self.today), self.next_horizon))
+        return [h for h in latest if h and h.draft and self.calendar.cutoff(h.horizon_start) <= self.now]
+
+    @property
+    def tasks(self) -> int:
+        return len(self.alerts) + len(self.awaiting_approval)
+
+    @property
+    def trouble(self) -> tuple[float, ...]:
+        """Sorts the worst last."""
+        figures = self.so_far
+        return (
+            sum(alert.severity == "critical" for alert in self.alerts),
+            self.tasks,
+            self.verdict == "above",
+            sum(day.short for day in self.short_days),
+            (figures.realized or 0) - (figures.expected or 0) if figures else 0,
+        )
+
+    def horizon_of(self, alert: Alert) -> dt.date | None:
+        """The horizon to open for an alert about a markup: from a cutoff on, the one that it was for."""
+        if not alert.kind.startswith("markup_"):
+            return None
+        upcoming = self.calendar.next_horizon(alert.raised_on)
+        return (
+            upcoming if alert.raised_on >= cutoff_day(upcoming) else self.calendar.horizon_of(alert.raised_on)
+        )
+
+    def _latest(self, horizon: dt.date) -> Headline | None:
+        return next((each for each in reversed(self.headlines) if each.horizon_start == horizon), None)
+
+
+def standings(connection: sa.Connection, now: dt.datetime, division: str | None = None) -> list[Standing]:
+    """The worst first."""
+
+    def read(shelf: Shelf[M], *conditions: sa.ColumnElement[bool]) -> dict[str, dict[str, M]]:
+        mine = sa.true() if division is None else shelf.table.c.division == division
+        return model.of_every_division(connection, shelf, mine, *conditions)
+
+    feeds, outlooks = read(model.feeds), read(model.outlooks)
+    scores = model.latest_horizons(connection, division)
+    headlines = read(model.headlines, model.headlines.table.c.key >= str(now.date() - _LONGEST_HORIZON - DAY))
+    alerts = find_alerts(connection, division, cleared=False)
+    found = [
+        Standing(
+            id=name,
+            settings=in_force(editions, now),
+            now=now,
+            feed=feeds.get(name, {}).get("", Feed()),
+            score=scores.get(name),
+            outlook=outlooks.get(name, {}).get(""),
+            alerts=[alert for alert in alerts if alert.division == name],
+            headlines=list(headlines.get(name, {}).values()),
+        )
+        for name, editions in read(model.settings).items()
+    ]
+    found.sort(key=lambda standing: standing.settings.name)
+    return sorted(found, key=lambda standing: standing.trouble, reverse=True)

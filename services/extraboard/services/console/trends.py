@@ -1,0 +1,124 @@
+"""The series behind the monitoring page."""
+
+import datetime as dt
+from dataclasses import dataclass
+from itertools import accumulate
+
+import numpy as np
+
+from extraboard.domain.calendar import DAY, days_between, weekday
+from extraboard.domain.stretches import holds
+from extraboard.events.scores import DayScored, HorizonScored, ToDate
+from extraboard.services.console import read_model as model
+from extraboard.services.console.division import Division
+from extraboard.services.console.standing import so_far
+
+HORIZONS_SHOWN = 26
+WEEKS_OF_SHAPES = 26
+
+
+@dataclass(frozen=True)
+class Series:
+    """Cancelled hours against what was expected, and two more series that few divisions have."""
+
+    points: tuple[ToDate, ...]
+    agency: tuple[float | None, ...]
+    trial: tuple[float | None, ...]
+
+    @property
+    def has_agency(self) -> bool:
+        return any(hours is not None for hours in self.agency)
+
+    @property
+    def has_trial(self) -> bool:
+        return any(hours is not None for hours in self.trial)
+
+    @property
+    def has_expected(self) -> bool:
+        return any(point.expected is not None for point in self.points)
+
+
+def scored_days(division: Division, horizon: dt.date) -> dict[dt.date, DayScored]:
+    days = model.days.between(division.store, horizon, division.calendar.days_of(horizon)[-1])
+    return {day.date: day for day in days}
+
+
+def by_day(division: Division, horizon: dt.date) -> Series:
+    """Running totals through one horizon."""
+    score = model.horizons.get(division.store, horizon)
+    points = score.cumulative if score else _expected_only(division, horizon)
+    counted = {d: day for d, day in scored_days(division, horizon).items() if day.final and not day.unknown}
+    days = [counted.get(point.date) for point in points]
+    return Series(
+        points,
+        agency=_running([day.agency_cancelled_hours if day else None for day in days]),
+        trial=_running([day.trial.cancelled_hours if day and day.trial else None for day in days]),
+    )
+
+
+def recent_horizons(division: Division, horizon: dt.date) -> list[HorizonScored]:
+    """The latest, unless `horizon` is older than all of those."""
+    keys = model.horizons.keys(division.store)
+    first = min(max(len(keys) - HORIZONS_SHOWN, 0), sum(key < str(horizon) for key in keys))
+    return model.horizons.some(division.store, keys[first : first + HORIZONS_SHOWN])
+
+
+def by_horizon(scores: list[HorizonScored]) -> Series:
+    """Each horizon's total to date."""
+    scored = [(score, figures) for score in scores if (figures := so_far(score))]
+    return Series(
+        tuple(figures.model_copy(update={"date": score.horizon_start}) for score, figures in scored),
+        agency=tuple(score.agency_cancelled_hours for score, _ in scored),
+        trial=tuple(score.trial.cancelled_hours if score.trial else None for score, _ in scored),
+    )
+
+
+@dataclass(frozen=True)
+class WeekShape:
+    """The mean number of operators' worth of open work, by weekday and hour of the operating day."""
+
+    days: int
+    hours: list[dt.time]
+    operators: dict[int, list[float]]
+    """Without the weekdays that have no data yet."""
+
+    @property
+    def peak(self) -> float:
+        return max(map(max, self.operators.values()))
+
+
+def week_shape(division: Division) -> WeekShape | None:
+    feed = model.feeds.get(division.store)
+    if feed is None or feed.closed is None or not feed.known_days:
+        return None
+    last = min(feed.closed, feed.known_days[-1][1])
+    first = last - (7 * WEEKS_OF_SHAPES - 1) * DAY
+    minutes = {shape.date: shape.minutes for shape in model.shapes.between(division.store, first, last)}
+    known = [day for day in days_between(first, last) if holds(feed.known_days, day)]
+    operators = {}
+    for day_of_week in sorted(set(map(weekday, known))):
+        rows = [minutes.get(day, (0.0,) * 48) for day in known if weekday(day) == day_of_week]
+        operators[day_of_week] = (np.mean(rows, axis=0).reshape(24, 2).sum(axis=1) / 60).tolist()
+    starts = division.settings.day_starts
+    hours = [starts.replace(hour=(starts.hour + hour) % 24) for hour in range(24)]
+    return WeekShape(len(known), hours, operators) if known else None
+
+
+def _expected_only(division: Division, horizon: dt.date) -> tuple[ToDate, ...]:
+    markup = division.markup(horizon) if horizon in division.published_horizons else None
+    days = markup.expectation.days if markup and markup.expectation else ()
+    return tuple(
+        ToDate(
+            date=day.date,
+            expected=expected,
+            low=day.cancelled_hours_to_date.low,
+            high=day.cancelled_hours_to_date.high,
+            realized=None,
+        )
+        for day, expected in zip(days, accumulate(d.measures.cancelled_hours for d in days), strict=True)
+    )
+
+
+def _running(hours: list[float | None]) -> tuple[float | None, ...]:
+    totals = accumulate(each or 0.0 for each in hours)
+    return tuple(None if each is None else total for each, total in zip(hours, totals, strict=True))

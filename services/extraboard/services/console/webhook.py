@@ -1,0 +1,124 @@
+"""Posts each alert change and each published markup to the agency's URL: at least once, and in order."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import httpx
+import sqlalchemy as sa
+
+from extraboard.domain.errors import InputError
+from extraboard.runtime.database import OUTAGES, reading
+from extraboard.services.console.access import ConsoleEnvironment
+from extraboard.services.console.read_model import notices
+
+log = logging.getLogger(__name__)
+_TIMEOUT_SECONDS = 10
+_CLAIM_SECONDS = 60
+_LONGEST_WAIT_SECONDS = 300
+_POLL_SECONDS = 1
+# The receiver objects to this very notice, so trying again would only hold up those behind it.
+_REFUSALS = (400, 413, 422)
+
+
+@dataclass(frozen=True)
+class Webhook:
+    """The URL often holds a secret, so it is never logged."""
+
+    engine: sa.Engine
+    url: str = field(repr=False)
+    token: str = field(default="", repr=False)
+
+    @classmethod
+    def of(cls, engine: sa.Engine, environment: ConsoleEnvironment) -> Self:
+        url = environment.webhook_url.get_secret_value().strip()
+        token = environment.webhook_token.get_secret_value().strip()
+        if url and not _is_web_address(url):
+            raise InputError(
+                "EXTRABOARD_WEBHOOK_URL: give a whole address, beginning with https:// or http://"
+            )
+        if not (token.isascii() and token.isprintable()):
+            raise InputError("EXTRABOARD_WEBHOOK_TOKEN: use only printable ASCII characters")
+        return cls(engine, url, token)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        logging.getLogger("httpx").setLevel(logging.WARNING)  # it logs each URL
+        stop = threading.Event()
+        thread = threading.Thread(target=self._run, args=(stop,), name="webhook", daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            stop.set()
+            thread.join(_POLL_SECONDS)  # a notice cut off here is sent again after its claim lapses
+
+    def send_due(self, now: float) -> int:
+        """Tries each division's first notice, and says how many are done with."""
+        firsts = sa.select(notices.c.division, sa.func.min(notices.c.key)).group_by(notices.c.division)
+        is_first = sa.tuple_(notices.c.division, notices.c.key).in_(firsts)
+        with reading(self.engine) as connection:
+            due = connection.execute(notices.select().where(is_first, notices.c.not_before <= now)).all()
+        if due and not self.url:  # or a webhook set up next year would be told of all this year's alerts
+            self._change(notices.delete())
+            return 0
+        started = time.monotonic()
+        return sum(self._send(notice, now + time.monotonic() - started) for notice in due)
+
+    def _run(self, stop: threading.Event) -> None:
+        while not stop.is_set():
+            try:
+                if self.send_due(time.time()):
+                    continue
+            except OUTAGES:
+                log.warning("the webhook waits for the database")
+            except Exception:
+                log.exception("the webhook's sender failed, and will try again")
+            stop.wait(_POLL_SECONDS)
+
+    def _send(self, notice: Sequence[Any], now: float) -> bool:
+        division, key, body, attempts, _ = notice
+        this = (notices.c.division == division) & (notices.c.key == key)
+        claim = notices.update().where(this, notices.c.attempts == attempts)
+        if not self._change(claim.values(attempts=attempts + 1, not_before=now + _CLAIM_SECONDS)):
+            return False  # another replica has it
+        if failure := self._post(body):
+            wait = min(2 ** min(attempts, 10), _LONGEST_WAIT_SECONDS)
+            log.warning("the webhook failed (%s); next try in %d s", failure, wait)
+            self._change(notices.update().where(this).values(not_before=now + wait))
+            return False
+        self._change(notices.delete().where(this))
+        return True
+
+    def _post(self, body: str) -> str | None:
+        """Why it must be tried again, if it must."""
+        headers = {"Content-Type": "application/cloudevents+json"}
+        if self.token:
+            headers["Authorization"] = f"Bearer {self.token}"
+        try:
+            with httpx.stream(
+                "POST", self.url, content=body, headers=headers, timeout=_TIMEOUT_SECONDS
+            ) as reply:
+                status = reply.status_code
+        except httpx.HTTPError as error:
+            return type(error).__name__
+        if status in _REFUSALS:
+            log.error("the webhook refused a notice with status %d, so it is dropped", status)
+            return None
+        return None if httpx.codes.is_success(status) else f"status {status}"
+
+    def _change(self, statement: sa.Update | sa.Delete) -> int:
+        with self.engine.begin() as connection:
+            return connection.execute(statement).rowcount
+
+
+def _is_web_address(text: str) -> bool:
+    try:
+        url = httpx.URL(text)
+    except httpx.InvalidURL:
+        return False
+    return url.scheme in ("http", "https") and bool(url.host)

@@ -1,0 +1,155 @@
+"""Alerts follow from the state: each is raised when its cause appears and cleared when that is gone."""
+
+import datetime as dt
+from collections.abc import Container, Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from extraboard.domain.calendar import DAY, cutoff_day
+from extraboard.domain.measures import Measures
+from extraboard.domain.settings import Settings
+from extraboard.domain.stretches import holds
+from extraboard.events.alerts import AlertChange, AlertCleared, AlertRaised
+from extraboard.events.markups import Markup
+from extraboard.planning.evaluation import drift
+from extraboard.runtime.service import Store
+from extraboard.services.evaluator.tables import ALERTS, DAYS, PLANS, SHAPES, Alerts, Division, Plan
+
+_LATE_AFTER = dt.timedelta(hours=2)
+
+
+class Cause(NamedTuple):
+    kind: str
+    message: str
+    severity: Literal["warning", "critical"] = "warning"
+    horizon: dt.date | None = None
+
+    @property
+    def key(self) -> str:
+        return f"{self.kind}/{self.horizon}" if self.horizon else self.kind
+
+
+def faults_of(markup: Markup) -> dict[str, str]:
+    """Messages, by the kind of alert that the markup calls for while it is in force or still ahead."""
+    name = f"The markup for {markup.horizon_start}"
+    faults = {}
+    if markup.origin != "posted" and (markup.status != "optimal" or markup.hit_time_limit):
+        faults["markup_unproven"] = f"{name} is not proven best: {_why_unproven(markup)}."
+    if markup.short_handed:
+        faults["markup_short_handed"] = f"{name} is short-handed: the board is too small for its work."
+    if markup.broken_rules and markup.origin != "posted":
+        faults["markup_breaks_rule"] = f"{name} breaks a rule. {markup.broken_rules[0].message}"[:2000]
+    return faults
+
+
+def _why_unproven(markup: Markup) -> str:
+    if markup.expected is None:
+        return "there was no history to forecast from, so its patterns are spread evenly"
+    if markup.gap is None:
+        return "the solver failed, so its patterns are spread evenly"
+    stop = "ran out of time" if markup.hit_time_limit else "stopped"
+    return f"the solver {stop} with a gap of {markup.gap:.2%}"
+
+
+def review(store: Store, division: Division) -> list[AlertChange]:
+    if division.settings is None:
+        return []
+    before = ALERTS.get(store) or Alerts()
+    today = division.settings.calendar.day_of(store.now)
+    last = division.last_closed or today - DAY
+    plans = PLANS.between(store, last - (drift.LOOKBACK_DAYS + 28) * DAY, dt.date.max)
+    causes = {
+        cause.key: cause
+        for cause in (
+            *_strays(store, division, plans, last, before.open),
+            *_silence(division, division.settings, last),
+            *_lateness(store, division, division.settings, plans),
+            *_faults(plans, last),
+        )
+    }
+    date = min(last + DAY, today)
+    still_open = {key: alert for key, alert in before.open.items() if key in causes}
+    changes: list[AlertChange] = [
+        AlertCleared(division=store.division, alert=alert.alert, kind=alert.kind, date=date)
+        for key, alert in before.open.items()
+        if key not in causes
+    ]
+    raised = before.raised
+    for key in sorted(causes.keys() - before.open.keys()):
+        raised, (kind, message, severity, _) = raised + 1, causes[key]
+        still_open[key] = AlertRaised(
+            division=store.division,
+            alert=f"{kind}-{raised}",
+            kind=kind,
+            date=date,
+            severity=severity,
+            message=message,
+        )
+        changes.append(still_open[key])
+    if changes:
+        ALERTS.put(store, Alerts(open=still_open, raised=raised))
+    return changes
+
+
+def _strays(
+    store: Store, division: Division, plans: Sequence[Plan], last: dt.date, raised: Container[str]
+) -> Iterator[Cause]:
+    expectations = [plan.schedule.expectation for plan in plans if plan.schedule.expectation]
+    expected = {day.date: day for expectation in expectations for day in expectation.days}
+    recent = DAYS.between(store, last - (drift.LOOKBACK_DAYS - 1) * DAY, last)
+    scores = [day for day in recent if day.date in expected and not day.unknown]
+    if not scores:
+        return
+    before = _days_before(store, division, len(plans[-1].dates) * DAY, [day.date for day in scores])
+    days = [drift.ClosedDay(expected[day.date], day.realized, before[day.date]) for day in scores]
+    for kind, finding in drift.findings(days, raised).items():
+        yield Cause(kind, finding.message, "critical" if kind == "cancelled_above_band" else "warning")
+
+
+def _days_before(
+    store: Store, division: Division, cycle: dt.timedelta, dates: Sequence[dt.date]
+) -> dict[dt.date, dict[int, Measures]]:
+    """For each date, its like in earlier horizons, of which as much was known at the cutoff."""
+    backs, nothing = range(1, drift.PAST_HORIZONS + 1), Measures()
+    work = {
+        shape.date: Measures(open_hours=shape.open_minutes / 60, known_duties=shape.known_duties)
+        for shape in SHAPES.between(store, dates[0] - backs[-1] * cycle, dates[-1] - cycle)
+    }
+    return {
+        date: {
+            back: work.get(day, nothing)
+            for back in backs
+            if holds(division.known_days, day := date - back * cycle)
+        }
+        for date in dates
+    }
+
+
+def _silence(division: Division, settings: Settings, last: dt.date) -> Iterator[Cause]:
+    if division.silent_days >= settings.silent_after_days:
+        since = last - (division.silent_days - 1) * DAY
+        yield Cause(
+            "feed_silent", f"No word from the absence feed since {since}. Those days count as unknown."
+        )
+
+
+def _lateness(store: Store, division: Division, settings: Settings, plans: Sequence[Plan]) -> Iterator[Cause]:
+    """By the wall clock, so that it is noticed even when the clock service is the one that stopped."""
+    calendar, published = settings.calendar, {plan.horizon_start for plan in plans}
+    today = calendar.day_of(store.now)
+    for start in (calendar.horizon_of(today), calendar.next_horizon(today)):
+        ours = start >= settings.first_horizon and cutoff_day(start) >= (division.first_closed or today)
+        # Where a dispatcher has to approve it, it is late on the last day before it begins.
+        due = calendar.start_of(start - DAY) if settings.rules.require_approval else calendar.cutoff(start)
+        if ours and start not in published and store.now > due + _LATE_AFTER:
+            cure = (
+                "Approve its draft." if settings.rules.require_approval else "Check the clock and the solver."
+            )
+            yield Cause("markup_late", f"The markup for {start} is not published. {cure}", "critical", start)
+
+
+def _faults(plans: Sequence[Plan], last: dt.date) -> Iterator[Cause]:
+    for plan in plans:
+        if plan.dates[-1] > last:
+            yield from (
+                Cause(kind, message, horizon=plan.horizon_start) for kind, message in plan.faults.items()
+            )

@@ -1,0 +1,157 @@
+"""The handlers of the evaluator. Each stores what it heard, then scores again whatever that touches."""
+
+import datetime as dt
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from extraboard.domain.calendar import DAY, days_between
+from extraboard.domain.stretches import differing
+from extraboard.events.envelope import Data, Event
+from extraboard.events.markups import MarkupPublished
+from extraboard.events.scenarios import ScenariosPublished
+from extraboard.events.scores import DayScored, HorizonScored
+from extraboard.events.shapes import DaySettled, HistorySettled, ShapeUpdated
+from extraboard.runtime.service import InBulk, Service, Store
+from extraboard.services.evaluator import alerts, outlook
+from extraboard.services.evaluator.scoring import score_day, score_horizon
+from extraboard.services.evaluator.tables import (
+    DAYS,
+    DIVISIONS,
+    HORIZONS,
+    PLANS,
+    SCENARIOS,
+    SHAPES,
+    TABLES,
+    Division,
+    Plan,
+)
+
+Score = TypeVar("Score", DayScored, HorizonScored)
+
+_REVIEW_EVERY = dt.timedelta(minutes=5)
+
+
+def take_shapes(store: Store, events: Sequence[Event[ShapeUpdated]]) -> Iterator[Data]:
+    days = {event.data.date for event in events}
+    shapes = [*SHAPES.some(store, days), *(event.data for event in events)]
+    SHAPES.put_all(store, {shape.date: shape for shape in sorted(shapes, key=lambda shape: shape.revision)})
+    return _rescore(store, _update(store), days)
+
+
+def take_marker(store: Store, event: Event[DaySettled | HistorySettled]) -> Iterator[Data]:
+    marker, before = event.data, DIVISIONS.get(store) or Division()
+    days = differing(before.known_days, marker.known_days)
+    changes: dict[str, object] = {"settings": marker.settings, "known_days": marker.known_days}
+    if isinstance(marker, DaySettled) and (before.last_closed is None or marker.date > before.last_closed):
+        days.update(days_between(before.last_closed or marker.date - 366 * DAY, marker.date))
+        first_closed = before.first_closed or marker.date
+        changes |= {
+            "first_closed": first_closed,
+            "last_closed": marker.date,
+            "silent_days": marker.silent_days,
+        }
+    division = _update(store, **changes)
+    yield from _rescore(store, division, days)
+    yield from alerts.review(store, division)
+
+
+def take_markup(store: Store, event: Event[MarkupPublished]) -> Iterator[Data]:
+    markup = event.data
+    before = PLANS.get(store, markup.horizon_start)
+    effective_from = (before.effective_from if before else {}) | {markup.version: markup.effective_from}
+    if before and before.version > markup.version:  # sent again out of order
+        plan = before.model_copy(update={"effective_from": effective_from})
+    else:
+        plan = Plan(
+            horizon_start=markup.horizon_start,
+            settings=markup.briefing.settings,
+            effective_from=effective_from,
+            schedule=markup.schedule,
+            trial=markup.trial,
+            absence_rates=markup.briefing.absence.mean,
+            faults=alerts.faults_of(markup),
+        )
+    PLANS.put(store, plan, markup.horizon_start)
+    division = _update(store)
+    yield from _rescore(store, division, plan.dates)
+    yield from alerts.review(store, division)
+
+
+def take_scenarios(store: Store, events: Sequence[Event[ScenariosPublished]]) -> None:
+    daily = [*SCENARIOS.all(store), *(event.data for event in events if event.data.request is None)]
+    if daily:
+        SCENARIOS.put(store, max(daily, key=lambda scenarios: scenarios.as_of))
+        _update(store)
+
+
+def tick(store: Store) -> Iterator[Data]:
+    """The outlook is made here and not for each absence, so that a backlog costs one."""
+    if (division := DIVISIONS.get(store)) is None:
+        return
+    if division.outlook_is_stale:
+        DIVISIONS.put(store, division.model_copy(update={"outlook_is_stale": False}))
+        yield from outlook.update(store)
+    if division.reviewed_at is None or abs(store.now - division.reviewed_at) >= _REVIEW_EVERY:
+        _update(store, reviewed_at=store.now, outlook_is_stale=False)
+        yield from alerts.review(store, division)
+
+
+def _update(store: Store, **changes: object) -> Division:
+    division = (DIVISIONS.get(store) or Division()).model_copy(update={"outlook_is_stale": True} | changes)
+    DIVISIONS.put(store, division)
+    return division
+
+
+def _rescore(store: Store, division: Division, days: Iterable[dt.date]) -> Iterator[Data]:
+    if not (touched := set(days)):
+        return
+    plans = PLANS.between(store, min(touched) - 28 * DAY, max(touched))
+    # After a change of cycle two horizons may share days, and the later one has them.
+    owners = {date: plan.horizon_start for plan in plans for date in plan.dates if date in touched}
+    for plan in plans:
+        if dates := [date for date in plan.dates if owners.get(date) == plan.horizon_start]:
+            yield from _rescore_plan(store, division, plan, dates)
+
+
+def _rescore_plan(store: Store, division: Division, plan: Plan, dates: list[dt.date]) -> Iterator[Data]:
+    shapes = {shape.date: shape for shape in SHAPES.some(store, dates)}
+    scores = {score.date: score for score in DAYS.some(store, plan.dates)}
+    changed = {}
+    for date in dates:
+        if date in shapes or (division.last_closed and date <= division.last_closed):
+            shape = shapes.get(date) or ShapeUpdated(division=store.division, date=date)
+            if score := _revised(score_day(plan, shape, division), scores.get(date)):
+                changed[date] = score
+    DAYS.put_all(store, changed)
+    yield from changed.values()
+
+    own = [
+        score for _, score in sorted((scores | changed).items()) if score.horizon_start == plan.horizon_start
+    ]
+    if summed := _revised(score_horizon(store.division, plan, own), HORIZONS.get(store, plan.horizon_start)):
+        HORIZONS.put(store, summed, plan.horizon_start)
+        yield summed
+
+
+def _revised(score: Score, before: Score | None) -> Score | None:
+    """The score under its next revision, or None if it says nothing new."""
+    revision = before.revision if before else 0
+    if score.model_copy(update={"revision": revision}) == before:
+        return None
+    return score.model_copy(update={"revision": revision + 1})
+
+
+SERVICE = Service(
+    name="evaluator",
+    tables=TABLES,
+    migrations=Path(__file__).parent / "migrations",
+    handlers={
+        ShapeUpdated: InBulk(take_shapes),
+        DaySettled: take_marker,
+        HistorySettled: take_marker,
+        MarkupPublished: take_markup,
+        ScenariosPublished: InBulk(take_scenarios),
+    },
+    tick=tick,
+)

@@ -1,0 +1,129 @@
+"""Gathers the roster, a scenario set and past markups into a briefing."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping, Sequence
+
+from extraboard.domain.calendar import DAY, cutoff_day, weekday
+from extraboard.domain.patterns import parse_pattern
+from extraboard.domain.roster import Reserve
+from extraboard.domain.settings import Settings
+from extraboard.events.envelope import digest
+from extraboard.events.markups import Line
+from extraboard.events.scenarios import Attendance, ScenariosPublished
+from extraboard.planning.forecast.reserve_absence import ASSUMED_RATE, absence_levels
+from extraboard.planning.markup.briefing import GONE, LEAVE, OFF, WORK, Briefing, Member, stretch_at_end
+from extraboard.planning.markup.fairness import fairness_weights
+from extraboard.planning.markup.rules import listed
+from extraboard.services.markup_solver.tables import Horizon
+
+MEMORY = 366 * DAY
+"""How far back a briefing looks at past markups."""
+_FAR_AHEAD = 14 * DAY
+
+
+def brief(
+    division: str,
+    horizon_start: dt.date,
+    settings: Settings,
+    roster: Sequence[Reserve],
+    scenarios: ScenariosPublished | None,
+    past: Sequence[Horizon],
+) -> Briefing:
+    """`past` are the horizons before this one, oldest first."""
+    dates = settings.calendar.days_of(horizon_start)
+    ahead = {day.date: day for day in scenarios.days if day.date in dates} if scenarios else {}
+    forecast = scenarios.forecast.select(dates) if scenarios and scenarios.forecast else None
+    absence = absence_levels(
+        _absence_rates(scenarios.attendance if scenarios else (), roster, settings, past),
+        settings.reserve_absence.rate,
+    )
+    weights = fairness_weights(_fortunes(past), settings.rules.fairness_weight)
+    last_lines = {line.reserve: (horizon, line) for horizon in past for line in horizon.lines if line.pattern}
+    members = [
+        Member(
+            **dict(reserve) | _coming_from(reserve, horizon_start, last_lines.get(reserve.id)),
+            leave=[date for date, day in ahead.items() if reserve.id in day.reserves_away],
+            weight=weights.get(reserve.id, 1.0),
+        )
+        for reserve in sorted(roster, key=lambda reserve: reserve.id)
+        if any(map(reserve.employed_on, dates))
+    ]
+    warnings = list(forecast.warnings) if forecast else []
+    if forecast and cutoff_day(horizon_start) - forecast.as_of > _FAR_AHEAD:
+        warnings.append(
+            "The cutoff is over two weeks away. Long-notice absences still to be declared, such as "
+            "vacations, are not forecast, so expect more cancelled service than this."
+        )
+    if forecast and absence.source == "assumed":
+        warnings.append(
+            f"No absences of reserves are on record, so a rate of {ASSUMED_RATE:.0%} is assumed. "
+            "Send their absences with the role reserve, or set reserve_absence.rate."
+        )
+    unranked = [member.id for member in members if member.seniority is None]
+    if unranked and settings.rules.award == "seniority":
+        warnings.append(
+            f"No seniority is given for {listed(unranked)}, so they pick last, in alphabetical order of id. "
+            "Fill in the roster's seniority column."
+        )
+    return Briefing(
+        settings=settings,
+        horizon_start=horizon_start,
+        seed=int(digest(f"{division} {horizon_start}")[:8], 16),
+        members=members,
+        known_duties=[ahead[date].known_duties if date in ahead else 0 for date in dates],
+        forecast=forecast,
+        absence=absence,
+        slots=settings.rules.slots,
+        warnings=warnings,
+    )
+
+
+def _coming_from(reserve: Reserve, start: dt.date, last: tuple[Horizon, Line] | None) -> dict[str, object]:
+    """Without a markup for the days just before, their last known pattern is taken to have gone on."""
+    pattern = last[1].pattern if last else reserve.current_pattern
+    if last and last[0].start + len(last[1].days) * DAY == start:
+        days = last[1].days
+    else:
+        days = "".join(
+            WORK
+            if pattern and parse_pattern(pattern).works(day) and reserve.employed_on(start + day * DAY)
+            else OFF
+            for day in range(-7, 0)
+        )
+    return {"current_pattern": pattern, "days_in_a_row": stretch_at_end(days)}
+
+
+def _fortunes(past: Sequence[Horizon]) -> dict[str, list[float]]:
+    """Each reserve's scores as a share of the best. A horizon spent mostly away tells nothing."""
+    fortunes: dict[str, list[float]] = {}
+    for horizon in past:
+        for line in horizon.lines:
+            if line.pattern and line.days.count(WORK) >= line.days.count(LEAVE) + line.days.count(GONE):
+                fortunes.setdefault(line.reserve, []).append(line.score / horizon.best_score)
+    return fortunes
+
+
+def _absence_rates(
+    attendance: Sequence[Attendance], roster: Sequence[Reserve], settings: Settings, past: Sequence[Horizon]
+) -> Iterator[tuple[int, float, float]]:
+    """For each day: its weekday, the reserves absent, and those rostered and not on known leave."""
+    on_record: Mapping[dt.date, Horizon] = {
+        horizon.start + index * DAY: horizon
+        for horizon in past
+        if horizon.lines
+        for index in range(len(horizon.lines[0].days))
+    }
+    working_share = sum(7 - len(p.days_off) for p in settings.offered_patterns) / 7 / len(settings.patterns)
+    for day in attendance:
+        if horizon := on_record.get(day.date):
+            index = (day.date - horizon.start).days
+            rostered = {line.reserve for line in horizon.lines if line.days[index] in (WORK, LEAVE)}
+            rostered.difference_update(day.on_leave)
+            yield (
+                weekday(day.date),
+                len(rostered.intersection(day.absent)) + day.nameless_absent,
+                len(rostered),
+            )
+        else:
+            board = sum(r.employed_on(day.date) and r.id not in day.on_leave for r in roster)
+            yield weekday(day.date), len(day.absent) + day.nameless_absent, board * working_share

@@ -1,0 +1,176 @@
+"""From a briefing to a markup. Nothing here touches the store: it runs in a child process."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Literal
+
+from extraboard.events.markups import Change, Expected, Line, Markup, Schedule, SeniorityCost
+from extraboard.planning.markup.briefing import WORK, Briefing
+from extraboard.planning.markup.solver import Solution, broken_rules, solve, spread_evenly
+
+_SHORT_HANDED_SHARE = 0.2
+"""Of all the work left open, expected to be cancelled."""
+
+
+@dataclass(frozen=True)
+class Order:
+    """What a markup is drawn up for."""
+
+    division: str
+    version: int
+    origin: Literal["solver", "amendment", "posted"]
+    request: str
+    author: str | None = None
+    reason: str = ""
+    before: Markup | None = None
+    """What its changes are counted against."""
+    replaces: tuple[Mapping[str, str], ...] = ()
+    """The patterns of each version in force on its days, oldest first; by default those of `before`."""
+    trial: Schedule | None = None
+    give_up_solving: bool = False
+
+
+def solved(briefing: Briefing, order: Order, holds: Mapping[str, str] | None = None) -> Markup:
+    solution, notes = _solve(briefing, holds, order.give_up_solving)
+    schedule = _schedule(briefing, solution.assignment)
+    by_seniority = briefing.settings.rules.award == "seniority" and not (holds or order.give_up_solving)
+    return _markup(
+        briefing,
+        order,
+        schedule,
+        notes,
+        status="optimal" if solution.status == "optimal" and briefing.forecast else "feasible",
+        gap=solution.gap,
+        hit_time_limit=solution.hit_time_limit or order.give_up_solving,
+        solve_seconds=round(solution.seconds, 3),
+        seniority_cost=_seniority_cost(briefing, schedule) if by_seniority else None,
+    )
+
+
+def posted(
+    briefing: Briefing, order: Order, assignment: Mapping[str, str], mismatches: Sequence[str] = ()
+) -> Markup:
+    notes = [] if briefing.forecast else ["There are no expected figures before the horizon's markup is due."]
+    return _markup(briefing, order, _schedule(briefing, assignment), [*notes, *mismatches], status="feasible")
+
+
+def _solve(briefing: Briefing, holds: Mapping[str, str] | None, give_up: bool) -> tuple[Solution, list[str]]:
+    problem, solving = briefing.problem(holds), briefing.settings.solver
+    if give_up:
+        return spread_evenly(problem), ["The solver failed, so the patterns are spread evenly. See its log."]
+    if briefing.forecast is None:
+        note = "No history of absences: the patterns are spread evenly, and there are no expected figures."
+        return spread_evenly(problem), [note]
+    notes = []
+    solution = solve(problem, model=solving.model, time_limit=solving.time_limit_seconds)
+    if solution.status == "infeasible":
+        notes.append("Too few reserves for the paper model, so this markup comes from the operational one.")
+        solution = solve(problem, model="operational", time_limit=solving.time_limit_seconds)
+    if solution.hit_time_limit:
+        notes.append(
+            f"The solver reached its limit of {solving.time_limit_seconds:g} seconds. This is its best plan, "
+            "not a proven one; raise solver.time_limit_seconds."
+        )
+    return solution, notes
+
+
+def _schedule(briefing: Briefing, assignment: Mapping[str, str]) -> Schedule:
+    patterns, lines = briefing.settings.patterns, []
+    for member in briefing.members:
+        pattern, ranking = assignment.get(member.id), member.ranking(patterns)
+        lines.append(
+            Line(
+                reserve=member.id,
+                name=member.name,
+                seniority=member.seniority,
+                pattern=pattern,
+                choice=ranking.index(pattern) + 1 if pattern in ranking else None,
+                score=member.scores(patterns)[patterns.index(pattern)] if pattern else 0,
+                days=briefing.days_of(member, pattern),
+            )
+        )
+    scores = [line.score for line in lines if line.pattern]
+    expectation, expected = briefing.expect(assignment), None
+    if expectation:
+        band, mean = expectation.cancelled_hours, round(expectation.measures.cancelled_hours, 3)
+        expected = Expected(cancelled_hours=mean, low=band.low, high=band.high)
+    return Schedule(
+        assignment=dict(sorted(assignment.items())),
+        lines=lines,
+        preference_score=round(fmean(scores), 3) if scores else None,
+        expected=expected,
+        expectation=expectation,
+    )
+
+
+def _seniority_cost(briefing: Briefing, schedule: Schedule) -> SeniorityCost | None:
+    if schedule.expectation is None or schedule.preference_score is None:
+        return None
+    free = briefing.under(award="optimized")
+    other = _schedule(free, _solve(free, None, give_up=False)[0].assignment)
+    assert other.expectation is not None and other.preference_score is not None
+    ours, theirs = schedule.expectation.measures, other.expectation.measures
+    return SeniorityCost(
+        cost=round(ours.cost - theirs.cost, 3),
+        cancelled_hours=round(ours.cancelled_hours - theirs.cancelled_hours, 3),
+        preference_score=round(schedule.preference_score - other.preference_score, 3),
+    )
+
+
+def _markup(
+    briefing: Briefing, order: Order, schedule: Schedule, notes: list[str], **outcome: object
+) -> Markup:
+    broken = broken_rules(briefing.problem(), schedule.assignment)
+    shortages = list(_shortages(briefing, schedule))[:1]
+    before = order.before
+    replaced = order.replaces or ([before.assignment] if before else [])
+    return Markup(
+        **dict(schedule),
+        **outcome,
+        division=order.division,
+        horizon_start=briefing.horizon_start,
+        version=order.version,
+        effective_from=briefing.dates[briefing.days_done],
+        origin=order.origin,
+        request=order.request,
+        author=order.author,
+        reason=order.reason,
+        short_handed=bool(shortages),
+        warnings=[
+            *notes,
+            *shortages,
+            *briefing.warnings,
+            *(rule.warning for rule in broken),
+        ],
+        broken_rules=broken,
+        changes=_changes(replaced, schedule.assignment),
+        expected_before=before.expected if before else None,
+        trial=order.trial,
+        briefing=briefing,
+    )
+
+
+def _shortages(briefing: Briefing, schedule: Schedule) -> Iterator[str]:
+    if not schedule.assignment:
+        yield "Too few reserves: the roster has nobody for this horizon."
+    for index, (date, known) in enumerate(zip(briefing.dates, briefing.known_duties, strict=True)):
+        rostered = sum(line.days[index] == WORK for line in schedule.lines)
+        if known > rostered:
+            yield f"Too few reserves: {date:%A} {date} has {known} known duties and {rostered} rostered."
+    if schedule.expectation:
+        measures = schedule.expectation.measures
+        work = measures.open_hours + measures.known_duties * briefing.settings.duties.known_duty_hours
+        if measures.cancelled_hours > max(
+            _SHORT_HANDED_SHARE * work, briefing.settings.duties.guarantee_hours
+        ):
+            share = measures.cancelled_hours / work
+            yield f"Too few reserves: {share:.0%} of the work left open is expected to be cancelled."
+
+
+def _changes(replaced: Sequence[Mapping[str, str]], after: Mapping[str, str]) -> list[Change]:
+    """Each reserve's first pattern, among the assignments replaced, that they no longer have."""
+    moved = {
+        id_: before.get(id_) for before in reversed(replaced) for id_, _ in before.items() ^ after.items()
+    }
+    return [Change(reserve=id_, before=moved[id_], after=after.get(id_)) for id_ in sorted(moved)]

@@ -1,0 +1,74 @@
+"""What commands may ask of markup-solver's tables."""
+
+import datetime as dt
+
+import sqlalchemy as sa
+
+from extraboard.domain.settings import Settings
+from extraboard.events.envelope import digest
+from extraboard.events.markups import Markup, MarkupDrafted, MarkupPublished, RequestRefused
+from extraboard.runtime.service import Store
+from extraboard.services.markup_solver import ledger
+from extraboard.services.markup_solver.tables import (
+    DRAFTS,
+    HORIZONS,
+    JOBS,
+    MARKUPS,
+    REFUSALS,
+    SETTINGS,
+    numbered,
+)
+
+
+def divisions(connection: sa.Connection) -> list[str]:
+    return SETTINGS.divisions(connection)
+
+
+def settings_of(connection: sa.Connection, division: str, day: dt.date) -> Settings | None:
+    edition = SETTINGS.named(_store(connection, division), None, day)
+    return edition.settings if edition else None
+
+
+def horizons(connection: sa.Connection, division: str) -> list[dt.date]:
+    """Those with a markup or a draft."""
+    return [dt.date.fromisoformat(key) for key in HORIZONS.keys(_store(connection, division))]
+
+
+def latest(connection: sa.Connection, division: str, horizon_start: dt.date) -> Markup | None:
+    """The version in force, or else the last draft."""
+    return ledger.latest(_store(connection, division), horizon_start)
+
+
+def draft(
+    connection: sa.Connection, division: str, horizon_start: dt.date, number: int | None
+) -> MarkupDrafted | None:
+    """By default the last."""
+    store = _store(connection, division)
+    return DRAFTS.get(store, numbered(horizon_start, number or ledger.horizon(store, horizon_start).drafts))
+
+
+def draft_for(
+    connection: sa.Connection, division: str, horizon_start: dt.date, request: str
+) -> MarkupDrafted | None:
+    """The draft that a recent trigger has brought."""
+    store = _store(connection, division)
+    count = ledger.horizon(store, horizon_start).drafts
+    recent = DRAFTS.between(store, numbered(horizon_start, max(count - 4, 0)), numbered(horizon_start, count))
+    return next((draft for draft in recent if draft.request == request), None)
+
+
+def published_from(connection: sa.Connection, draft: MarkupDrafted) -> MarkupPublished | None:
+    version = MARKUPS.get(_store(connection, draft.division), numbered(draft.horizon_start, draft.version))
+    return version if version and version.request == draft.request else None
+
+
+def refusal(connection: sa.Connection, division: str, request: str) -> RequestRefused | None:
+    return REFUSALS.get(_store(connection, division), digest(request))
+
+
+def jobs_waiting(connection: sa.Connection, division: str) -> int:
+    return len(JOBS.keys(_store(connection, division)))
+
+
+def _store(connection: sa.Connection, division: str) -> Store:
+    return Store(connection, division, dt.datetime.now(dt.UTC))

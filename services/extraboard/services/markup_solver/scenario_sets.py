@@ -1,0 +1,72 @@
+"""Keeps the scenario sets that a markup may need, and picks the one that it may use."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+from extraboard.domain.calendar import DAY, cutoff_day, weekday
+from extraboard.domain.settings import Settings
+from extraboard.events.envelope import Event, digest
+from extraboard.events.scenarios import ScenariosPublished
+from extraboard.runtime.service import Store
+from extraboard.services.markup_solver.tables import SCENARIOS, Job
+
+_ANSWER = "answer/"
+_PATIENCE = 15
+"""Grace periods to wait for an answer, since a backlog of absences may stand in front of the request."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    scenarios: ScenariosPublished | None
+    warning: str | None = None
+
+
+def keep(store: Store, event: Event[ScenariosPublished]) -> None:
+    """A handler. Of the daily sets, only the latest and those that could be a cutoff's are kept."""
+    scenarios = event.data
+    SCENARIOS.put(
+        store, scenarios, _ANSWER + digest(scenarios.request) if scenarios.request else scenarios.as_of
+    )
+    older = _closed_days(store)[:-1]
+    SCENARIOS.remove(store, *(day for day in older if cutoff_day(day + (7 - weekday(day)) * DAY) != day))
+
+
+def forget(store: Store, job: Job) -> None:
+    """Once the job is done."""
+    cutoff = cutoff_day(job.trigger.horizon_start)
+    stale = [day for day in _closed_days(store)[:-1] if day < cutoff - 28 * DAY]
+    SCENARIOS.remove(store, _ANSWER + digest(job.request), *stale)
+
+
+def choose(store: Store, job: Job, settings: Settings, *, early: bool, grace: dt.timedelta) -> Choice | None:
+    """None means to wait, having asked for a set."""
+    start, closed = job.trigger.horizon_start, _closed_days(store)
+    cutoff, waited = cutoff_day(start), store.now - job.received_at
+    exact = None if early else SCENARIOS.get(store, cutoff)
+    if exact and _fits(exact, settings) and exact.days[-1].date >= settings.calendar.days_of(start)[-1]:
+        return Choice(exact)
+
+    answer = SCENARIOS.get(store, _ANSWER + digest(job.request))
+    if answer and early:
+        return Choice(answer)
+    will_never_come = bool(closed) and closed[-1] >= cutoff
+    if answer and (will_never_come or waited >= grace):
+        return Choice(
+            answer, f"The scenarios of the cutoff, {cutoff}, were missing: this uses the latest absences."
+        )
+    if waited < _PATIENCE * grace or not job.scenarios_requested:
+        return None
+    stale = SCENARIOS.get(store, closed[-1]) if closed else None
+    if stale and _fits(stale, settings):
+        return Choice(
+            stale, f"The scenarios of the cutoff, {cutoff}, were missing: this uses those of {stale.as_of}."
+        )
+    return Choice(None, "No scenarios came. Check that absence-ingest and scenarios are running.")
+
+
+def _fits(scenarios: ScenariosPublished, settings: Settings) -> bool:
+    return scenarios.period_minutes == settings.period_minutes
+
+
+def _closed_days(store: Store) -> list[dt.date]:
+    return [dt.date.fromisoformat(key) for key in SCENARIOS.keys(store) if not key.startswith(_ANSWER)]

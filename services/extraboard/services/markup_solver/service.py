@@ -1,0 +1,49 @@
+"""The handlers of markup-solver. They only store; `steps` does the work."""
+
+import datetime as dt
+from functools import partial
+from pathlib import Path
+
+from extraboard.events.divisions import DivisionConfigured, RosterUpdated
+from extraboard.events.envelope import Data, Event
+from extraboard.events.scenarios import ScenariosPublished
+from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue, MarkupPosted, Trigger
+from extraboard.runtime.service import Jobs, Service, Store
+from extraboard.services.markup_solver import scenario_sets
+from extraboard.services.markup_solver.steps import next_step
+from extraboard.services.markup_solver.tables import JOBS, ROSTERS, SETTINGS, TABLES, Job, numbered
+
+GRACE_SECONDS = 60
+
+_FIELDS: dict[type[Data], str] = {
+    MarkupDue: "due",
+    AmendmentRequested: "amendment",
+    DraftApproved: "approval",
+    MarkupPosted: "posted",
+}
+
+
+def queue(store: Store, event: Event[Trigger]) -> None:
+    last = max((int(key.partition("/")[2]) for key in JOBS.keys(store)), default=0)
+    key = numbered(event.data.horizon_start, last + 1)
+    job = {"key": key, "request": event.id, "sent_at": event.time, "received_at": store.now}
+    JOBS.put(store, Job.model_validate(job | {_FIELDS[type(event.data)]: event.data}), key)
+
+
+def service(grace_seconds: float = GRACE_SECONDS) -> Service:
+    """A due markup waits `grace_seconds` for its cutoff's scenarios before it makes do with others."""
+    return Service(
+        name="markup-solver",
+        tables=TABLES,
+        migrations=Path(__file__).parent / "migrations",
+        handlers={
+            DivisionConfigured: SETTINGS.keep,
+            RosterUpdated: ROSTERS.keep,
+            ScenariosPublished: scenario_sets.keep,
+            **dict.fromkeys(_FIELDS, queue),
+        },
+        jobs=Jobs(JOBS.divisions, partial(next_step, grace=dt.timedelta(seconds=grace_seconds))),
+    )
+
+
+SERVICE = service()

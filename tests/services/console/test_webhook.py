@@ -1,0 +1,108 @@
+import json
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+from extraboard.domain.errors import InputError
+from extraboard.events.alerts import AlertCleared, AlertRaised
+from extraboard.events.markups import MarkupPublished
+from extraboard.services.console.access import ConsoleEnvironment
+from extraboard.services.console.webhook import Webhook
+from tests.services.console.agency import TODAY
+from tests.support.console import serving
+from tests.support.garage import DIVISION, Garage
+from tests.support.programs import free_port, wait_for
+
+
+class Hook(BaseHTTPRequestHandler):
+    def do_POST(self):
+        self.server.got.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+        self.server.last_headers = self.headers
+        self.send_response(self.server.statuses.pop(0) if self.server.statuses else 204)
+        self.end_headers()
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def receiver():
+    """It answers with its `statuses`, and then with 204."""
+    with HTTPServer(("127.0.0.1", 0), Hook) as server:
+        server.got, server.statuses = [], []
+        server.url = f"http://127.0.0.1:{server.server_port}/hush"
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+def names(receiver):
+    return [event["type"].removeprefix("extraboard.").removesuffix(".v1") for event in receiver.got]
+
+
+def raised_and_cleared(engine):
+    garage = Garage(engine, "console")
+    alert = {"division": DIVISION, "alert": "feed_silent-1", "kind": "feed_silent", "date": TODAY}
+    garage.send(AlertRaised(**alert, message="No word."), AlertCleared(**alert))
+    return garage
+
+
+def test_a_running_console_posts_each_markup_and_alert(agency, receiver):
+    with serving(agency.engine, lambda: agency.now, webhook_url=receiver.url, webhook_token="token"):
+        wait_for(lambda: len(receiver.got) == 3)
+    assert names(receiver) == ["markup.published", "alert.raised", "alert.raised"]
+    assert receiver.got[0]["data"]["assignment"] == agency.last(MarkupPublished).assignment
+    assert "briefing" not in receiver.got[0]["data"]
+    assert receiver.last_headers["Authorization"] == "Bearer token"
+    assert receiver.last_headers["Content-Type"] == "application/cloudevents+json"
+
+
+def test_a_failure_is_tried_again_later_and_holds_back_what_follows(engine, receiver, caplog):
+    raised_and_cleared(engine)
+    receiver.statuses += [500, 503]
+    webhook = Webhook(engine, receiver.url)
+    assert [webhook.send_due(now) for now in (0, 0.5, 1000, 1001.5, 2000, 2000, 3000)] == [
+        0,
+        0,
+        0,
+        0,
+        1,
+        1,
+        0,
+    ]
+    assert names(receiver) == ["alert.raised"] * 3 + ["alert.cleared"]
+    assert "status 503" in caplog.text
+
+
+def test_a_notice_outlasts_a_receiver_that_is_down(newcomer, receiver, caplog):
+    raised_and_cleared(newcomer.engine)
+    assert Webhook(newcomer.engine, f"http://127.0.0.1:{free_port()}/hush").send_due(0) == 0
+    assert "ConnectError" in caplog.text
+    assert "hush" not in caplog.text
+    assert Webhook(newcomer.engine, receiver.url).send_due(1000) == 1
+
+
+def test_a_notice_that_the_receiver_rejects_holds_nothing_up(newcomer, receiver):
+    raised_and_cleared(newcomer.engine)
+    receiver.statuses.append(400)
+    assert [Webhook(newcomer.engine, receiver.url).send_due(0) for _ in range(3)] == [1, 1, 0]
+    assert names(receiver) == ["alert.raised", "alert.cleared"]
+
+
+def test_a_webhook_set_up_later_is_not_told_old_news(agency, receiver):
+    Webhook(agency.engine, "").send_due(0)
+    assert Webhook(agency.engine, receiver.url).send_due(0) == 0
+
+
+def test_a_replay_posts_nothing(agency, receiver):
+    with serving(agency.engine, lambda: agency.now, read_only=True, webhook_url=receiver.url) as client:
+        client.get("/").raise_for_status()
+    assert receiver.got == []
+
+
+@pytest.mark.parametrize("settings", [{"webhook_url": "hooks/hush"}, {"webhook_token": "hush\r\nX: y"}])
+def test_a_bad_setting_is_named_without_its_value(settings):
+    with pytest.raises(InputError, match=f"EXTRABOARD_{next(iter(settings)).upper()}") as refusal:
+        Webhook.of(None, ConsoleEnvironment(**settings))
+    assert "hush" not in str(refusal.value)
