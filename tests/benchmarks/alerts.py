@@ -20,7 +20,7 @@ from extraboard.planning.forecast import PastDay, make_forecast
 from extraboard.planning.forecast.record import even_ranks
 from extraboard.study.logbook import Logbook
 from extraboard.study.parallel import in_parallel
-from extraboard.study.playback import Run, play
+from extraboard.study.playback import PolicyRun, play
 from extraboard.study.world import World
 
 FIRST_HORIZON = dt.date(2026, 1, 4)
@@ -40,7 +40,7 @@ def solved_days(world, horizons):
     history = {day.date: day for day in world.history}
     return [
         drift.ClosedDay(day, horizon.days[day.date], before(day.date, history))
-        for horizon in play(Run("extraboard", world.settings, world.roster, episodes))
+        for horizon in play(PolicyRun("extraboard", world.settings, world.roster, episodes))
         for day in horizon.schedule.expectation.days
     ]
 

@@ -14,7 +14,7 @@ from extraboard.study.accuracy import check
 from extraboard.study.intervals import mean_of, ratio_of
 from extraboard.study.logbook import Logbook
 from extraboard.study.parallel import in_parallel
-from extraboard.study.playback import Run, play
+from extraboard.study.playback import PolicyRun, play
 from extraboard.study.world import World
 
 FIRST_HORIZON = dt.date(2026, 1, 4)
@@ -26,7 +26,7 @@ def one_year(board, moving, seed):
     last_day = FIRST_HORIZON + (14 * HORIZONS - 1) * DAY
     world = World(board, FIRST_HORIZON - 735 * DAY, last_day, FIRST_HORIZON, moving, seed)
     episodes = Logbook.of_world(world).episodes(HORIZONS)
-    played = play(Run("extraboard", world.settings, world.roster, episodes))
+    played = play(PolicyRun("extraboard", world.settings, world.roster, episodes))
     return played, check(episodes, "calibrated"), check(episodes, "paper")
 
 

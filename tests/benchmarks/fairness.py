@@ -14,7 +14,7 @@ from extraboard.domain.calendar import DAY
 from extraboard.domain.settings import Rules
 from extraboard.study.logbook import Logbook
 from extraboard.study.parallel import in_parallel
-from extraboard.study.playback import Run, Summary, play
+from extraboard.study.playback import PolicyRun, Summary, play
 from extraboard.study.world import World
 from tests.benchmarks.divisions import FIRST_HORIZON
 from tests.support.garage import WEEKEND_FIRST
@@ -44,7 +44,7 @@ def one_year(seed, case):
     world = World(60, FIRST_HORIZON - 182 * DAY, last_day, FIRST_HORIZON, seed=seed)
     settings = world.settings.model_copy(update={"rules": Rules(fairness_weight=weight)})
     episodes = Logbook.of_world(world).episodes(HORIZONS, ["calibrated"])
-    played = play(Run("extraboard", settings, ranked(world.roster, rankings), episodes, expect=False))
+    played = play(PolicyRun("extraboard", settings, ranked(world.roster, rankings), episodes, expect=False))
     poor = defaultdict(list)
     for line in (line for horizon in played for line in horizon.schedule.lines):
         poor[line.reserve].append(line.choice in BOTTOM_THREE)

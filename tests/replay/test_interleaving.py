@@ -12,7 +12,7 @@ from extraboard.events.divisions import RosterUpdated
 from extraboard.events.markups import MarkupPublished
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.runtime.database import open_folder, reading
-from extraboard.runtime.runner import Delivery
+from extraboard.runtime.runner import Received
 from extraboard.runtime.tables import outbox, parked
 from extraboard.runtime.worker import Worker, in_this_process
 from extraboard.services.evaluator import tables as evaluator
@@ -79,7 +79,7 @@ def test_any_interleaving_of_topics_with_duplicates_ends_in_the_same_state(order
             min(read[key] + rng.randint(1, 25), len(topics[key])),
         )
         with engine.begin() as connection:
-            deliveries = [Delivery("test", body) for body in topics[key][start : read[key]]]
+            deliveries = [Received("test", body) for body in topics[key][start : read[key]]]
             garage.runners[key[0]].deliver(connection, deliveries, now)
 
     expected = state(orderly)

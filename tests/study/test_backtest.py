@@ -5,7 +5,7 @@ import pytest
 
 from extraboard.cli.folders import read_folder
 from extraboard.study.logbook import Logbook
-from extraboard.study.playback import Run, play
+from extraboard.study.playback import PolicyRun, play
 from tests.support.commands import extraboard, small_division
 from tests.support.kvv import TRIPS, write_kvv_division
 
@@ -26,7 +26,7 @@ def folder(tmp_path):
 
 def test_playback_draws_up_and_scores_the_markups_that_replay_does(folder):
     logbook = Logbook.of_folder(read_folder(folder))
-    played = play(Run("extraboard", logbook.settings, logbook.roster, logbook.episodes(26)))
+    played = play(PolicyRun("extraboard", logbook.settings, logbook.roster, logbook.episodes(26)))
     markups = extraboard("replay", folder, "--json").json["markups"]
     assert len(markups) == 2
     for horizon, markup in zip(played, markups, strict=True):

@@ -10,7 +10,7 @@ from extraboard.domain.measures import Measures
 from extraboard.planning.markup.solver import objective, spread_evenly
 from extraboard.study.experiments import instance
 from extraboard.study.experiments.findings import findings
-from extraboard.study.experiments.instance import Instance, with_one_scenario
+from extraboard.study.experiments.instance import TrialInstance, with_one_scenario
 from extraboard.study.experiments.judge import Judge, Verdict
 from extraboard.study.experiments.trial import Trial, solves_in_a_trial
 from tests.support.commands import extraboard
@@ -35,7 +35,7 @@ def small_boards():
 
 @pytest.fixture(scope="module")
 def problem():
-    return Instance(division=2, horizon=0, seed=0).problem(2)
+    return TrialInstance(division=2, horizon=0, seed=0).problem(2)
 
 
 @pytest.fixture(scope="module")
@@ -112,12 +112,12 @@ def test_the_judge_agrees_with_both_objectives_on_the_problems_own_scenario(prob
 
 def test_held_out_days_are_not_those_planned_on(monkeypatch):
     monkeypatch.setattr(instance, "BOARDS", (30,))  # a small division's days repeat by chance
-    one = Instance(division=1, horizon=0, seed=0)
+    one = TrialInstance(division=1, horizon=0, seed=0)
     planned = {row.tobytes() for row in one.problem(20).days[1].scenarios}
     assert not any(row.tobytes() in planned for row in one.held_out(200)[:, 1])
 
 
 def test_without_preferences_all_reserves_are_alike(problem):
-    plain = Instance(division=2, horizon=0, seed=0).without_preferences(problem)
+    plain = TrialInstance(division=2, horizon=0, seed=0).without_preferences(problem)
     assert len({reserve.absence_probability for reserve in plain.reserves}) == 1
     assert not plain.welfare().any()

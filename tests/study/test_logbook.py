@@ -6,7 +6,7 @@ import pytest
 from extraboard.domain.calendar import DAY
 from extraboard.domain.errors import NoResult
 from extraboard.domain.workload import Piece
-from extraboard.study.logbook import Entry, Logbook
+from extraboard.study.logbook import Logbook, LoggedRevision
 from tests.support.histories import CUTOFF, HORIZON, SUNDAY, world
 
 LOGBOOK = Logbook.of_world(world(board=8, past_days=70))
@@ -24,7 +24,7 @@ def planned_from(episode):
 
 def report(day, declared):
     start = CALENDAR.start_of(day).timestamp() + 4 * 3600
-    return Entry("added", declared, Piece(start, start + 8 * 3600, declared, "someone"))
+    return LoggedRevision("added", declared, Piece(start, start + 8 * 3600, declared, "someone"))
 
 
 def test_a_cutoff_sees_the_same_whether_or_not_the_future_is_on_file():
@@ -43,7 +43,7 @@ def test_a_report_counts_from_the_moment_that_it_is_declared(day):
 
 def test_an_absence_withdrawn_after_the_cutoff_is_planned_for_and_not_scored():
     usual = last_episode()
-    episode = last_episode(report(SUNDAY, DUE - 60), Entry("added", DUE + 60, None))
+    episode = last_episode(report(SUNDAY, DUE - 60), LoggedRevision("added", DUE + 60, None))
     known = [each.scenarios["calibrated"].days[0].known_duties for each in (usual, episode)]
     assert known[1] == known[0] + 1
     assert episode.realized == usual.realized

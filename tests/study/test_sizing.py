@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from extraboard.study.boards import board_of
 from extraboard.study.logbook import Logbook
-from extraboard.study.sizing import Search, Size
+from extraboard.study.sizing import BoardSearch, Size
 from tests.support.commands import extraboard, small_division
 from tests.support.histories import world
 
@@ -22,7 +22,7 @@ def searched(search, size):
 @settings(derandomize=True, deadline=None)
 @given(guess=st.integers(0, 200), cheapest=st.integers(0, 300), share=st.floats(0, 3))
 def test_the_search_finds_both_answers_wherever_it_starts(guess, cheapest, share):
-    enough, search = round(share * guess), Search(guess, target_hours=1000)
+    enough, search = round(share * guess), BoardSearch(guess, target_hours=1000)
     tried = searched(search, lambda n: Size(n, abs(n - cheapest), 1000 + enough - n, None, 0))
     assert cheapest in tried
     assert search.smallest_on_target(tried) == enough
@@ -30,7 +30,7 @@ def test_the_search_finds_both_answers_wherever_it_starts(guess, cheapest, share
 
 
 def test_the_search_gives_up_on_a_target_that_no_board_meets():
-    search = Search(10, target_hours=0)
+    search = BoardSearch(10, target_hours=0)
     assert search.smallest_on_target(searched(search, lambda n: Size(n, n, 1, None, 0))) is None
 
 

@@ -15,7 +15,7 @@ from extraboard.events.shapes import ShapeUpdated
 from extraboard.runtime import dead_letters, tables
 from extraboard.runtime.database import reading
 from extraboard.runtime.migrate import migrate
-from extraboard.runtime.runner import Delivery, Runner
+from extraboard.runtime.runner import Received, Runner
 from extraboard.runtime.service import InBulk, NotYet, Service, Store
 from extraboard.runtime.shelf import Shelf
 
@@ -70,7 +70,7 @@ class Tally:
         """Events, or bodies as they are, in one transaction."""
         bodies = [each if isinstance(each, str | bytes | None) else each.encode() for each in records]
         with self.engine.begin() as connection:
-            deliveries = [Delivery(f"test/{offset}", body) for offset, body in enumerate(bodies)]
+            deliveries = [Received(f"test/{offset}", body) for offset, body in enumerate(bodies)]
             self.runner.deliver(connection, deliveries, NOW)
 
     def taken(self, division="north"):

@@ -9,7 +9,7 @@ from extraboard.cli.output import console, plain, say, table, warn
 from extraboard.domain.calendar import cutoff_day
 from extraboard.events.markups import Expected, Markup, MarkupDrafted
 from extraboard.planning.markup.briefing import GONE, LEAVE, OFF, WORK
-from extraboard.replay.outcome import Outcome
+from extraboard.replay.outcome import HorizonOutcome
 
 REALIZED = (
     "Realized is the least that the markup could have cancelled with hindsight, "
@@ -18,7 +18,7 @@ REALIZED = (
 _MARKS = {WORK: ("·", "dim"), OFF: ("O", "bold green"), LEAVE: ("L", "yellow"), GONE: ("-", "dim")}
 
 
-def show_markup(outcome: Outcome) -> None:
+def show_markup(outcome: HorizonOutcome) -> None:
     markup = outcome.markup
     say(_heading(markup), "bold")
     early = dt.datetime.now(dt.UTC) < markup.briefing.settings.calendar.cutoff(markup.horizon_start)
@@ -57,7 +57,7 @@ def show_changes(markup: Markup) -> None:
         warn(warning)
 
 
-def show_scores(name: str, outcomes: Sequence[Outcome]) -> None:
+def show_scores(name: str, outcomes: Sequence[HorizonOutcome]) -> None:
     trial = any(outcome.markup.trial for outcome in outcomes)
     call_ins = any(outcome.markup.briefing.settings.call_in.per_day for outcome in outcomes)
     headers = (
@@ -106,7 +106,7 @@ def show_legend() -> None:
     say(REALIZED, "dim")
 
 
-def _score_row(outcome: Outcome, trial: bool, call_ins: bool) -> list[str]:
+def _score_row(outcome: HorizonOutcome, trial: bool, call_ins: bool) -> list[str]:
     markup, score, realized = outcome.markup, outcome.score, outcome.realized
     so_far = [point for point in score.cumulative if point.realized is not None] if score else []
     band = so_far[-1] if so_far else markup.expected

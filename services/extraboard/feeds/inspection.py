@@ -17,7 +17,7 @@ _SHARE_SPENT_READING = 0.7
 
 
 @dataclass(frozen=True)
-class Day:
+class InspectedDay:
     """The work that regular operators left open on one operating day, however early they said so."""
 
     date: dt.date
@@ -31,7 +31,7 @@ class Day:
 @dataclass(frozen=True)
 class Inspection:
     report: Report
-    days: list[Day]
+    days: list[InspectedDay]
     reserve_days: int
     """Days missed by reserves."""
     first_horizon: dt.date
@@ -68,10 +68,10 @@ def _own_cycle(reading: Reading) -> Calendar:
     return replace(reading.calendar, first_horizon=first - weekday(first) * DAY)
 
 
-def _day(calendar: Calendar, date: dt.date, workload: Workload) -> Day:
+def _day(calendar: Calendar, date: dt.date, workload: Workload) -> InspectedDay:
     by_hour = minutes_by_clock_hour(calendar, date, workload.open_spans + workload.known_spans)
     open_minutes = sum(end - start for start, end in workload.open_spans) / 60
-    return Day(
+    return InspectedDay(
         date, _tidy(by_hour.sum()), list(map(_tidy, by_hour)), workload.known_duties, _tidy(open_minutes)
     )
 

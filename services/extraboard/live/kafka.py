@@ -13,7 +13,7 @@ from extraboard.runtime.kafka.intake import Intake
 from extraboard.runtime.kafka.producing import Producer, relay
 from extraboard.runtime.kafka.topics import create_topics
 from extraboard.runtime.kafka.watchdog import Watchdog
-from extraboard.runtime.monitor import Check
+from extraboard.runtime.probes import Check
 from extraboard.runtime.runner import Runner
 
 _LINGER_SECONDS = 0.25  # long enough to fill a batch from a backlog

@@ -19,7 +19,7 @@ from extraboard.runtime.database import end_silent_sessions, reading
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.listening import address_of, listen
 from extraboard.runtime.migrate import migrate
-from extraboard.runtime.monitor import Check, Monitor
+from extraboard.runtime.probes import Check, Probes
 from extraboard.runtime.pruning import prune
 from extraboard.runtime.runner import Runner
 from extraboard.runtime.service import Service
@@ -49,13 +49,13 @@ class Process:
         self._relayed = bool(deployment.kafka_brokers)
         self._engine = deployment.open_store(create=True)
         self._runners = [Runner(service) for service in services]
-        self._loops, self._monitor = Loops(), Monitor()
+        self._loops, self._probes = Loops(), Probes()
         self._rounds = Rounds(self._loops)
         self._migrated, self._signalled = threading.Event(), False
         self._refusal: InputError | None = None
         self._transport = self._choose_transport()
         app = web.application(
-            self._engine, self._monitor, deployment.host, with_console="console" in self._names
+            self._engine, self._probes, deployment.host, with_console="console" in self._names
         )
         listener = listen(deployment.host, deployment.port)
         self._address, self._web = address_of(listener), web.WebServer(app, listener)
@@ -130,7 +130,7 @@ class Process:
             if runner.service.tick:
                 yield self._rounds.ticks(engine, runner)
             if jobs := runner.service.jobs:
-                seconds = metrics.solve_seconds(self._monitor.registry)
+                seconds = metrics.solve_seconds(self._probes.registry)
                 yield self._rounds.jobs(engine, runner, jobs, deployment.failover_seconds, seconds)
         if self._folders:
             from extraboard.feeds.following import follow
@@ -138,19 +138,19 @@ class Process:
             yield Loop("feeds", lambda: follow(engine, self._folders, self._loops.stop), 1)
 
     def _watch(self, database: Loop) -> None:
-        monitor, engine, threads = self._monitor, self._engine, self._loops.threads
-        monitor.alive["threads"] = lambda: all(thread.is_alive() for thread in list(threads.values()))
-        monitor.ready |= {database.name: database.works, **self._transport.ready}
-        monitor.measure(self._own_metrics)
-        monitor.measure(lambda: metrics.lag(self._transport.lag()))
-        monitor.measure(lambda: metrics.queues(engine, self._names, relayed=self._relayed))
+        probes, engine, threads = self._probes, self._engine, self._loops.threads
+        probes.alive["threads"] = lambda: all(thread.is_alive() for thread in list(threads.values()))
+        probes.ready |= {database.name: database.works, **self._transport.ready}
+        probes.measure(self._own_metrics)
+        probes.measure(lambda: metrics.lag(self._transport.lag()))
+        probes.measure(lambda: metrics.queues(engine, self._names, relayed=self._relayed))
         if "absence-ingest" in self._names:
-            monitor.measure(lambda: metrics.absences(engine))
+            probes.measure(lambda: metrics.absences(engine))
         if "markup-solver" in self._names:
-            monitor.measure(lambda: metrics.markups(engine))
+            probes.measure(lambda: metrics.markups(engine))
 
     def _own_metrics(self) -> Iterator[Metric]:
-        ready = all(check() for check in self._monitor.ready.values())
+        ready = all(check() for check in self._probes.ready.values())
         yield metrics.gauge("ready", "1 when /readyz answers 200.", (), [((), ready)])
         failing = {name for name, _ in list(self._rounds.failing)}
         parts = [((loop.name,), bool(loop.trouble) or loop.name in failing) for loop in self._loops.started]

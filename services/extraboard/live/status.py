@@ -39,7 +39,7 @@ class Plans(Record):
     """In the past when that markup is late, or waits for approval."""
 
 
-class Standing(Plans):
+class DivisionStatus(Plans):
     division: str
     last_absence: dt.datetime | None
     """When it arrived."""
@@ -49,7 +49,7 @@ class Standing(Plans):
 
 
 class Status(Record):
-    divisions: list[Standing]
+    divisions: list[DivisionStatus]
     outbox_age_seconds: float
     dead_letters: int
 
@@ -62,7 +62,7 @@ def read_status(deployment: Deployment, now: dt.datetime) -> Status:
     with live_store(deployment, *asked, TABLE_OWNER) as engine, reading(engine) as connection:
         absences, parked = last_absences(connection), count_by(connection, tables.parked.c.division)
         standings = [
-            Standing(
+            DivisionStatus(
                 **dict(plans(connection, division, now)),
                 division=division,
                 last_absence=absences.get(division),

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from extraboard.live.loops import Loop, now
 from extraboard.runtime.database import reading
 from extraboard.runtime.embedded import EmbeddedBus, unread
-from extraboard.runtime.monitor import Check
+from extraboard.runtime.probes import Check
 from extraboard.runtime.runner import Runner
 
 _POLL_SECONDS = 0.1

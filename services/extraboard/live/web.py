@@ -7,19 +7,19 @@ import sqlalchemy as sa
 import uvicorn
 from fastapi import FastAPI
 
-from extraboard.runtime.monitor import Monitor
+from extraboard.runtime.probes import Probes
 
 
-def application(engine: sa.Engine, monitor: Monitor, host: str, *, with_console: bool) -> FastAPI:
+def application(engine: sa.Engine, probes: Probes, host: str, *, with_console: bool) -> FastAPI:
     if not with_console:
         app = FastAPI(openapi_url=None)
-        app.include_router(monitor.router())
+        app.include_router(probes.router())
         return app
     from extraboard.services.console.app import create_app
     from extraboard.services.console.metrics import CancelledHours
 
-    monitor.measure(CancelledHours(engine).collect)
-    return create_app(engine, host=host, probes=monitor.router())
+    probes.measure(CancelledHours(engine).collect)
+    return create_app(engine, host=host, probes=probes.router())
 
 
 class WebServer:

@@ -8,7 +8,7 @@ from extraboard.domain.calendar import DAY, cutoff_day, days_between
 from extraboard.domain.errors import InputError
 from extraboard.feeds.folder import DivisionFolder
 from extraboard.replay import marker
-from extraboard.replay.outcome import Outcome, outcome_of
+from extraboard.replay.outcome import HorizonOutcome, outcome_of
 from extraboard.replay.script import Script
 from extraboard.replay.simulation import Simulation, simulation
 from extraboard.runtime.database import reading
@@ -28,7 +28,7 @@ def replay(
     kafka: str | None = None,
     progress: Progress | None = None,
     until: dt.date = dt.date.max,
-) -> list[Outcome]:
+) -> list[HorizonOutcome]:
     """Every markup from `first_horizon`, which is always made, to the one that holds the last absence.
 
     No day after `until` is played, though what has been declared for those days is known.
@@ -57,7 +57,7 @@ def replay(
             _catch_up(system, script, closed)
         if data_dir and marked:
             inputs = marked.inputs | {folder.id: script.fingerprint}
-            marker.write(data_dir, marker.Marker(now=max(ends, marked.now), inputs=inputs))
+            marker.write(data_dir, marker.ReplayStamp(now=max(ends, marked.now), inputs=inputs))
 
         to_play = days_between(closed + DAY if closed else script.first_day, last_day)
         for done, _ in enumerate(play(system, script, to_play), 1):

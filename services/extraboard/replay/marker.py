@@ -12,27 +12,27 @@ from extraboard.runtime.database import STORE_FILE
 _NAME = "replay.json"
 
 
-class Marker(Record):
+class ReplayStamp(Record):
     now: dt.datetime
     """The simulated present."""
     inputs: dict[str, str] = {}
     """A fingerprint of each division's files, as they were played."""
 
 
-def claim(data_dir: Path, now: dt.datetime) -> Marker:
+def claim(data_dir: Path, now: dt.datetime) -> ReplayStamp:
     """Marks a new folder before anything else is written there, or reads an old one's mark."""
     path = data_dir / _NAME
     if path.exists():
         try:
-            return Marker.model_validate_json(path.read_bytes())
+            return ReplayStamp.model_validate_json(path.read_bytes())
         except ValidationError as error:
             raise InputError(f"{path} is damaged ({describe(error)}); use a new --data-dir") from None
     if (data_dir / STORE_FILE).exists():
         raise InputError(f"{data_dir} holds a live system's state; give the replay a folder of its own")
-    return write(data_dir, Marker(now=now))
+    return write(data_dir, ReplayStamp(now=now))
 
 
-def write(data_dir: Path, marker: Marker) -> Marker:
+def write(data_dir: Path, marker: ReplayStamp) -> ReplayStamp:
     data_dir.mkdir(parents=True, exist_ok=True)
     unfinished = data_dir / f"{_NAME}.new"
     unfinished.write_text(marker.model_dump_json(), encoding="utf-8")

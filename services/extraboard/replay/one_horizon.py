@@ -10,7 +10,7 @@ from extraboard.events.markups import MarkupDrafted
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue
 from extraboard.feeds.folder import DivisionFolder
 from extraboard.replay.history import load_history, play
-from extraboard.replay.outcome import Outcome, outcome_of
+from extraboard.replay.outcome import HorizonOutcome, outcome_of
 from extraboard.replay.script import Script
 from extraboard.replay.simulation import Simulation, simulation
 from extraboard.runtime.database import reading
@@ -22,7 +22,7 @@ Wishes = Callable[[str, dt.date], AmendmentRequested]
 
 def one_horizon(
     folder: DivisionFolder, now: dt.datetime, holding: dt.date | None = None, wishes: Wishes | None = None
-) -> Outcome:
+) -> HorizonOutcome:
     """The next horizon, or the one that holds a date. Before its cutoff the markup is a draft."""
     calendar = folder.settings.calendar
     today = calendar.day_of(now)
@@ -46,7 +46,7 @@ def one_horizon(
         if wishes:
             draft = _amend(system, wishes(folder.id, start), now)
             if early:
-                return Outcome(draft)
+                return HorizonOutcome(draft)
             approval = DraftApproved(
                 division=folder.id, horizon_start=start, draft=draft.draft, author=draft.author
             )

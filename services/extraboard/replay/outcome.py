@@ -31,7 +31,7 @@ _REPORTED = {
 
 
 @dataclass(frozen=True)
-class Outcome:
+class HorizonOutcome:
     markup: Markup
     score: HorizonScored | None = None
 
@@ -65,13 +65,13 @@ class Outcome:
         return entry
 
 
-def outcome_of(engine: sa.Engine, division: str, horizon_start: dt.date) -> Outcome:
+def outcome_of(engine: sa.Engine, division: str, horizon_start: dt.date) -> HorizonOutcome:
     with reading(engine) as connection:
         if (markup := latest(connection, division, horizon_start)) is None:
             raise NoResult(
                 f"no markup was made for {horizon_start}; if first_horizon has moved, use a new --data-dir"
             )
-        return Outcome(markup, horizon_score(connection, division, horizon_start))
+        return HorizonOutcome(markup, horizon_score(connection, division, horizon_start))
 
 
 def _expected(schedule: Schedule) -> dict[str, Any] | None:

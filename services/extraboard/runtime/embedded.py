@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from extraboard.runtime import outbox, tables
 from extraboard.runtime.database import lock, reading, upsert
-from extraboard.runtime.runner import Delivery, Runner
+from extraboard.runtime.runner import Received, Runner
 from extraboard.runtime.service import Service
 
 _BATCH = 4000
@@ -39,7 +39,7 @@ class EmbeddedBus:
             read = read_cursors(connection).get(name, 0)
             wanted = (_handled_by(runner.service), tables.outbox.c.position <= end)
             messages, more = outbox.after(connection, read, _BATCH, *wanted)
-            deliveries = [Delivery(f"{message.topic}/{at}", message.body) for at, message in messages.items()]
+            deliveries = [Received(f"{message.topic}/{at}", message.body) for at, message in messages.items()]
             runner.deliver(connection, deliveries, now)
             move_cursors(connection, [name], max(messages) if more else max(end, read))
 

@@ -28,7 +28,7 @@ Events = Sequence[Event[Data]]
 
 
 @dataclass(frozen=True)
-class Delivery:
+class Received:
     """A record as a transport received it."""
 
     origin: str
@@ -43,7 +43,7 @@ class Delivery:
 class Runner:
     service: Service
 
-    def deliver(self, connection: sa.Connection, deliveries: Sequence[Delivery], now: dt.datetime) -> None:
+    def deliver(self, connection: sa.Connection, deliveries: Sequence[Received], now: dt.datetime) -> None:
         """Acknowledge the deliveries only after the commit. If this raises, deliver them again."""
         decoded = (self._decode(connection, delivery, now) for delivery in deliveries)
         events = [event for event in decoded if event and type(event.data) in self.service.handlers]
@@ -77,7 +77,7 @@ class Runner:
         name = self.service.name
         outbox.write(store.connection, name, [announce(data, name, store.now) for data in outgoing or ()])
 
-    def _decode(self, connection: sa.Connection, delivery: Delivery, now: dt.datetime) -> Event[Data] | None:
+    def _decode(self, connection: sa.Connection, delivery: Received, now: dt.datetime) -> Event[Data] | None:
         body: str | bytes = ""
         try:
             body = structured(delivery.body, delivery.headers)

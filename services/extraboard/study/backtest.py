@@ -12,7 +12,7 @@ from extraboard.study.boards import has_absent_reserves, real_board, stand_in_ra
 from extraboard.study.intervals import Interval, ratio_of
 from extraboard.study.logbook import Episode, Logbook
 from extraboard.study.parallel import Progress
-from extraboard.study.playback import Played, Policy, Run, Summary, play_all
+from extraboard.study.playback import Played, Policy, PolicyRun, Summary, play_all
 
 POLICY_NAMES: dict[Policy, str] = {
     "extraboard": "extraboard",
@@ -75,7 +75,9 @@ def run_backtest(
 ) -> Backtest:
     """Over the last so many horizons."""
     episodes, board = logbook.episodes(horizons), real_board(logbook)
-    runs = [Run(policy, logbook.settings, board.roster, board.meets(episodes)) for policy in POLICY_NAMES]
+    runs = [
+        PolicyRun(policy, logbook.settings, board.roster, board.meets(episodes)) for policy in POLICY_NAMES
+    ]
     policies = dict(zip(POLICY_NAMES, play_all(runs, jobs, progress), strict=True))
     forecasts = {generator: check(episodes, generator) for generator in GENERATOR_NAMES}
     warnings = [*_warnings(logbook, episodes, policies), *_narrow_band(forecasts["calibrated"])]

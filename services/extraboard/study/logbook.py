@@ -37,7 +37,7 @@ class Episode:
     """Its days that have data."""
 
 
-class Entry(NamedTuple):
+class LoggedRevision(NamedTuple):
     """One revision of an absence."""
 
     absence: str
@@ -51,14 +51,16 @@ class Logbook:
     division: str
     settings: Settings
     roster: tuple[Reserve, ...]
-    entries: Sequence[Entry]
+    entries: Sequence[LoggedRevision]
     """Of two revisions declared at once, the later one here stands."""
     covered: Stretch | None
     vacancies: Mapping[dt.date, int] = field(default_factory=dict)
 
     @classmethod
     def of_world(cls, world: World) -> Self:
-        entries = [Entry(str(number), piece.declared, piece) for number, piece in enumerate(world.pieces)]
+        entries = [
+            LoggedRevision(str(number), piece.declared, piece) for number, piece in enumerate(world.pieces)
+        ]
         return cls("synthetic", world.settings, world.roster, entries, (world.first_day, world.last_day))
 
     @classmethod
@@ -81,22 +83,26 @@ class Logbook:
                 f"{self.division} has {len(days)} days of absences on record. Looking back needs a "
                 f"horizon with {SHORT_HISTORY} days before its cutoff; add older absences."
             )
-        diary, seen = _Diary(self), []
+        snapshots, seen = _Snapshots(self), []
         for start in starts:
             cutoff, dates = cutoff_day(start), calendar.days_of(start)
-            shapes = diary.read(calendar.cutoff(start).timestamp(), dates[-1])
+            shapes = snapshots.read(calendar.cutoff(start).timestamp(), dates[-1])
             scenarios = {}
             for generator in generators:
                 settings = with_generator(self.settings, generator)
                 marker = Marker(division=self.division, revision=0, settings=settings, known_days=known)
                 scenarios[generator] = scenario_set(marker, shapes, cutoff, dates)
             seen.append((scenarios, self._usual_hours(shapes, [day for day in days if day <= cutoff])))
-        shapes = diary.read(float("inf"), dt.date.max)
+        shapes = snapshots.read(float("inf"), dt.date.max)
         return [
             Episode(
                 start,
                 *before,
-                [shapes.get(day) or diary.shape(day) for day in calendar.days_of(start) if holds(known, day)],
+                [
+                    shapes.get(day) or snapshots.shape(day)
+                    for day in calendar.days_of(start)
+                    if holds(known, day)
+                ],
             )
             for start, before in zip(starts, seen, strict=True)
         ]
@@ -116,19 +122,19 @@ def with_generator(settings: Settings, generator: Generator) -> Settings:
     )
 
 
-def _entry(said: AbsenceReported | AbsenceRetracted) -> Entry:
+def _entry(said: AbsenceReported | AbsenceRetracted) -> LoggedRevision:
     if isinstance(said, AbsenceRetracted):
-        return Entry(said.id, said.declared_at.timestamp(), None)
+        return LoggedRevision(said.id, said.declared_at.timestamp(), None)
     declared = (said.declared_at or said.start).timestamp()
     if said.declared_at is None and (said.planned or said.listed_ahead):
         declared = ALWAYS_KNOWN
     piece = Piece(
         said.start.timestamp(), said.end.timestamp(), declared, said.employee, said.role == "reserve"
     )
-    return Entry(said.id, declared, piece)
+    return LoggedRevision(said.id, declared, piece)
 
 
-class _Diary:
+class _Snapshots:
     """The days as they looked at ever later moments. A late report or correction shows from its time on."""
 
     def __init__(self, logbook: Logbook) -> None:

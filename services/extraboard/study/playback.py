@@ -18,7 +18,7 @@ from extraboard.planning.markup.solver import award_slots, solve
 from extraboard.planning.recourse.terms import Terms
 from extraboard.services.evaluator.scoring import attendance
 from extraboard.services.markup_solver.brief import MEMORY, brief
-from extraboard.services.markup_solver.draw_up import Order, posted, solved
+from extraboard.services.markup_solver.draw_up import MarkupOrder, posted, solved
 from extraboard.services.markup_solver.tables import Horizon
 from extraboard.study.logbook import Episode, with_generator
 from extraboard.study.parallel import Progress, in_parallel, step_done
@@ -55,7 +55,7 @@ class Played:
 
 
 @dataclass(frozen=True)
-class Run:
+class PolicyRun:
     policy: Policy
     settings: Settings
     roster: Sequence[Reserve]
@@ -64,7 +64,7 @@ class Run:
     """Whether to spend the time on expected figures."""
 
 
-def play(run: Run) -> list[Played]:
+def play(run: PolicyRun) -> list[Played]:
     """Each markup follows on from the run's last."""
     settings = _settings_under(run.policy, run.settings)
     past: list[Horizon] = []
@@ -81,7 +81,7 @@ def play(run: Run) -> list[Played]:
     return played
 
 
-def play_all(runs: Sequence[Run], jobs: int | None, progress: Progress | None) -> list[list[Played]]:
+def play_all(runs: Sequence[PolicyRun], jobs: int | None, progress: Progress | None) -> list[list[Played]]:
     return in_parallel(play, runs, jobs, progress, steps=sum(len(run.episodes) for run in runs))
 
 
@@ -95,7 +95,7 @@ def _settings_under(policy: Policy, settings: Settings) -> Settings:
 
 
 def _draw_up(policy: Policy, briefing: Briefing, episode: Episode, expect: bool) -> Markup:
-    order, settings = Order("playback", version=1, origin="solver", request=policy), briefing.settings
+    order, settings = MarkupOrder("playback", version=1, origin="solver", request=policy), briefing.settings
     if policy == "practice":
         slots = slots_from_averages(settings.offered_patterns, episode.usual_hours, len(briefing.board))
         solution = award_slots(briefing.problem(), slots)

@@ -7,7 +7,7 @@ from extraboard.domain.roster import MOST_RESERVES
 from extraboard.study.boards import board_of, current_reserves, has_absent_reserves, stand_in_rate
 from extraboard.study.logbook import Episode, Logbook
 from extraboard.study.parallel import Progress
-from extraboard.study.playback import Run, Summary, play_all
+from extraboard.study.playback import PolicyRun, Summary, play_all
 
 DEFAULT_TARGET_SHARE = 0.01
 """Of the work left open, known duties included."""
@@ -56,7 +56,7 @@ def size_board(
     if target_hours is None:
         target_hours = round(DEFAULT_TARGET_SHARE * daily_hours * settings.calendar.horizon_days, 1)
     current = len(current_reserves(logbook))
-    search = Search(
+    search = BoardSearch(
         round(_RESERVES_PER_DAILY_DUTY * daily_hours / settings.duties.guarantee_hours), target_hours
     )
 
@@ -71,7 +71,8 @@ def size_board(
     while wanted:
         boards = [board_of(size, logbook, episodes) for size in wanted]
         runs = [
-            Run("extraboard", settings, board.roster, board.meets(episodes), expect=False) for board in boards
+            PolicyRun("extraboard", settings, board.roster, board.meets(episodes), expect=False)
+            for board in boards
         ]
         for size, played in zip(wanted, play_all(runs, jobs, report), strict=True):
             summary = Summary.of(played)
@@ -90,7 +91,7 @@ def size_board(
 
 
 @dataclass(frozen=True)
-class Search:
+class BoardSearch:
     """Takes cost to have one trough, and cancelled hours to fall as the board grows."""
 
     guess: int

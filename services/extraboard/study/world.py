@@ -42,7 +42,7 @@ _CURRENT_PATTERNS = (
 )
 
 
-class Absence(NamedTuple):
+class AbsenceRow(NamedTuple):
     """A row of absences.csv."""
 
     id: str
@@ -129,12 +129,12 @@ class World:
             for date, day in self.workloads.items()
         ]
 
-    def absences(self) -> Iterator[Absence]:
+    def absences(self) -> Iterator[AbsenceRow]:
         """In order of start."""
         zone = self.settings.calendar.zone
         for number, piece in enumerate(sorted(self.pieces), 1):
             times = (dt.datetime.fromtimestamp(seconds, zone) for seconds in piece[:3])
-            yield Absence(
+            yield AbsenceRow(
                 f"A{number:06}", str(piece.employee), "reserve" if piece.reserve else "regular", *times
             )
 
@@ -227,7 +227,7 @@ def write_division(folder: Path, world: World, declared_by: dt.datetime | None =
         )
     with (folder / "absences.csv").open("w", newline="", encoding="utf-8") as file:
         rows = csv.writer(file)
-        rows.writerow(Absence._fields)
+        rows.writerow(AbsenceRow._fields)
         for absence in world.absences():
             if declared_by is None or absence.declared_at <= declared_by:
                 rows.writerow([*absence[:3], *(time.isoformat(timespec="minutes") for time in absence[3:])])

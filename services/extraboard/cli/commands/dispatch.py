@@ -11,7 +11,7 @@ from extraboard.domain.errors import InputError
 
 app = typer.Typer()
 
-Division = Annotated[str | None, typer.Option(metavar="ID", help="Needed when there are several.")]
+DivisionOption = Annotated[str | None, typer.Option(metavar="ID", help="Needed when there are several.")]
 DataDir = Annotated[Path | None, typer.Option(help="The live system's folder, if it is embedded.")]
 Author = Annotated[str | None, typer.Option(help="Recorded with the version. By default your login.")]
 
@@ -31,7 +31,7 @@ def amend(
     reason: Annotated[str, typer.Option(help="Recorded with the version.")] = "",
     author: Author = None,
     for_date: ForDate = None,
-    division: Division = None,
+    division: DivisionOption = None,
     data_dir: DataDir = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -41,7 +41,7 @@ def amend(
     """
     from extraboard.cli import dispatching
     from extraboard.cli.markups import show_changes
-    from extraboard.replay.outcome import Outcome
+    from extraboard.replay.outcome import HorizonOutcome
     from extraboard.services.markup_solver import queries
 
     effective_from = parse_date("--from", since)
@@ -58,7 +58,7 @@ def amend(
         )
         drafted = desk.ask(request, lambda connection, id_: queries.draft_for(connection, *where, id_))
     if as_json:
-        print_json(Outcome(drafted).as_json())
+        print_json(HorizonOutcome(drafted).as_json())
         return
     say(f"Draft {drafted.draft} for the horizon of {drafted.horizon_start}", "bold")
     show_changes(drafted)
@@ -72,7 +72,7 @@ def approve(
     ] = None,
     author: Author = None,
     for_date: ForDate = None,
-    division: Division = None,
+    division: DivisionOption = None,
     data_dir: DataDir = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -84,7 +84,7 @@ def approve(
     from extraboard.cli.markups import show_markup
     from extraboard.events.markups import Markup
     from extraboard.events.triggers import DraftApproved
-    from extraboard.replay.outcome import Outcome
+    from extraboard.replay.outcome import HorizonOutcome
     from extraboard.runtime.database import reading
     from extraboard.services.markup_solver import queries
 
@@ -105,7 +105,7 @@ def approve(
             result = desk.ask(approval, lambda connection, _: queries.published_from(connection, found))
             ending = f"Published as version {result.version}, in force from {result.effective_from}."
     if as_json:
-        print_json(Outcome(result).as_json())
+        print_json(HorizonOutcome(result).as_json())
     else:
-        show_markup(Outcome(result))
+        show_markup(HorizonOutcome(result))
         say(ending, "bold")

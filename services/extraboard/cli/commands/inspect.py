@@ -15,7 +15,7 @@ from extraboard.services.console.wording import count
 
 if TYPE_CHECKING:
     from extraboard.feeds.division import Division
-    from extraboard.feeds.inspection import Day, Inspection
+    from extraboard.feeds.inspection import InspectedDay, Inspection
     from extraboard.feeds.report import Report
 
 app = typer.Typer()
@@ -24,7 +24,7 @@ _REJECTIONS_SHOWN = 200
 _BAR = 40
 
 
-class Order(StrEnum):
+class DateOrderChoice(StrEnum):
     DAY = "day-first"
     MONTH = "month-first"
     YEAR = "year-first"
@@ -43,7 +43,7 @@ def inspect(
     division: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Use this division folder's settings and mapping.")
     ] = None,
-    date_order: Annotated[Order | None, typer.Option(help="For dates such as 03/04/2026.")] = None,
+    date_order: Annotated[DateOrderChoice | None, typer.Option(help="For dates such as 03/04/2026.")] = None,
     json: JsonFlag = False,
 ) -> None:
     """Show how an absence file is read: its columns, its rejected rows and its hours.
@@ -72,7 +72,7 @@ def inspect(
 
 
 def _division(
-    folder: Path | None, timezone: str | None, day_starts: str | None, order: Order | None
+    folder: Path | None, timezone: str | None, day_starts: str | None, order: DateOrderChoice | None
 ) -> "Division":
     """The options win over the folder."""
     from extraboard.domain.settings import Settings, known_timezone, parse_day_start
@@ -151,7 +151,7 @@ def _show_work(found: "Inspection", *, assumed_cycle: bool) -> None:
         _show_profiles(days)
 
 
-def _show_profiles(days: list["Day"]) -> None:
+def _show_profiles(days: list["InspectedDay"]) -> None:
     from extraboard.domain.calendar import weekday
     from extraboard.domain.patterns import DAY_NAMES
 

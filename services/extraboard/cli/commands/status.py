@@ -10,7 +10,7 @@ from extraboard.cli.live import DataDir
 from extraboard.cli.output import JsonFlag, console, plain, print_json, say, table, warn
 
 if TYPE_CHECKING:
-    from extraboard.live.status import Standing, Status
+    from extraboard.live.status import DivisionStatus, Status
 
 app = typer.Typer()
 _STALE_SECONDS = 10
@@ -56,13 +56,13 @@ def _show(found: "Status") -> None:
         warn(f"{found.dead_letters:,} records were set aside; see `extraboard dead-letters list`.")
 
 
-def _markup(standing: "Standing") -> str:
+def _markup(standing: "DivisionStatus") -> str:
     if not (markup := standing.latest_markup):
         return "none"
     return f"{markup.horizon_start} {f'v{markup.version}' if markup.published else 'draft'}, {markup.status}"
 
 
-def _local(standing: "Standing", instant: dt.datetime | None) -> str:
+def _local(standing: "DivisionStatus", instant: dt.datetime | None) -> str:
     return (
         f"{instant.astimezone(ZoneInfo(standing.timezone or 'UTC')):%a %Y-%m-%d %H:%M %Z}" if instant else "-"
     )

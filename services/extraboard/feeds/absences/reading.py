@@ -13,7 +13,7 @@ from extraboard.feeds.absences.absence import Absence
 from extraboard.feeds.absences.cautions import Cautions
 from extraboard.feeds.absences.revisions import Revisions
 from extraboard.feeds.absences.rows import RowReader
-from extraboard.feeds.absences.schedule import Schedule
+from extraboard.feeds.absences.schedule import WorkSchedule
 from extraboard.feeds.division import Division
 from extraboard.feeds.limits import MOST_ABSENCE_DAYS
 from extraboard.feeds.report import Report
@@ -26,7 +26,7 @@ from extraboard.feeds.times.clocks import DAY_SECONDS
 class Reading:
     report: Report
     revisions: Revisions
-    schedule: Schedule
+    schedule: WorkSchedule
     calendar: Calendar
     now: float
     rejected_ids: set[str] = field(default_factory=set)
@@ -61,7 +61,7 @@ class Reading:
 class AbsenceReader:
     def __init__(self, division: Division, roster: Collection[str] = ()) -> None:
         self.division, self._roster = division, frozenset(roster)
-        self.schedule = Schedule(division)
+        self.schedule = WorkSchedule(division)
 
     def read(
         self, table: Table, now: dt.datetime, progress: Progress | None = None, salt: str = ""

@@ -15,7 +15,7 @@ from extraboard.feeds.times.clocks import HOUR, parse_shift
 from extraboard.feeds.times.reader import timestamp
 
 
-class Schedule:
+class WorkSchedule:
     def __init__(self, division: Division) -> None:
         self._calendar, self._mapping = division.settings.calendar, division.feeds.schedule
         tods = self._mapping.tods

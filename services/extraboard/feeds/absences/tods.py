@@ -21,7 +21,7 @@ from extraboard.feeds.tables.source import Source
 from extraboard.feeds.times.clocks import parse_clock
 
 T = TypeVar("T")
-Run = tuple[str, str]
+RunKey = tuple[str, str]
 """A service and a run id. A run id alone may recur in other services."""
 Week = tuple[dt.date, dt.date, set[int]]
 """A service's first and last date, and its weekdays."""
@@ -115,8 +115,8 @@ class Tods:
         return row["employee_id"], day, [] if self._services.runs_on(service, day) is False else work
 
 
-def _work_of_runs(folder: Path, mapping: ScheduleMapping) -> dict[Run, list[Span]]:
-    def event(row: Row) -> tuple[Run, bool, Span]:
+def _work_of_runs(folder: Path, mapping: ScheduleMapping) -> dict[RunKey, list[Span]]:
+    def event(row: Row) -> tuple[RunKey, bool, Span]:
         span = _time(row["start_time"]), _time(row["end_time"])
         if span[1] < span[0]:
             raise InputError("end_time is before start_time; write the hours after midnight as 24, 25 and on")
@@ -126,7 +126,7 @@ def _work_of_runs(folder: Path, mapping: ScheduleMapping) -> dict[Run, list[Span
             span,
         )
 
-    events: dict[Run, tuple[list[Span], list[Span]]] = defaultdict(lambda: ([], []))
+    events: dict[RunKey, tuple[list[Span], list[Span]]] = defaultdict(lambda: ([], []))
     for run, is_break, span in _read(
         folder, "run_events", "service_id run_id event_type start_time end_time", event
     ):

@@ -22,7 +22,7 @@ _HELD = "Nothing was retracted"
 
 
 @dataclass(frozen=True)
-class Delivery:
+class Arrival:
     name: str
     content: bytes
     written: float
@@ -34,7 +34,7 @@ class Delivery:
         return hashlib.blake2b(self.content, digest_size=12).hexdigest()
 
 
-def take(visit: Visit, source: LiveSource, delivery: Delivery) -> None:
+def take(visit: Visit, source: LiveSource, delivery: Arrival) -> None:
     """If it cannot be read, nothing is taken. Whatever else is wrong with it becomes the source's fault."""
     state = visit.state
     is_first = not state.content
@@ -65,7 +65,7 @@ def refuse(visit: Visit, error: InputError) -> None:
     visit.state.fault = f"{error}. Nothing was taken from it."
 
 
-def _read(visit: Visit, delivery: Delivery) -> tuple[Reading, str | None]:
+def _read(visit: Visit, delivery: Arrival) -> tuple[Reading, str | None]:
     """The reading, and why it seems half-written if it does."""
     content, state = delivery.content, visit.state
     now = visit.now if delivery.is_history else instant(delivery.written)
@@ -88,7 +88,7 @@ def _read(visit: Visit, delivery: Delivery) -> tuple[Reading, str | None]:
     )
 
 
-def _retract_vanished(visit: Visit, source: LiveSource, delivery: Delivery, reading: Reading) -> str | None:
+def _retract_vanished(visit: Visit, source: LiveSource, delivery: Arrival, reading: Reading) -> str | None:
     """Or else says why the snapshot is not to be trusted with that."""
     state, entries = visit.state, visit.ledger.entries
     rows = [row for row in reading.rows if not row.withdrawn]

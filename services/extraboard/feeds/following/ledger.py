@@ -6,12 +6,14 @@ from collections.abc import Iterable
 from extraboard.events.absences import AbsenceReported, AbsenceRetracted
 from extraboard.events.envelope import digest
 from extraboard.feeds.absences.absence import Absence, instant
-from extraboard.feeds.absences.schedule import Schedule
+from extraboard.feeds.absences.schedule import WorkSchedule
 from extraboard.feeds.following.state import Entry, Sent
 
 
 class Ledger:
-    def __init__(self, division: str, schedule: Schedule, open_ended: dict[str, Absence], now: float) -> None:
+    def __init__(
+        self, division: str, schedule: WorkSchedule, open_ended: dict[str, Absence], now: float
+    ) -> None:
         self._division, self._schedule, self._open_ended, self._now = division, schedule, open_ended, now
         self.entries: dict[str, Entry] = {}
         self.changed: dict[str, Entry] = {}

@@ -40,7 +40,7 @@ class PolledUrl(FeedSource):
         headers, content = answer
         state.marks = {name: headers[name] for name in _CONDITIONS if headers.get(name, "é").isascii()}
         modified = _http_date(headers.get("last-modified", ""))
-        delivery = deliveries.Delivery(self.name, content, min(modified or now, now))
+        delivery = deliveries.Arrival(self.name, content, min(modified or now, now))
         if delivery.digest != marks.get("content"):
             try:
                 deliveries.take(visit, self.settings, delivery)

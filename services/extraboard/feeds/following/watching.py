@@ -9,7 +9,7 @@ from typing import NamedTuple
 from extraboard.domain.errors import InputError
 from extraboard.feeds.division import Division
 from extraboard.feeds.following import deliveries
-from extraboard.feeds.following.deliveries import Delivery
+from extraboard.feeds.following.deliveries import Arrival
 from extraboard.feeds.following.sources import FeedSource
 from extraboard.feeds.following.visit import Visit
 from extraboard.feeds.layouts import ABSENCES
@@ -84,7 +84,7 @@ class WatchedFolder(FeedSource):
             content = read_whole(path, MOST_SNAPSHOT_BYTES)
             if stamps_of([path]).get(path) == stamp:
                 written = min(stamp.modified, visit.now.timestamp())
-                deliveries.take(visit, self.settings, Delivery(str(path), content, written, self.is_history))
+                deliveries.take(visit, self.settings, Arrival(str(path), content, written, self.is_history))
                 visit.state.marks[path.name] = str(stamp)
         except InputError as error:
             deliveries.refuse(visit, error)

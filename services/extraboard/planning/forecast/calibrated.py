@@ -7,7 +7,14 @@ import numpy as np
 from scipy.special import gammaln
 
 from extraboard.planning.forecast.baseline import Baseline
-from extraboard.planning.forecast.history import SHORT_HISTORY, Days, Floats, History, Ints, is_weekend
+from extraboard.planning.forecast.history import (
+    SHORT_HISTORY,
+    CyclePositions,
+    Floats,
+    History,
+    Ints,
+    is_weekend,
+)
 from extraboard.planning.forecast.level import Dynamics, Signs
 from extraboard.planning.forecast.record import QUANTILE_RANKS
 
@@ -31,7 +38,11 @@ def shape_sets(history: History) -> list[list[list[int]]]:
 
 
 def distributions(
-    history: History, baseline: Baseline, days: Days, lead: Ints, known_duties: Mapping[dt.date, int]
+    history: History,
+    baseline: Baseline,
+    days: CyclePositions,
+    lead: Ints,
+    known_duties: Mapping[dt.date, int],
 ) -> tuple[Floats, Floats]:
     """Each day's quantiles, and its loadings. `lead` counts from the cutoff, or from today for a draft."""
     past = history.days
@@ -92,7 +103,7 @@ class _KnownDuties:
         lump = max(float(((surplus - response * swing) ** 2).sum() / usual.sum()), 1.0)
         return cls(usual_by_lead, response, lump) if response > 0.05 else None
 
-    def signs(self, days: Days, counts: Floats) -> tuple[Floats, Floats]:
+    def signs(self, days: CyclePositions, counts: Floats) -> tuple[Floats, Floats]:
         usual = self.usual_by_lead[days.lead]
         telling = (usual > 0) & ~days.holiday & ~np.isnan(counts)
         excess = (counts / np.where(telling, usual, 1) - 1) / self.response

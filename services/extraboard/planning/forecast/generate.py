@@ -8,7 +8,7 @@ import numpy as np
 from extraboard.domain.settings import Settings
 from extraboard.planning.forecast import calibrated
 from extraboard.planning.forecast.baseline import Baseline
-from extraboard.planning.forecast.history import SHORT_HISTORY, Days, History, PastDay
+from extraboard.planning.forecast.history import SHORT_HISTORY, CyclePositions, History, PastDay
 from extraboard.planning.forecast.record import QUANTILE_RANKS, DayForecast, Forecast
 
 _STALE_AFTER_DAYS = 7
@@ -30,7 +30,7 @@ def make_forecast(
     past = History.of(history, as_of, settings)
     if not len(past) or not days:
         return None
-    asked = Days.of(days, settings)
+    asked = CyclePositions.of(days, settings)
     days_ahead = asked.ordinal - as_of.toordinal()
     lead = np.maximum(asked.lead, days_ahead)
     baseline = Baseline.of(past)

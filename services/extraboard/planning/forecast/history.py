@@ -38,7 +38,7 @@ def is_weekend(weekday: Ints) -> NDArray[np.bool_]:
 
 
 @dataclass(frozen=True)
-class Days:
+class CyclePositions:
     """Where some dates stand in the week and in the markup cycle."""
 
     ordinal: Ints
@@ -68,7 +68,7 @@ class Days:
 class History:
     """The days on record, oldest first, as arrays."""
 
-    days: Days
+    days: CyclePositions
     minutes: Floats
     """Open work by day and period."""
     totals: Floats
@@ -86,7 +86,7 @@ class History:
         if settings.period_minutes == 60:
             minutes = minutes[:, ::2] + minutes[:, 1::2]
         return cls(
-            days=Days.of(dates, settings),
+            days=CyclePositions.of(dates, settings),
             minutes=minutes,
             totals=minutes.sum(axis=1),
             known_duties=np.array([day.known_duties for day in listed], dtype=float),

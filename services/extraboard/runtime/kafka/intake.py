@@ -13,7 +13,7 @@ from extraboard.domain.record import FIRST_YEAR, LAST_YEAR
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.kafka.reader import Offsets, Reader
 from extraboard.runtime.logs import Trouble
-from extraboard.runtime.runner import Delivery, Runner
+from extraboard.runtime.runner import Received, Runner
 
 log = logging.getLogger(__name__)
 _PLAUSIBLE = [dt.datetime(year, 1, 1, tzinfo=dt.UTC).timestamp() for year in (FIRST_YEAR, LAST_YEAR)]
@@ -57,7 +57,7 @@ class Intake:
 
     def _take(self, messages: Sequence[Any]) -> None:
         taken = dict(self.taken)
-        deliveries: list[Delivery] = []
+        deliveries: list[Received] = []
         for message in messages:
             partition = TopicPartition(message.topic, message.partition)
             if message.offset > taken.get(partition, 0):
@@ -69,7 +69,7 @@ class Intake:
         self.taken = taken
         self._committed()
 
-    def _skipped(self, partition: TopicPartition, start: int, end: int) -> Iterator[Delivery]:
+    def _skipped(self, partition: TopicPartition, start: int, end: int) -> Iterator[Received]:
         """In a rebalance Faust drops its buffer, and it commits past any record not fetched again.
 
         So a jump in offsets is checked. Mostly another replica took those records, or they are markers.
@@ -84,9 +84,9 @@ class Intake:
                 )
             yield from (self._delivery(record, record.timestamp / 1000) for record in records)
 
-    def _delivery(self, record: Any, timestamp: float | None) -> Delivery:
+    def _delivery(self, record: Any, timestamp: float | None) -> Received:
         plausible = timestamp is not None and _PLAUSIBLE[0] <= timestamp <= _PLAUSIBLE[1]
-        return Delivery(
+        return Received(
             origin=f"{record.topic}/{record.partition}/{record.offset}",
             body=record.value,
             headers=record.headers or (),

@@ -22,7 +22,7 @@ from extraboard.events.envelope import Data, Event
 from extraboard.events.shapes import DaySettled, HistorySettled, RequestSettled, ShapeUpdated
 from extraboard.runtime.service import InBulk, NotYet, Service, Store
 from extraboard.services.absence_ingest import revisions, shapes, silence
-from extraboard.services.absence_ingest.tables import DIVISIONS, SETTINGS, SHAPES, TABLES, Division
+from extraboard.services.absence_ingest.tables import DIVISIONS, SETTINGS, SHAPES, TABLES, IngestState
 
 IDS_KEPT = 180 * DAY
 
@@ -30,7 +30,7 @@ IDS_KEPT = 180 * DAY
 def configure(store: Store, event: Event[DivisionConfigured]) -> None:
     SETTINGS.keep(store, event)
     if DIVISIONS.get(store) is None:
-        DIVISIONS.put(store, Division(settings=event.data.settings))
+        DIVISIONS.put(store, IngestState(settings=event.data.settings))
 
 
 def take_absences(store: Store, events: Sequence[revisions.Notice]) -> list[ShapeUpdated]:
@@ -116,19 +116,19 @@ def pass_request_on(store: Store, event: Event[ScenariosRequested]) -> Iterator[
     )
 
 
-def _division(store: Store) -> Division:
+def _division(store: Store) -> IngestState:
     if (division := DIVISIONS.get(store)) is None:
         raise NotYet
     return division
 
 
-def _save(store: Store, division: Division, events: int = 1, **changes: object) -> Division:
+def _save(store: Store, division: IngestState, events: int = 1, **changes: object) -> IngestState:
     division = division.model_copy(update={**changes, "revision": division.revision + events})
     DIVISIONS.put(store, division)
     return division
 
 
-def _with_settings(store: Store, marker: DayClosed | HistoryLoaded) -> tuple[Division, set[dt.date]]:
+def _with_settings(store: Store, marker: DayClosed | HistoryLoaded) -> tuple[IngestState, set[dt.date]]:
     """The division under the marker's settings, and the days that they make it work out again."""
     before = _division(store)
     if (edition := SETTINGS.named(store, marker.settings_event, marker.date + DAY)) is None:

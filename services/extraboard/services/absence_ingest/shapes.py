@@ -9,7 +9,7 @@ from extraboard.domain.workload import Piece, Workload, day_at, minutes_by_half_
 from extraboard.events.shapes import ShapeUpdated
 from extraboard.runtime.service import Store
 from extraboard.services.absence_ingest import revisions
-from extraboard.services.absence_ingest.tables import SHAPES, Division
+from extraboard.services.absence_ingest.tables import SHAPES, IngestState
 
 _DAYS_AT_ONCE = 500
 
@@ -23,14 +23,14 @@ def days_affected(calendar: Calendar, pieces: Iterable[Piece]) -> set[dt.date]:
     return {day for span in merge(spans) for day in days_between(*span)}
 
 
-def every_day(store: Store, division: Division) -> set[dt.date]:
+def every_day(store: Store, division: IngestState) -> set[dt.date]:
     days = {dt.date.fromisoformat(key) for key in SHAPES.keys(store)}
     if span := revisions.extent(store):
         days.update(days_between(*(day_at(division.settings.calendar, time) for time in span)))
     return days
 
 
-def refresh(store: Store, division: Division, days: Iterable[dt.date]) -> list[ShapeUpdated]:
+def refresh(store: Store, division: IngestState, days: Iterable[dt.date]) -> list[ShapeUpdated]:
     """The shapes of those days that differ from what was last said."""
     in_order = sorted(days)
     changed: list[ShapeUpdated] = []
@@ -40,7 +40,7 @@ def refresh(store: Store, division: Division, days: Iterable[dt.date]) -> list[S
     return changed
 
 
-def _changed(store: Store, division: Division, days: list[dt.date]) -> Iterable[ShapeUpdated]:
+def _changed(store: Store, division: IngestState, days: list[dt.date]) -> Iterable[ShapeUpdated]:
     calendar = division.settings.calendar
     said = {shape.date: shape for shape in SHAPES.some(store, days)}
     wanted = set(days)
@@ -54,7 +54,7 @@ def _changed(store: Store, division: Division, days: list[dt.date]) -> Iterable[
                 yield shape.model_copy(update={"revision": division.revision})
 
 
-def _shape(before: ShapeUpdated, division: Division, workload: Workload) -> ShapeUpdated:
+def _shape(before: ShapeUpdated, division: IngestState, workload: Workload) -> ShapeUpdated:
     day = before.date
     # Rounded, so that the order in which pieces are added up cannot make a difference.
     minutes = minutes_by_half_hour(division.settings.calendar, day, workload.open_spans).round(6)

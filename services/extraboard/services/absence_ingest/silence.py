@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from extraboard.domain.calendar import Calendar
 from extraboard.domain.stretches import Stretch, Stretches, merge, without
 from extraboard.domain.workload import ALWAYS_KNOWN, Piece, day_at
-from extraboard.services.absence_ingest.tables import Division
+from extraboard.services.absence_ingest.tables import IngestState
 
 
 def signs_of_life(calendar: Calendar, pieces: Iterable[Piece]) -> set[Stretch]:
@@ -24,13 +24,13 @@ def signs_of_life(calendar: Calendar, pieces: Iterable[Piece]) -> set[Stretch]:
     return stretches
 
 
-def known_days(division: Division, through: dt.date) -> Stretches:
+def known_days(division: IngestState, through: dt.date) -> Stretches:
     """A short silence was a quiet spell, once the feed has spoken again."""
     settings = division.settings
     heard = merge(division.heard, bridging=settings.silent_after_days - 1)
     return without(merge((first, min(last, through)) for first, last in heard), settings.unknown_days)
 
 
-def silent_days(division: Division, day: dt.date) -> int:
+def silent_days(division: IngestState, day: dt.date) -> int:
     heard = [min(last, day) for first, last in division.heard if first <= day]
     return (day - max(heard)).days if heard else 0

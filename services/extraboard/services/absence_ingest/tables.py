@@ -15,7 +15,7 @@ from extraboard.runtime.shelf import Shelf
 TABLES = sa.MetaData()
 
 
-class Division(Record):
+class IngestState(Record):
     settings: Settings
     """They change only at a marker on the absences' topic, so no race with their own topic matters."""
     revision: int = 0
@@ -30,7 +30,7 @@ class Division(Record):
 
 
 SETTINGS = Editions(TABLES, "ingest_settings", DivisionConfigured)
-DIVISIONS = Shelf(TABLES, "ingest_divisions", Division)
+DIVISIONS = Shelf(TABLES, "ingest_divisions", IngestState)
 SHAPES = Shelf(TABLES, "ingest_shapes", ShapeUpdated)
 
 # The columns are those of `revisions.Revision`.

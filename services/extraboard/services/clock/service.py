@@ -18,8 +18,8 @@ from extraboard.runtime.service import Service, Store
 from extraboard.runtime.shelf import Shelf
 
 
-class Hands(Record):
-    """A division has hands once its history is in."""
+class ClockState(Record):
+    """A division has one once its history is in."""
 
     closed_through: dt.date | None = None
 
@@ -27,16 +27,16 @@ class Hands(Record):
 TABLES = sa.MetaData()
 SETTINGS = Editions(TABLES, "clock_settings", DivisionConfigured)
 ROSTERS = Editions(TABLES, "clock_rosters", RosterUpdated)
-HANDS = Shelf(TABLES, "clock_hands", Hands)
+STATE = Shelf(TABLES, "clock_hands", ClockState)
 
 
 def start(store: Store, event: Event[HistorySettled]) -> None:
-    if HANDS.get(store) is None:
-        HANDS.put(store, Hands())
+    if STATE.get(store) is None:
+        STATE.put(store, ClockState())
 
 
 def tick(store: Store) -> Iterator[Data]:
-    hands, present = HANDS.get(store), SETTINGS.in_force(store, store.now.date())
+    hands, present = STATE.get(store), SETTINGS.in_force(store, store.now.date())
     if hands is None or present is None:
         return
     calendar = present.edition.settings.calendar
@@ -44,11 +44,11 @@ def tick(store: Store) -> Iterator[Data]:
     first = hands.closed_through + DAY if hands.closed_through else _first_to_close(calendar, today)
     for day in days_between(first, today - DAY):
         yield from _close(store, day)
-        HANDS.put(store, Hands(closed_through=day))
+        STATE.put(store, ClockState(closed_through=day))
 
 
 def closed_through(store: Store) -> dt.date | None:
-    hands = HANDS.get(store)
+    hands = STATE.get(store)
     return hands.closed_through if hands else None
 
 

@@ -25,7 +25,7 @@ def in_force(editions: Mapping[str, Configured], now: dt.datetime) -> Settings:
 
 
 @dataclass(frozen=True)
-class Division:
+class DivisionView:
     store: Store
     settings: Settings
 

@@ -7,19 +7,19 @@ from typing import Any
 
 import xlsxwriter
 
-from extraboard.services.console.grid import DAY_WORDS, Grid
+from extraboard.services.console.grid import DAY_WORDS, MarkupGrid
 
 Cell = str | float | None
 _COLUMNS = ("id", "name", "seniority", "pattern", "choice")
 
 
-def file_name(grid: Grid, extension: str) -> str:
+def file_name(grid: MarkupGrid, extension: str) -> str:
     """Plain enough for any header and any file system."""
     name = f"markup {grid.markup.division[:60]} {grid.markup.horizon_start} {grid.edition.lower()}"
     return f"{re.sub(r'[^A-Za-z0-9]+', '-', name)}.{extension}"
 
 
-def as_csv(grid: Grid) -> bytes:
+def as_csv(grid: MarkupGrid) -> bytes:
     out = io.StringIO()
     writer = csv.writer(out)
     writer.writerow([*_COLUMNS, *map(str, grid.dates)])
@@ -27,7 +27,7 @@ def as_csv(grid: Grid) -> bytes:
     return out.getvalue().encode("utf-8-sig")  # without the mark, Excel misreads accents
 
 
-def as_xlsx(grid: Grid, division_name: str) -> bytes:
+def as_xlsx(grid: MarkupGrid, division_name: str) -> bytes:
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         _write_lines(book, grid, f"{division_name}: {grid.span}, {grid.edition.lower()}")
@@ -35,7 +35,7 @@ def as_xlsx(grid: Grid, division_name: str) -> bytes:
     return out.getvalue()
 
 
-def _rows(grid: Grid) -> list[list[Cell]]:
+def _rows(grid: MarkupGrid) -> list[list[Cell]]:
     return [
         [line.reserve, line.name, line.seniority, line.pattern, line.choice, *map(DAY_WORDS.get, line.days)]
         for line in grid.lines
@@ -47,7 +47,7 @@ def _inert(cell: Cell) -> Cell:
     return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r\n]", cell) else cell
 
 
-def _write_lines(book: Any, grid: Grid, title: str) -> None:
+def _write_lines(book: Any, grid: MarkupGrid, title: str) -> None:
     sheet = book.add_worksheet("Markup")
     heading = {"bold": True, "bottom": 1}
     day = {"align": "center", "border": 1, "border_color": "#D5DAE3"}
@@ -83,13 +83,13 @@ def _write_cell(sheet: Any, row: int, column: int, cell: Cell, style: Any) -> No
         sheet.write_string(row, column, cell, style)
 
 
-def _standing(grid: Grid) -> str:
+def _standing(grid: MarkupGrid) -> str:
     markup = grid.markup
     state = "A draft, not in force." if grid.draft else f"In force from {markup.effective_from}."
     return f"{state} Reason: {markup.reason}" if markup.reason else state
 
 
-def _write_days(book: Any, grid: Grid) -> None:
+def _write_days(book: Any, grid: MarkupGrid) -> None:
     sheet = book.add_worksheet("Days")
     headings = ("date", "rostered", "known duties", "expected cover", "expected open hours")
     sheet.write_row(0, 0, (*headings, "expected cancelled hours"), book.add_format({"bold": True}))

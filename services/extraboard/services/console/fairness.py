@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Literal
 
 from extraboard.services.console import read_model as model
-from extraboard.services.console.division import Division
+from extraboard.services.console.division import DivisionView
 from extraboard.services.console.read_model import Awards
 
 HORIZONS_SHOWN = 26
@@ -31,7 +31,7 @@ class Turn:
 
 
 @dataclass(frozen=True)
-class History:
+class ChoiceHistory:
     turns: dict[dt.date, Turn]
     """By horizon, without those for which they were not on the board."""
 
@@ -46,12 +46,12 @@ class History:
         return max((len(list(run)) for kind, run in runs if kind == "poor"), default=0)
 
 
-def recent_awards(division: Division) -> list[Awards]:
+def recent_awards(division: DivisionView) -> list[Awards]:
     return model.awards.some(division.store, model.awards.keys(division.store)[-HORIZONS_SHOWN:])
 
 
-def history_of(reserve: str, horizons: list[Awards]) -> History:
-    return History(
+def history_of(reserve: str, horizons: list[Awards]) -> ChoiceHistory:
+    return ChoiceHistory(
         {
             awards.horizon_start: Turn(award.pattern, award.choice, luck(award.choice, awards.patterns))
             for awards in horizons

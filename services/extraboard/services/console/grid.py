@@ -36,7 +36,7 @@ class DayFigures:
 
 
 @dataclass(frozen=True)
-class Grid:
+class MarkupGrid:
     markup: MarkupPublished | MarkupDrafted
 
     @property

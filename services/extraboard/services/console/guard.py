@@ -8,7 +8,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from extraboard.runtime.monitor import PATHS as PROBES
+from extraboard.runtime.probes import PATHS as PROBES
 from extraboard.services.console.access import Access, Role, User
 from extraboard.services.console.problems import problem
 

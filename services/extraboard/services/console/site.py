@@ -13,7 +13,7 @@ from extraboard.runtime import outbox
 from extraboard.runtime.database import reading
 from extraboard.runtime.service import Store
 from extraboard.services.console.access import User
-from extraboard.services.console.division import Division
+from extraboard.services.console.division import DivisionView
 from extraboard.services.console.read_model import NAME
 
 
@@ -24,11 +24,11 @@ class Site:
     read_only: bool
 
     @contextmanager
-    def division(self, division: str) -> Iterator[Division]:
+    def division(self, division: str) -> Iterator[DivisionView]:
         with reading(self.engine) as connection:
-            yield Division.open(Store(connection, division, self.clock()))
+            yield DivisionView.open(Store(connection, division, self.clock()))
 
-    def find(self, division: str) -> Division:
+    def find(self, division: str) -> DivisionView:
         """For its id and settings alone: it can read nothing more."""
         with self.division(division) as found:
             return found

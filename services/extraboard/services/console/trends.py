@@ -10,7 +10,7 @@ from extraboard.domain.calendar import DAY, days_between, weekday
 from extraboard.domain.stretches import holds
 from extraboard.events.scores import DayScored, HorizonScored, ToDate
 from extraboard.services.console import read_model as model
-from extraboard.services.console.division import Division
+from extraboard.services.console.division import DivisionView
 from extraboard.services.console.standing import so_far
 
 HORIZONS_SHOWN = 26
@@ -38,12 +38,12 @@ class Series:
         return any(point.expected is not None for point in self.points)
 
 
-def scored_days(division: Division, horizon: dt.date) -> dict[dt.date, DayScored]:
+def scored_days(division: DivisionView, horizon: dt.date) -> dict[dt.date, DayScored]:
     days = model.days.between(division.store, horizon, division.calendar.days_of(horizon)[-1])
     return {day.date: day for day in days}
 
 
-def by_day(division: Division, horizon: dt.date) -> Series:
+def by_day(division: DivisionView, horizon: dt.date) -> Series:
     """Running totals through one horizon."""
     score = model.horizons.get(division.store, horizon)
     points = score.cumulative if score else _expected_only(division, horizon)
@@ -56,7 +56,7 @@ def by_day(division: Division, horizon: dt.date) -> Series:
     )
 
 
-def recent_horizons(division: Division, horizon: dt.date) -> list[HorizonScored]:
+def recent_horizons(division: DivisionView, horizon: dt.date) -> list[HorizonScored]:
     """The latest, unless `horizon` is older than all of those."""
     keys = model.horizons.keys(division.store)
     first = min(max(len(keys) - HORIZONS_SHOWN, 0), sum(key < str(horizon) for key in keys))
@@ -87,7 +87,7 @@ class WeekShape:
         return max(map(max, self.operators.values()))
 
 
-def week_shape(division: Division) -> WeekShape | None:
+def week_shape(division: DivisionView) -> WeekShape | None:
     feed = model.feeds.get(division.store)
     if feed is None or feed.closed is None or not feed.known_days:
         return None
@@ -104,7 +104,7 @@ def week_shape(division: Division) -> WeekShape | None:
     return WeekShape(len(known), hours, operators) if known else None
 
 
-def _expected_only(division: Division, horizon: dt.date) -> tuple[ToDate, ...]:
+def _expected_only(division: DivisionView, horizon: dt.date) -> tuple[ToDate, ...]:
     markup = division.markup(horizon) if horizon in division.published_horizons else None
     days = markup.expectation.days if markup and markup.expectation else ()
     return tuple(

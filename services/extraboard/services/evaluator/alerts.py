@@ -12,7 +12,15 @@ from extraboard.events.alerts import AlertChange, AlertCleared, AlertRaised
 from extraboard.events.markups import Markup
 from extraboard.planning.evaluation import drift
 from extraboard.runtime.service import Store
-from extraboard.services.evaluator.tables import ALERTS, DAYS, PLANS, SHAPES, Alerts, Division, Plan
+from extraboard.services.evaluator.tables import (
+    ALERTS,
+    DAYS,
+    PLANS,
+    SHAPES,
+    Alerts,
+    EvaluatorState,
+    PlannedHorizon,
+)
 
 _LATE_AFTER = dt.timedelta(hours=2)
 
@@ -50,7 +58,7 @@ def _why_unproven(markup: Markup) -> str:
     return f"the solver {stop} with a gap of {markup.gap:.2%}"
 
 
-def review(store: Store, division: Division) -> list[AlertChange]:
+def review(store: Store, division: EvaluatorState) -> list[AlertChange]:
     if division.settings is None:
         return []
     before = ALERTS.get(store) or Alerts()
@@ -60,7 +68,7 @@ def review(store: Store, division: Division) -> list[AlertChange]:
     causes = {
         cause.key: cause
         for cause in (
-            *_strays(store, division, plans, last, before.open),
+            *_drift_causes(store, division, plans, last, before.open),
             *_silence(division, division.settings, last),
             *_lateness(store, division, division.settings, plans),
             *_faults(plans, last),
@@ -90,8 +98,12 @@ def review(store: Store, division: Division) -> list[AlertChange]:
     return changes
 
 
-def _strays(
-    store: Store, division: Division, plans: Sequence[Plan], last: dt.date, raised: Container[str]
+def _drift_causes(
+    store: Store,
+    division: EvaluatorState,
+    plans: Sequence[PlannedHorizon],
+    last: dt.date,
+    raised: Container[str],
 ) -> Iterator[Cause]:
     expectations = [plan.schedule.expectation for plan in plans if plan.schedule.expectation]
     expected = {day.date: day for expectation in expectations for day in expectation.days}
@@ -106,7 +118,7 @@ def _strays(
 
 
 def _days_before(
-    store: Store, division: Division, cycle: dt.timedelta, dates: Sequence[dt.date]
+    store: Store, division: EvaluatorState, cycle: dt.timedelta, dates: Sequence[dt.date]
 ) -> dict[dt.date, dict[int, Measures]]:
     """For each date, its like in earlier horizons, of which as much was known at the cutoff."""
     backs, nothing = range(1, drift.PAST_HORIZONS + 1), Measures()
@@ -124,7 +136,7 @@ def _days_before(
     }
 
 
-def _silence(division: Division, settings: Settings, last: dt.date) -> Iterator[Cause]:
+def _silence(division: EvaluatorState, settings: Settings, last: dt.date) -> Iterator[Cause]:
     if division.silent_days >= settings.silent_after_days:
         since = last - (division.silent_days - 1) * DAY
         yield Cause(
@@ -132,7 +144,9 @@ def _silence(division: Division, settings: Settings, last: dt.date) -> Iterator[
         )
 
 
-def _lateness(store: Store, division: Division, settings: Settings, plans: Sequence[Plan]) -> Iterator[Cause]:
+def _lateness(
+    store: Store, division: EvaluatorState, settings: Settings, plans: Sequence[PlannedHorizon]
+) -> Iterator[Cause]:
     """By the wall clock, so that it is noticed even when the clock service is the one that stopped."""
     calendar, published = settings.calendar, {plan.horizon_start for plan in plans}
     today = calendar.day_of(store.now)
@@ -147,7 +161,7 @@ def _lateness(store: Store, division: Division, settings: Settings, plans: Seque
             yield Cause("markup_late", f"The markup for {start} is not published. {cure}", "critical", start)
 
 
-def _faults(plans: Sequence[Plan], last: dt.date) -> Iterator[Cause]:
+def _faults(plans: Sequence[PlannedHorizon], last: dt.date) -> Iterator[Cause]:
     for plan in plans:
         if plan.dates[-1] > last:
             yield from (

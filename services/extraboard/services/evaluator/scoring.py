@@ -15,7 +15,7 @@ from extraboard.events.shapes import ShapeUpdated
 from extraboard.planning.evaluation.scoring import DayScore, Scorer
 from extraboard.planning.markup.briefing import LEAVE, WORK
 from extraboard.planning.recourse.terms import Terms
-from extraboard.services.evaluator.tables import Division, Plan
+from extraboard.services.evaluator.tables import EvaluatorState, PlannedHorizon
 
 
 def attendance(schedule: Schedule, index: int, shape: ShapeUpdated) -> tuple[int, int]:
@@ -29,7 +29,7 @@ def attendance(schedule: Schedule, index: int, shape: ShapeUpdated) -> tuple[int
     return len(rostered), max(len(rostered - away) - shape.nameless_reserves_absent, 0)
 
 
-def score_day(plan: Plan, shape: ShapeUpdated, division: Division) -> DayScored:
+def score_day(plan: PlannedHorizon, shape: ShapeUpdated, division: EvaluatorState) -> DayScored:
     settings, index = plan.settings, (shape.date - plan.horizon_start).days
     minutes = np.reshape(shape.minutes, (-1, settings.period_minutes // 30)).sum(axis=1)
     demand = whole_operators(minutes / 60, settings.period_minutes)
@@ -60,7 +60,7 @@ def score_day(plan: Plan, shape: ShapeUpdated, division: Division) -> DayScored:
     )
 
 
-def score_horizon(division: str, plan: Plan, days: Sequence[DayScored]) -> HorizonScored:
+def score_horizon(division: str, plan: PlannedHorizon, days: Sequence[DayScored]) -> HorizonScored:
     scored = [day for day in days if day.final and not day.unknown]
     realized = total(day.realized for day in scored)
     expected = total(day.expected for day in scored if day.expected) if plan.schedule.expectation else None
@@ -79,7 +79,7 @@ def score_horizon(division: str, plan: Plan, days: Sequence[DayScored]) -> Horiz
     )
 
 
-def _periods(plan: Plan, demand: NDArray[np.int64], score: DayScore) -> Periods:
+def _periods(plan: PlannedHorizon, demand: NDArray[np.int64], score: DayScore) -> Periods:
     return Periods(
         minutes=plan.settings.period_minutes,
         starts=plan.settings.day_starts,
@@ -89,7 +89,7 @@ def _periods(plan: Plan, demand: NDArray[np.int64], score: DayScore) -> Periods:
     )
 
 
-def _cumulative(plan: Plan, scored: Sequence[DayScored], unknown: set[dt.date]) -> list[ToDate]:
+def _cumulative(plan: PlannedHorizon, scored: Sequence[DayScored], unknown: set[dt.date]) -> list[ToDate]:
     """Where unknown days are left out, the band shrinks with the mean."""
     by_date = {day.date: day.realized.cancelled_hours for day in scored}
     expectation = plan.schedule.expectation
@@ -108,7 +108,7 @@ def _cumulative(plan: Plan, scored: Sequence[DayScored], unknown: set[dt.date]) 
     return points
 
 
-def _miss(plan: Plan, expected: Measures, realized: Measures) -> Miss:
+def _miss(plan: PlannedHorizon, expected: Measures, realized: Measures) -> Miss:
     duties = plan.settings.duties
     return Miss(
         open_work=round(realized.open_hours - expected.open_hours, 3),

@@ -23,8 +23,8 @@ from extraboard.services.evaluator.tables import (
     SCENARIOS,
     SHAPES,
     TABLES,
-    Division,
-    Plan,
+    EvaluatorState,
+    PlannedHorizon,
 )
 
 Score = TypeVar("Score", DayScored, HorizonScored)
@@ -40,7 +40,7 @@ def take_shapes(store: Store, events: Sequence[Event[ShapeUpdated]]) -> Iterator
 
 
 def take_marker(store: Store, event: Event[DaySettled | HistorySettled]) -> Iterator[Data]:
-    marker, before = event.data, DIVISIONS.get(store) or Division()
+    marker, before = event.data, DIVISIONS.get(store) or EvaluatorState()
     days = differing(before.known_days, marker.known_days)
     changes: dict[str, object] = {"settings": marker.settings, "known_days": marker.known_days}
     if isinstance(marker, DaySettled) and (before.last_closed is None or marker.date > before.last_closed):
@@ -63,7 +63,7 @@ def take_markup(store: Store, event: Event[MarkupPublished]) -> Iterator[Data]:
     if before and before.version > markup.version:  # sent again out of order
         plan = before.model_copy(update={"effective_from": effective_from})
     else:
-        plan = Plan(
+        plan = PlannedHorizon(
             horizon_start=markup.horizon_start,
             settings=markup.briefing.settings,
             effective_from=effective_from,
@@ -97,13 +97,15 @@ def tick(store: Store) -> Iterator[Data]:
         yield from alerts.review(store, division)
 
 
-def _update(store: Store, **changes: object) -> Division:
-    division = (DIVISIONS.get(store) or Division()).model_copy(update={"outlook_is_stale": True} | changes)
+def _update(store: Store, **changes: object) -> EvaluatorState:
+    division = (DIVISIONS.get(store) or EvaluatorState()).model_copy(
+        update={"outlook_is_stale": True} | changes
+    )
     DIVISIONS.put(store, division)
     return division
 
 
-def _rescore(store: Store, division: Division, days: Iterable[dt.date]) -> Iterator[Data]:
+def _rescore(store: Store, division: EvaluatorState, days: Iterable[dt.date]) -> Iterator[Data]:
     if not (touched := set(days)):
         return
     plans = PLANS.between(store, min(touched) - 28 * DAY, max(touched))
@@ -114,7 +116,9 @@ def _rescore(store: Store, division: Division, days: Iterable[dt.date]) -> Itera
             yield from _rescore_plan(store, division, plan, dates)
 
 
-def _rescore_plan(store: Store, division: Division, plan: Plan, dates: list[dt.date]) -> Iterator[Data]:
+def _rescore_plan(
+    store: Store, division: EvaluatorState, plan: PlannedHorizon, dates: list[dt.date]
+) -> Iterator[Data]:
     shapes = {shape.date: shape for shape in SHAPES.some(store, dates)}
     scores = {score.date: score for score in DAYS.some(store, plan.dates)}
     changed = {}

@@ -17,7 +17,7 @@ from extraboard.runtime.shelf import Shelf
 TABLES = sa.MetaData()
 
 
-class Division(Record):
+class EvaluatorState(Record):
     settings: Settings | None = None
     known_days: Stretches = ()
     first_closed: dt.date | None = None
@@ -27,7 +27,7 @@ class Division(Record):
     reviewed_at: dt.datetime | None = None
 
 
-class Plan(Record):
+class PlannedHorizon(Record):
     """A horizon's latest version. Its schedule holds the earlier versions' days as they were."""
 
     horizon_start: dt.date
@@ -59,9 +59,9 @@ class Alerts(Record):
     raised: int = 0
 
 
-DIVISIONS = Shelf(TABLES, "evaluator_divisions", Division)
+DIVISIONS = Shelf(TABLES, "evaluator_divisions", EvaluatorState)
 SHAPES = Shelf(TABLES, "evaluator_shapes", ShapeUpdated)
-PLANS = Shelf(TABLES, "evaluator_plans", Plan)
+PLANS = Shelf(TABLES, "evaluator_plans", PlannedHorizon)
 DAYS = Shelf(TABLES, "evaluator_days", DayScored)
 HORIZONS = Shelf(TABLES, "evaluator_horizons", HorizonScored)
 SCENARIOS = Shelf(TABLES, "evaluator_scenarios", ScenariosPublished)

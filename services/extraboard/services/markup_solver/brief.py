@@ -37,7 +37,7 @@ def brief(
         _absence_rates(scenarios.attendance if scenarios else (), roster, settings, past),
         settings.reserve_absence.rate,
     )
-    weights = fairness_weights(_fortunes(past), settings.rules.fairness_weight)
+    weights = fairness_weights(_score_shares(past), settings.rules.fairness_weight)
     last_lines = {line.reserve: (horizon, line) for horizon in past for line in horizon.lines if line.pattern}
     members = [
         Member(
@@ -93,14 +93,14 @@ def _coming_from(reserve: Reserve, start: dt.date, last: tuple[Horizon, Line] | 
     return {"current_pattern": pattern, "days_in_a_row": stretch_at_end(days)}
 
 
-def _fortunes(past: Sequence[Horizon]) -> dict[str, list[float]]:
+def _score_shares(past: Sequence[Horizon]) -> dict[str, list[float]]:
     """Each reserve's scores as a share of the best. A horizon spent mostly away tells nothing."""
-    fortunes: dict[str, list[float]] = {}
+    shares: dict[str, list[float]] = {}
     for horizon in past:
         for line in horizon.lines:
             if line.pattern and line.days.count(WORK) >= line.days.count(LEAVE) + line.days.count(GONE):
-                fortunes.setdefault(line.reserve, []).append(line.score / horizon.best_score)
-    return fortunes
+                shares.setdefault(line.reserve, []).append(line.score / horizon.best_score)
+    return shares
 
 
 def _absence_rates(

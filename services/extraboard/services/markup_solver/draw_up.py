@@ -14,7 +14,7 @@ _SHORT_HANDED_SHARE = 0.2
 
 
 @dataclass(frozen=True)
-class Order:
+class MarkupOrder:
     """What a markup is drawn up for."""
 
     division: str
@@ -31,7 +31,7 @@ class Order:
     give_up_solving: bool = False
 
 
-def solved(briefing: Briefing, order: Order, holds: Mapping[str, str] | None = None) -> Markup:
+def solved(briefing: Briefing, order: MarkupOrder, holds: Mapping[str, str] | None = None) -> Markup:
     solution, notes = _solve(briefing, holds, order.give_up_solving)
     schedule = _schedule(briefing, solution.assignment)
     by_seniority = briefing.settings.rules.award == "seniority" and not (holds or order.give_up_solving)
@@ -49,7 +49,7 @@ def solved(briefing: Briefing, order: Order, holds: Mapping[str, str] | None = N
 
 
 def posted(
-    briefing: Briefing, order: Order, assignment: Mapping[str, str], mismatches: Sequence[str] = ()
+    briefing: Briefing, order: MarkupOrder, assignment: Mapping[str, str], mismatches: Sequence[str] = ()
 ) -> Markup:
     notes = [] if briefing.forecast else ["There are no expected figures before the horizon's markup is due."]
     return _markup(briefing, order, _schedule(briefing, assignment), [*notes, *mismatches], status="feasible")
@@ -119,7 +119,7 @@ def _seniority_cost(briefing: Briefing, schedule: Schedule) -> SeniorityCost | N
 
 
 def _markup(
-    briefing: Briefing, order: Order, schedule: Schedule, notes: list[str], **outcome: object
+    briefing: Briefing, order: MarkupOrder, schedule: Schedule, notes: list[str], **outcome: object
 ) -> Markup:
     broken = broken_rules(briefing.problem(), schedule.assignment)
     shortages = list(_shortages(briefing, schedule))[:1]

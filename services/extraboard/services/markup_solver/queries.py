@@ -8,7 +8,7 @@ from extraboard.domain.settings import Settings
 from extraboard.events.envelope import digest
 from extraboard.events.markups import Markup, MarkupDrafted, MarkupPublished, RequestRefused
 from extraboard.runtime.service import Store
-from extraboard.services.markup_solver import ledger
+from extraboard.services.markup_solver import versions
 from extraboard.services.markup_solver.tables import (
     DRAFTS,
     HORIZONS,
@@ -36,7 +36,7 @@ def horizons(connection: sa.Connection, division: str) -> list[dt.date]:
 
 def latest(connection: sa.Connection, division: str, horizon_start: dt.date) -> Markup | None:
     """The version in force, or else the last draft."""
-    return ledger.latest(_store(connection, division), horizon_start)
+    return versions.latest(_store(connection, division), horizon_start)
 
 
 def draft(
@@ -44,7 +44,7 @@ def draft(
 ) -> MarkupDrafted | None:
     """By default the last."""
     store = _store(connection, division)
-    return DRAFTS.get(store, numbered(horizon_start, number or ledger.horizon(store, horizon_start).drafts))
+    return DRAFTS.get(store, numbered(horizon_start, number or versions.horizon(store, horizon_start).drafts))
 
 
 def draft_for(
@@ -52,7 +52,7 @@ def draft_for(
 ) -> MarkupDrafted | None:
     """The draft that a recent trigger has brought."""
     store = _store(connection, division)
-    count = ledger.horizon(store, horizon_start).drafts
+    count = versions.horizon(store, horizon_start).drafts
     recent = DRAFTS.between(store, numbered(horizon_start, max(count - 4, 0)), numbered(horizon_start, count))
     return next((draft for draft in recent if draft.request == request), None)
 

@@ -16,10 +16,10 @@ from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue, MarkupPosted
 from extraboard.planning.markup.briefing import Briefing, Member
 from extraboard.runtime.service import Store, Task
-from extraboard.services.markup_solver import draw_up, ledger, scenario_sets
+from extraboard.services.markup_solver import draw_up, scenario_sets, versions
 from extraboard.services.markup_solver.amend import amended, as_posted, mismatches
 from extraboard.services.markup_solver.brief import MEMORY, brief
-from extraboard.services.markup_solver.draw_up import Order
+from extraboard.services.markup_solver.draw_up import MarkupOrder
 from extraboard.services.markup_solver.tables import (
     DRAFTS,
     HORIZONS,
@@ -56,7 +56,7 @@ def next_step(store: Store, grace: dt.timedelta) -> Step:
 
 def _answer_due(store: Store, job: Job, due: MarkupDue, grace: dt.timedelta) -> Step:
     start = due.horizon_start
-    if ledger.horizon(store, start).planned:
+    if versions.horizon(store, start).planned:
         return _done(store, job)
     configured = SETTINGS.named(store, due.settings_event, start)
     roster = ROSTERS.named(store, due.roster_event, start)
@@ -71,20 +71,20 @@ def _answer_due(store: Store, job: Job, due: MarkupDue, grace: dt.timedelta) -> 
     briefing = _brief(store, start, settings, roster.reserves, choice.scenarios)
     if choice.warning:
         briefing = briefing.model_copy(update={"warnings": (choice.warning, *briefing.warnings)})
-    theirs = None if early else ledger.in_force(store, start)
-    order = replace(_order(store, job), before=ledger.in_force(store, start) if early else None)
+    theirs = None if early else versions.in_force(store, start)
+    order = replace(_order(store, job), before=versions.in_force(store, start) if early else None)
 
     def record(store: Store, markup: Markup) -> Data:
         if not early:
-            ledger.mark_planned(store, start)
+            versions.mark_planned(store, start)
         needs_approval = settings.rules.require_approval and theirs is None
-        return ledger.draft(store, markup) if early or needs_approval else ledger.publish(store, markup)
+        return versions.draft(store, markup) if early or needs_approval else versions.publish(store, markup)
 
     work = partial(_beside, theirs, briefing, order) if theirs else partial(draw_up.solved, briefing, order)
     return _task(job, settings, work, record)
 
 
-def _beside(theirs: Markup, briefing: Briefing, order: Order) -> Markup:
+def _beside(theirs: Markup, briefing: Briefing, order: MarkupOrder) -> Markup:
     """The garage posted its own before the cutoff. It stays in force, now with a forecast and our trial."""
     trial = draw_up.solved(briefing, order).schedule
     order = replace(order, origin="posted", author=theirs.author, trial=trial)
@@ -92,7 +92,7 @@ def _beside(theirs: Markup, briefing: Briefing, order: Order) -> Markup:
 
 
 def _posting(
-    briefing: Briefing, order: Order, assignment: Mapping[str, str], roster: Sequence[Member]
+    briefing: Briefing, order: MarkupOrder, assignment: Mapping[str, str], roster: Sequence[Member]
 ) -> Callable[[], Markup]:
     notes = list(mismatches(assignment, roster))
     return partial(draw_up.posted, as_posted(briefing, assignment, roster), order, assignment, notes)
@@ -100,16 +100,16 @@ def _posting(
 
 def _amend(store: Store, job: Job, wishes: AmendmentRequested) -> Step:
     start = wishes.horizon_start
-    base = _draft(store, start, wishes.draft) if wishes.draft else ledger.latest(store, start)
+    base = _draft(store, start, wishes.draft) if wishes.draft else versions.latest(store, start)
     if base is None:
         raise InputError(f"the horizon of {start} has no markup or draft to amend yet")
     settings = base.briefing.settings
     today = settings.calendar.day_of(job.sent_at)
     roster = _roster(store, start, settings, wishes.effective_from or max(start, today + DAY))
-    current = ledger.in_force(store, start)
-    following = ledger.horizon(store, settings.calendar.next_horizon(start))
+    current = versions.in_force(store, start)
+    following = versions.horizon(store, settings.calendar.next_horizon(start))
     briefing = amended(base, wishes, today, roster, current.lines if current else (), following.lines)
-    replaced = ledger.in_force_on(store, start, briefing.dates[briefing.days_done :])
+    replaced = versions.in_force_on(store, start, briefing.dates[briefing.days_done :])
     order = replace(
         _order(store, job),
         origin="amendment",
@@ -120,7 +120,7 @@ def _amend(store: Store, job: Job, wishes: AmendmentRequested) -> Step:
         trial=base.trial,
     )
     work = partial(draw_up.solved, briefing, order, None if wishes.afresh else base.assignment)
-    return _task(job, settings, work, ledger.draft)
+    return _task(job, settings, work, versions.draft)
 
 
 def _approve(store: Store, job: Job, approval: DraftApproved) -> Data:
@@ -128,19 +128,19 @@ def _approve(store: Store, job: Job, approval: DraftApproved) -> Data:
     today = draft.briefing.settings.calendar.day_of(job.sent_at)
     if draft.version > 1 and draft.effective_from < today:
         raise InputError(f"draft {draft.draft} was to take effect on {draft.effective_from}; draft it again")
-    ledger.mark_planned(store, approval.horizon_start)
-    return ledger.publish(store, draft, approved_by=approval.author)
+    versions.mark_planned(store, approval.horizon_start)
+    return versions.publish(store, draft, approved_by=approval.author)
 
 
 def _post(store: Store, job: Job, posted: MarkupPosted) -> Step:
     start = posted.horizon_start
-    base = ledger.latest(store, start)
-    if ledger.was_posted(store, start, posted.assignment):
+    base = versions.latest(store, start)
+    if versions.was_posted(store, start, posted.assignment):
         return _done(store, job)
     order = replace(
-        _order(store, job), origin="posted", author=posted.author, before=ledger.in_force(store, start)
+        _order(store, job), origin="posted", author=posted.author, before=versions.in_force(store, start)
     )
-    if base and ledger.horizon(store, start).planned:
+    if base and versions.horizon(store, start).planned:
         briefing, order = base.briefing, replace(order, trial=base.trial or base.schedule)
     else:
         configured, roster = SETTINGS.named(store, None, start), ROSTERS.named(store, None, start)
@@ -150,7 +150,7 @@ def _post(store: Store, job: Job, posted: MarkupPosted) -> Step:
             store, start, _starting_a_horizon(configured.settings, start), roster.reserves, None
         )
     work = _posting(briefing, order, posted.assignment, _roster(store, start, briefing.settings, start))
-    return _task(job, briefing.settings, work, ledger.publish)
+    return _task(job, briefing.settings, work, versions.publish)
 
 
 def _starting_a_horizon(settings: Settings, start: dt.date) -> Settings:
@@ -179,14 +179,14 @@ def _roster(store: Store, start: dt.date, settings: Settings, day: dt.date) -> t
 def _draft(store: Store, start: dt.date, number: int) -> MarkupDrafted:
     if (draft := DRAFTS.get(store, numbered(start, number))) is None:
         raise InputError(f"the horizon of {start} has no draft {number}")
-    if draft.version <= (version := ledger.horizon(store, start).version):
+    if draft.version <= (version := versions.horizon(store, start).version):
         raise InputError(f"version {version} was published after draft {number} was made; amend that instead")
     return draft
 
 
-def _order(store: Store, job: Job) -> Order:
-    version = ledger.horizon(store, job.trigger.horizon_start).version + 1
-    return Order(store.division, version, "solver", job.request, give_up_solving=job.failures >= _TRIES)
+def _order(store: Store, job: Job) -> MarkupOrder:
+    version = versions.horizon(store, job.trigger.horizon_start).version + 1
+    return MarkupOrder(store.division, version, "solver", job.request, give_up_solving=job.failures >= _TRIES)
 
 
 def _request_scenarios(store: Store, job: Job, settings: Settings) -> Step:

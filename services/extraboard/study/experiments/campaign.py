@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from extraboard.study.experiments.instance import Instance
+from extraboard.study.experiments.instance import TrialInstance
 from extraboard.study.experiments.trial import Trial, run_trial, solves_in_a_trial
 from extraboard.study.parallel import Progress, in_parallel
 
@@ -64,6 +64,6 @@ def _kept(file: Path) -> Trial | None:
 
 
 def _run(design: Design, folder: Path, key: tuple[int, int]) -> Trial:
-    trial = run_trial(Instance(*key, design.seed), design.paths, design.draws)
+    trial = run_trial(TrialInstance(*key, design.seed), design.paths, design.draws)
     _file(folder, key).write_text(trial.model_dump_json(indent=1), encoding="utf-8")
     return trial

@@ -27,7 +27,7 @@ _STRIDE = 9
 
 
 @dataclass(frozen=True)
-class Instance:
+class TrialInstance:
     division: int
     """From 1."""
     horizon: int

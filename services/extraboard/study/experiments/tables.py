@@ -27,13 +27,13 @@ _OTHERS = (
 _PERCENTS = tuple((figure, heading, ".2f" if figure == "cost" else ".1f") for figure, heading, _ in _MAIN)
 
 
-class Table(NamedTuple):
+class ResultTable(NamedTuple):
     title: str
     headings: list[str]
     rows: list[list[str]]
 
 
-def tables(found: Findings) -> list[Table]:
+def tables(found: Findings) -> list[ResultTable]:
     return [
         _table("Percent better", found.gains, _PERCENTS),
         _table("Percent better than planning with c1 = 10 and c3 = 0.75", found.sensitivity, _PERCENTS),
@@ -51,9 +51,9 @@ def markdown(found: Findings) -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def _table(title: str, rows: Sequence[Row], columns: Sequence[Column]) -> Table:
+def _table(title: str, rows: Sequence[Row], columns: Sequence[Column]) -> ResultTable:
     cells = [[row.name, *(_cell(row, figure, spec) for figure, _, spec in columns)] for row in rows]
-    return Table(title, ["", *(heading for _, heading, _ in columns)], cells)
+    return ResultTable(title, ["", *(heading for _, heading, _ in columns)], cells)
 
 
 def _cell(row: Row, figure: str, spec: str) -> str:
@@ -61,9 +61,9 @@ def _cell(row: Row, figure: str, spec: str) -> str:
     return f"{ours} ({row.paper[figure]:{spec}})" if row.paper else ours
 
 
-def _solves(rows: Sequence[Solves]) -> Table:
+def _solves(rows: Sequence[Solves]) -> ResultTable:
     cells = [
         [row.name, f"{row.proven} of {row.count}", f"{row.mean_gap:.2%}", f"{row.largest_gap:.2%}"]
         for row in rows
     ]
-    return Table("Solves", ["", "Proven", "Mean gap", "Largest gap"], cells)
+    return ResultTable("Solves", ["", "Proven", "Mean gap", "Largest gap"], cells)

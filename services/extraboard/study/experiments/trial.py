@@ -15,7 +15,7 @@ from extraboard.domain.workload import whole_operators
 from extraboard.planning.forecast.history import Ints
 from extraboard.planning.markup.problem import Problem
 from extraboard.planning.markup.solver import Solution, solve
-from extraboard.study.experiments.instance import MOST_SHAPES, Instance, with_one_scenario
+from extraboard.study.experiments.instance import MOST_SHAPES, TrialInstance, with_one_scenario
 from extraboard.study.experiments.judge import Judge, Verdict
 from extraboard.study.parallel import step_done
 
@@ -67,7 +67,7 @@ def solves_in_a_trial(draws: int) -> int:
     return 2 * (len(SIDES) + 1 + draws) + len(CANCELLED_HOUR_COSTS) + len(PREFERENCE_POINTS) + 1
 
 
-def run_trial(instance: Instance, paths: int, draws: int) -> Trial:
+def run_trial(instance: TrialInstance, paths: int, draws: int) -> Trial:
     """Judged on `paths` held-out paths, of which the first `draws` are also planned with foresight."""
     truth = instance.problem(_USUAL_SIDE)
     judge = Judge(truth, instance.held_out(paths), instance.rng(2))
@@ -100,7 +100,7 @@ def run_trial(instance: Instance, paths: int, draws: int) -> Trial:
     return Trial(verdicts=verdicts, efforts=efforts)
 
 
-def _problems(instance: Instance, usual: Problem) -> Iterator[tuple[str, Problem]]:
+def _problems(instance: TrialInstance, usual: Problem) -> Iterator[tuple[str, Problem]]:
     """Those with the same scenarios and prices come together, because the solver keeps its last tables."""
     yield from ((f"c3/{point}", replace(usual, welfare_weight=point)) for point in PREFERENCE_POINTS)
     for side in SIDES:
@@ -112,7 +112,7 @@ def _problems(instance: Instance, usual: Problem) -> Iterator[tuple[str, Problem
     yield from ((f"{kind}/mean", each) for kind, each in _both(instance, on_average))
 
 
-def _both(instance: Instance, problem: Problem) -> list[tuple[str, Problem]]:
+def _both(instance: TrialInstance, problem: Problem) -> list[tuple[str, Problem]]:
     return [("with", problem), ("without", instance.without_preferences(problem))]
 
 

@@ -14,7 +14,7 @@ from extraboard.events.absences import EventId
 from extraboard.events.envelope import announce, digest
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue, Trigger
 from extraboard.services.console import read_model as model
-from extraboard.services.console.division import Division
+from extraboard.services.console.division import DivisionView
 from extraboard.services.console.rendering import link, page
 from extraboard.services.console.routes.markups import Number
 from extraboard.services.console.site import site_of, user_of
@@ -124,7 +124,7 @@ def answer(
     return page(request, "answer.html", division=opened, horizon=horizon, refusal=found and found.refusal)
 
 
-def _published_from(division: Division, horizon: Date, draft: int) -> model.Answer | None:
+def _published_from(division: DivisionView, horizon: Date, draft: int) -> model.Answer | None:
     """An approved draft is published as the answer to the request that made it, not to the approval."""
     made_for = division.existing_markup(horizon, draft=draft).request
     found = model.answers.get(division.store, digest(made_for))

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Request, Security
 from fastapi.concurrency import run_in_threadpool
 from fastapi.openapi.models import HTTPBase
 from fastapi.security.base import SecurityBase
-from pydantic import create_model
+from pydantic import Field, create_model
 
 from extraboard.domain.record import Date, Id, Record
 from extraboard.events.markups import MarkupDrafted, MarkupPublished
@@ -33,9 +33,10 @@ class _Scheme(SecurityBase):
         return None
 
 
-class Problem(Record):
-    detail: str
-    """Names the field, and what is wrong with it."""
+# Clients made from openapi.json know it as Problem, which in the package is the markup's.
+ErrorBody = create_model(
+    "Problem", __base__=Record, detail=(str, Field(description="Names the field, and what is wrong with it."))
+)
 
 
 class Accepted(Record):
@@ -93,7 +94,9 @@ _BODIES = {
 router = APIRouter(
     prefix="/api/v1",
     dependencies=[Security(_Scheme("bearer")), Security(_Scheme("basic"))],
-    responses={"4XX": {"model": Problem, "description": "The request was refused, and nothing was stored."}},
+    responses={
+        "4XX": {"model": ErrorBody, "description": "The request was refused, and nothing was stored."}
+    },
     generate_unique_id_function=lambda route: route.name,
 )
 

@@ -8,8 +8,8 @@ from pydantic import ConfigDict, Field
 
 from extraboard.domain.record import Date, Id, Record
 from extraboard.services.console import exports
-from extraboard.services.console.division import Division
-from extraboard.services.console.grid import Grid
+from extraboard.services.console.division import DivisionView
+from extraboard.services.console.grid import MarkupGrid
 from extraboard.services.console.rendering import page
 from extraboard.services.console.site import site_of
 
@@ -28,8 +28,8 @@ class Which(Record):
     version: Number | None = None
     draft: Number | None = None
 
-    def grid(self, division: Division) -> Grid:
-        return Grid(division.existing_markup(self.horizon, self.version, self.draft))
+    def grid(self, division: DivisionView) -> MarkupGrid:
+        return MarkupGrid(division.existing_markup(self.horizon, self.version, self.draft))
 
 
 @router.get("/markup")
@@ -45,7 +45,7 @@ def markup(request: Request, which: Annotated[Which, Query()]) -> Response:
             request,
             "markup.html",
             **values,
-            grid=Grid(found),
+            grid=MarkupGrid(found),
             markup=found,
             listed=listed,
             latest=division.latest_version(horizon),
@@ -79,5 +79,5 @@ def _download(content: bytes, media_type: str, name: str) -> Response:
     return Response(content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, media_type)
 
 
-def _to_browse(division: Division) -> list[dt.date]:
+def _to_browse(division: DivisionView) -> list[dt.date]:
     return sorted({*(each.horizon_start for each in division.headlines), *division.open_horizons})

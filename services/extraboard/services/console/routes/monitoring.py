@@ -7,7 +7,7 @@ from extraboard.domain.patterns import DAY_NAMES
 from extraboard.domain.record import Date, Id
 from extraboard.services.console import read_model as model
 from extraboard.services.console import trends
-from extraboard.services.console.grid import Grid
+from extraboard.services.console.grid import MarkupGrid
 from extraboard.services.console.rendering import page
 from extraboard.services.console.site import site_of
 from extraboard.services.console.standing import so_far, standings, verdict
@@ -31,7 +31,7 @@ def monitor(request: Request, division: Id, horizon: Date | None = None) -> Resp
             standing=standing,
             horizon=start,
             is_latest=start >= opened.horizon(latest),
-            grid=Grid(opened.existing_markup(start)) if start in opened.published_horizons else None,
+            grid=MarkupGrid(opened.existing_markup(start)) if start in opened.published_horizons else None,
             horizons=opened.published_horizons,
             score=score,
             so_far=so_far(score),

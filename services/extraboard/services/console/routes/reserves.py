@@ -7,7 +7,7 @@ from fastapi import APIRouter, HTTPException, Query, Request, Response
 from extraboard.domain.record import Id
 from extraboard.domain.settings import PatternName
 from extraboard.services.console import fairness
-from extraboard.services.console.grid import Grid
+from extraboard.services.console.grid import MarkupGrid
 from extraboard.services.console.rendering import page
 from extraboard.services.console.routes.markups import Which
 from extraboard.services.console.site import site_of
@@ -53,7 +53,7 @@ def board_history(request: Request, division: Id) -> Response:
     with site_of(request).division(division) as opened:
         awards = fairness.recent_awards(opened)
         markup = opened.markup(awards[-1].horizon_start) if awards else None
-    grid = Grid(markup) if markup else None
+    grid = MarkupGrid(markup) if markup else None
     rows = [(line, fairness.history_of(line.reserve, awards)) for line in grid.holders] if grid else []
     rows.sort(key=lambda row: (row[1].longest_poor_run, row[1].mean_choice or 0), reverse=True)
     return page(request, "fairness.html", division=opened, awards=awards, grid=grid, rows=rows)

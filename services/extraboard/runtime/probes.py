@@ -36,7 +36,7 @@ class _Measured(Collector):
             return []
 
 
-class Monitor:
+class Probes:
     """Checks must not block. Only their names are shown, since the routes are open to anyone."""
 
     def __init__(self) -> None:
