@@ -13,11 +13,13 @@ import numpy as np
 from scipy.stats import binomtest
 
 from extraboard.domain.calendar import DAY, cutoff_day
+from extraboard.domain.expectation import Band, DayExpectation
 from extraboard.domain.measures import Measures
 from extraboard.planning.evaluation import drift
-from extraboard.planning.evaluation.estimate import Band, DayExpectation
-from extraboard.planning.forecast import PastDay, make_forecast
-from extraboard.planning.forecast.record import even_ranks
+from extraboard.planning.evaluation.estimate import band_of
+from extraboard.planning.forecast.generate import make_forecast
+from extraboard.planning.forecast.history import PastDay
+from extraboard.planning.forecast.sampling import even_ranks, total_at
 from extraboard.study.logbook import Logbook
 from extraboard.study.parallel import in_parallel
 from extraboard.study.playback import PolicyRun, play
@@ -51,8 +53,8 @@ def expected_open_work(settings, history, start):
     past = [day for date, day in history.items() if date <= cutoff]
     known = {date: history[date].known_duties for date in dates}
     for day in make_forecast(past, cutoff, dates, settings, 0, known).days:
-        hours = day.total_at(even_ranks(1000)) / 60
-        band, nothing = Band.of(hours), Band(low=0, high=0, deviation=0)
+        hours = total_at(day, even_ranks(1000)) / 60
+        band, nothing = band_of(hours), Band(low=0, high=0, deviation=0)
         yield DayExpectation(
             date=day.date,
             rostered=0,

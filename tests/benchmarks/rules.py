@@ -12,6 +12,7 @@ from statistics import median
 import numpy as np
 
 from extraboard.domain.settings import Slots
+from extraboard.planning.markup.briefing import problem_of
 from extraboard.planning.markup.explain import why_not
 from extraboard.planning.markup.solver import solve
 from extraboard.planning.recourse.covering import covering_for
@@ -66,7 +67,7 @@ def main():
     parser.add_argument("--divisions", type=int, default=5)
     seconds = defaultdict(list)
     for seed in range(parser.parse_args().divisions):
-        for name, taken in timings(briefing(60, seed).problem()):
+        for name, taken in timings(problem_of(briefing(60, seed))):
             seconds[name].append(taken)
     plain = median(seconds["solve, no rules"])
     for name, own in seconds.items():

@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
+from extraboard.planning.markup.briefing import problem_of
 from extraboard.planning.markup.solver import solve
 from tests.benchmarks.divisions import briefing
 from tests.benchmarks.measuring import EXTRABOARD, measure
@@ -55,7 +56,7 @@ def extensive(seconds):
 
 def growth():
     for board, totals, shapes in ((60, 10, 10), (600, 10, 10), (60, 50, 20)):
-        problem = briefing(board, forecast={"totals": totals, "shapes": shapes}).problem()
+        problem = problem_of(briefing(board, forecast={"totals": totals, "shapes": shapes}))
         print(
             f"{board} reserves, {totals * shapes} scenarios:", apart(problem, "operational", 600), flush=True
         )

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from extraboard.planning.forecast.record import even_ranks
+from extraboard.planning.forecast.sampling import even_ranks
 from extraboard.study.accuracy import crps
 from extraboard.study.intervals import Interval, mean_of, ratio_of
 

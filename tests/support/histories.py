@@ -7,7 +7,9 @@ import numpy as np
 
 from extraboard.domain.calendar import DAY
 from extraboard.domain.settings import Settings
-from extraboard.planning.forecast import PastDay, make_forecast
+from extraboard.planning.forecast.generate import make_forecast
+from extraboard.planning.forecast.history import PastDay
+from extraboard.planning.forecast.sampling import even_ranks, total_at
 from extraboard.study.world import World
 
 SUNDAY = dt.date(2026, 1, 4)
@@ -41,9 +43,13 @@ def forecast_of(history, days=HORIZON, as_of=CUTOFF, seed=1, known_duties=None, 
 
 
 def mean_runs(forecast):
-    return np.array([day.mean_minutes / 480 for day in forecast.days])
+    return np.array([mean_minutes(day) / 480 for day in forecast.days])
 
 
 @cache
 def world(board=60, moving=False, seed=0, past_days=364, horizons=1):
     return World(board, SUNDAY - past_days * DAY, SUNDAY + (14 * horizons - 1) * DAY, SUNDAY, moving, seed)
+
+
+def mean_minutes(day):
+    return float(total_at(day, even_ranks(1000)).mean())

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from rich.text import Text
 
 from extraboard.cli.output import console, plain, say, table, warn
+from extraboard.domain.briefing import GONE, LEAVE, OFF, WORK
 from extraboard.domain.calendar import cutoff_day
 from extraboard.events.markups import Expected, Markup, MarkupDrafted
-from extraboard.planning.markup.briefing import GONE, LEAVE, OFF, WORK
 from extraboard.replay.outcome import HorizonOutcome
 
 REALIZED = (

@@ -3,11 +3,11 @@
 import datetime as dt
 from typing import ClassVar, Literal
 
+from extraboard.domain.briefing import Briefing
 from extraboard.domain.broken_rule import BrokenRule
+from extraboard.domain.expectation import Expectation
 from extraboard.domain.record import Record
 from extraboard.events.envelope import Data
-from extraboard.planning.evaluation.estimate import Expectation
-from extraboard.planning.markup.briefing import Briefing
 
 
 class Expected(Record):

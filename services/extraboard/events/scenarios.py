@@ -3,9 +3,9 @@
 import datetime as dt
 from typing import ClassVar
 
+from extraboard.domain.forecast import Forecast
 from extraboard.domain.record import Record
 from extraboard.events.envelope import Data
-from extraboard.planning.forecast import Forecast
 
 
 class Attendance(Record):

@@ -8,10 +8,10 @@ from typing import Self
 
 import numpy as np
 
+from extraboard.domain.forecast import Forecast
 from extraboard.domain.settings import Generator
-from extraboard.planning.forecast import Forecast
 from extraboard.planning.forecast.history import Floats
-from extraboard.planning.forecast.record import even_ranks
+from extraboard.planning.forecast.sampling import even_ranks, linked_ranks, planning_totals, total_at
 from extraboard.study.logbook import Episode
 
 _RANKS = even_ranks(400)
@@ -91,13 +91,13 @@ def check(episodes: Sequence[Episode], generator: Generator) -> list[HorizonChec
 def _horizon(episode: Episode, forecast: Forecast) -> HorizonChecked:
     hours = [shape.open_minutes / 60 for shape in episode.realized]
     days = list(zip(forecast.days, hours, strict=True))
-    linked = forecast.ranks(_PATHS, np.random.default_rng(episode.start.toordinal()))
-    sums = np.sum([day.total_at(ranks) for day, ranks in zip(forecast.days, linked.T, strict=True)], axis=0)
+    linked = linked_ranks(forecast, _PATHS, np.random.default_rng(episode.start.toordinal()))
+    sums = np.sum([total_at(day, ranks) for day, ranks in zip(forecast.days, linked.T, strict=True)], axis=0)
     return HorizonChecked(
         whole=_checked(episode.start, sums / 60, sum(hours)),
-        days=[_checked(day.date, day.total_at(_RANKS) / 60, realized) for day, realized in days],
+        days=[_checked(day.date, total_at(day, _RANKS) / 60, realized) for day, realized in days],
         scenario_crps=float(
-            np.mean([crps(forecast.planning_totals(day.date) / 60, realized) for day, realized in days])
+            np.mean([crps(planning_totals(forecast, day.date) / 60, realized) for day, realized in days])
         ),
     )
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Literal, Self
 
+from extraboard.domain.briefing import Briefing
 from extraboard.domain.measures import Measures, total
 from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Generator, Model, Settings, Solving
@@ -13,7 +14,7 @@ from extraboard.domain.workload import whole_operators
 from extraboard.events.markups import Markup, Schedule
 from extraboard.events.shapes import ShapeUpdated
 from extraboard.planning.evaluation.scoring import Scorer
-from extraboard.planning.markup.briefing import Briefing
+from extraboard.planning.markup.briefing import problem_of
 from extraboard.planning.markup.solver import award_slots, solve
 from extraboard.planning.recourse.terms import Terms
 from extraboard.services.evaluator.scoring import attendance
@@ -98,11 +99,11 @@ def _draw_up(policy: Policy, briefing: Briefing, episode: Episode, expect: bool)
     order, settings = MarkupOrder("playback", version=1, origin="solver", request=policy), briefing.settings
     if policy == "practice":
         slots = slots_from_averages(settings.offered_patterns, episode.usual_hours, len(briefing.board))
-        solution = award_slots(briefing.problem(), slots)
+        solution = award_slots(problem_of(briefing), slots)
     elif expect or policy == "paper" or briefing.forecast is None:
         return solved(briefing, order)
     else:
-        solution = solve(briefing.problem(), time_limit=settings.solver.time_limit_seconds)
+        solution = solve(problem_of(briefing), time_limit=settings.solver.time_limit_seconds)
     markup = posted(briefing.model_copy(update={"forecast": None}), order, solution.assignment)
     return markup.model_copy(update={"hit_time_limit": solution.hit_time_limit})
 

@@ -16,8 +16,7 @@ from extraboard.domain.patterns import STANDARD_PATTERNS, parse_pattern
 from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Settings
 from extraboard.domain.workload import Piece, Workload, minutes_by_half_hour, workloads
-from extraboard.planning.forecast import PastDay
-from extraboard.planning.forecast.history import Floats
+from extraboard.planning.forecast.history import Floats, PastDay
 
 HOUR, DAY = 3600, 86_400
 ABSENT_PER_RESERVE = 0.56

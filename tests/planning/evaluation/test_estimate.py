@@ -4,6 +4,7 @@ import pytest
 from extraboard.domain.duties import DutyRules
 from extraboard.planning.evaluation.estimate import estimate, outlook
 from extraboard.planning.evaluation.scoring import Scorer
+from extraboard.planning.forecast.sampling import draw_paths, planning_scenarios
 from extraboard.planning.markup.problem import Candidate, Day, Problem
 from extraboard.planning.recourse.terms import Terms
 from tests.support.histories import HORIZON, forecast_of, past_day, poisson_history, settings
@@ -16,11 +17,13 @@ FORECAST = forecast_of(poisson_history(200, lambda date: 6 + 2 * np.sin(date.too
 def test_the_estimate_matches_plain_simulation():
     patterns = SETTINGS.offered_patterns
     reserves = tuple(Candidate(f"R{n}", (0,) * 7, (0.15,) * 14) for n in range(14))
-    problem = Problem(patterns, reserves, tuple(Day(2, FORECAST.scenarios(day)) for day in HORIZON), TERMS)
+    problem = Problem(
+        patterns, reserves, tuple(Day(2, planning_scenarios(FORECAST, day)) for day in HORIZON), TERMS
+    )
     expected = estimate(problem, {f"R{n}": patterns[n % 7].name for n in range(14)}, FORECAST, seed=0)
 
     rng = np.random.default_rng(0)
-    paths = FORECAST.paths(4000, rng)
+    paths = draw_paths(FORECAST, 4000, rng)
     figures = Scorer(TERMS).score_many(paths.reshape(-1, 24), 2, 10, rng.binomial(10, 0.85, 4000 * 14))
     cancelled, cost = (figures[name].reshape(-1, 14).sum(axis=1) for name in ("cancelled_hours", "cost"))
     assert expected.measures.cancelled_hours == pytest.approx(cancelled.mean(), rel=0.04)

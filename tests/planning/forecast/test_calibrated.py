@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from extraboard.domain.calendar import DAY, weekday
-from extraboard.planning.forecast import PastDay
+from extraboard.planning.forecast.history import PastDay
+from extraboard.planning.forecast.sampling import draw_paths, planning_scenarios
 from tests.support.histories import (
     CUTOFF,
     HORIZON,
@@ -34,7 +35,7 @@ def wandering(seed, count=744):
 
 
 def horizon_totals(forecast):
-    return forecast.paths(2000, np.random.default_rng(0)).sum(axis=2)
+    return draw_paths(forecast, 2000, np.random.default_rng(0)).sum(axis=2)
 
 
 def test_follows_the_weekday():
@@ -87,7 +88,7 @@ def test_a_holiday_is_a_sunday_in_the_past_and_ahead():
     assert len(holidays) > 10
     forecast = forecast_of(history, holidays=holidays)
     assert mean_runs(forecast)[[3, 5, 10]] == pytest.approx([10, 30, 30], rel=0.03)
-    assert not forecast.scenarios(HORIZON[3])[:, :8].any()
+    assert not planning_scenarios(forecast, HORIZON[3])[:, :8].any()
 
 
 def test_a_gap_is_unknown_and_a_quiet_day_is_zero():
@@ -143,6 +144,8 @@ def test_a_distant_day_returns_to_the_long_run_mean():
 
 
 def test_planning_scenarios_reach_into_the_tail():
-    totals = forecast_of(poisson_history(730, lambda date: 25)).scenarios(HORIZON[1]).sum(axis=1) / 8
+    totals = (
+        planning_scenarios(forecast_of(poisson_history(730, lambda date: 25)), HORIZON[1]).sum(axis=1) / 8
+    )
     assert len(totals) == 100
     assert totals.max() > totals.mean() + 2.4 * totals.std()

@@ -5,12 +5,15 @@ from hypothesis import settings as examples
 from hypothesis import strategies as st
 
 from extraboard.domain.calendar import DAY
-from extraboard.planning.forecast import Forecast, PastDay
+from extraboard.domain.forecast import Forecast
+from extraboard.planning.forecast.history import PastDay
+from extraboard.planning.forecast.sampling import planning_scenarios
 from tests.support.histories import (
     CUTOFF,
     HORIZON,
     dates_to_cutoff,
     forecast_of,
+    mean_minutes,
     mean_runs,
     past_day,
     poisson_history,
@@ -44,8 +47,8 @@ def test_a_short_history_pools_the_weekdays_and_warns(forecast, count):
 @each_generator
 def test_a_history_without_open_work_forecasts_none_and_warns(forecast):
     made = forecast_of([past_day(date, 0) for date in dates_to_cutoff(40)], forecast=forecast)
-    assert made.scenarios(HORIZON[0]).shape == (100, 24)
-    assert not made.scenarios(HORIZON[0]).any()
+    assert planning_scenarios(made, HORIZON[0]).shape == (100, 24)
+    assert not planning_scenarios(made, HORIZON[0]).any()
     assert "no open work" in made.warnings[0]
 
 
@@ -57,8 +60,8 @@ def test_a_stale_history_warns():
 @each_generator
 def test_half_hour_periods_hold_the_same_work(forecast):
     history = poisson_history(60, lambda date: 8)
-    hourly = forecast_of(history, forecast=forecast).scenarios(HORIZON[2])
-    halves = forecast_of(history, forecast=forecast, period_minutes=30).scenarios(HORIZON[2])
+    hourly = planning_scenarios(forecast_of(history, forecast=forecast), HORIZON[2])
+    halves = planning_scenarios(forecast_of(history, forecast=forecast, period_minutes=30), HORIZON[2])
     assert halves.shape == (100, 48)
     assert halves.sum(axis=1) / 2 == pytest.approx(hourly.sum(axis=1), abs=0.5)
 
@@ -97,5 +100,5 @@ def test_any_history_gives_usable_scenarios(forecast, days, filler, weeks):
     most = max(day.minutes.sum() for day in history)
     for day in made.days:
         assert list(day.quantiles) == sorted(day.quantiles)
-        assert made.scenarios(day.date).min() >= 0
-        assert forecast["generator"] == "paper" or day.mean_minutes <= 3 * most + 1
+        assert planning_scenarios(made, day.date).min() >= 0
+        assert forecast["generator"] == "paper" or mean_minutes(day) <= 3 * most + 1

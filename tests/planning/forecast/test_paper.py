@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from extraboard.domain.calendar import DAY, weekday
+from extraboard.planning.forecast.sampling import draw_paths, planning_scenarios, total_at
 from tests.support.histories import (
     CUTOFF,
     HORIZON,
@@ -22,7 +23,7 @@ def test_pairs_each_total_with_the_shapes_of_the_last_same_weekdays():
         for date in dates_to_cutoff(200)
     ]
     forecast = forecast_of(history, forecast={**PAPER, "totals": 4, "shapes": 3})
-    scenarios = forecast.scenarios(HORIZON[1])
+    scenarios = planning_scenarios(forecast, HORIZON[1])
     pairs = {(int(row.sum()), int(np.flatnonzero(row)[0])) for row in scenarios}
     assert pairs == {(int(total / 60 + 0.5), hour) for total in forecast.days[1].totals for hour in range(3)}
     assert len(scenarios) == 12
@@ -44,13 +45,13 @@ def test_chooses_the_family_that_fits(skewed, least, most):
         past_day(date, rng.lognormal(3, 0.6) if skewed else rng.normal(30, 7))
         for date in dates_to_cutoff(730)
     ]
-    low, middle, high = forecast_of(history, forecast=PAPER).days[2].total_at(np.array([0.05, 0.5, 0.95]))
+    low, middle, high = total_at(forecast_of(history, forecast=PAPER).days[2], np.array([0.05, 0.5, 0.95]))
     assert least < (high - middle) / (middle - low) < most
 
 
 def test_days_without_open_work_keep_their_share():
     history = [past_day(date, index % 2 * (3 + index % 5)) for index, date in enumerate(dates_to_cutoff(280))]
-    totals = forecast_of(history, forecast=PAPER).paths(500, np.random.default_rng(0)).sum(axis=2)
+    totals = draw_paths(forecast_of(history, forecast=PAPER), 500, np.random.default_rng(0)).sum(axis=2)
     assert (totals == 0).mean() == pytest.approx(0.5, abs=0.03)
 
 

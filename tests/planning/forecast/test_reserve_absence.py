@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
+from extraboard.domain.forecast import AbsenceLevels
 from extraboard.domain.patterns import STANDARD_PATTERNS, parse_pattern
 from extraboard.domain.roster import Reserve
-from extraboard.planning.forecast.reserve_absence import AbsenceLevels, absence_levels, absence_probabilities
+from extraboard.planning.forecast.reserve_absence import absence_levels, absence_probabilities
 from tests.support.garage import WEEKEND_FIRST
 
 PATTERNS = [parse_pattern(name) for name in STANDARD_PATTERNS]

@@ -4,6 +4,7 @@ from extraboard.domain.calendar import DAY, days_between
 from extraboard.events.absences import DayClosed
 from extraboard.events.scenarios import ScenariosPublished
 from tests.support.garage import CUTOFF, DIVISION, START, Garage, absence, at, sick_calls
+from tests.support.histories import mean_minutes
 
 
 @pytest.fixture
@@ -37,7 +38,7 @@ def test_a_silent_month_does_not_pull_the_forecast_down(garage):
     garage.load()
     garage.now = at(CUTOFF, 23)
     garage.send(*sick_calls(CUTOFF - DAY, CUTOFF))
-    hours = [day.mean_minutes / 60 for day in close(garage).forecast.days]
+    hours = [mean_minutes(day) / 60 for day in close(garage).forecast.days]
     assert sum(hours) / len(hours) == pytest.approx(3.5 * 8, rel=0.15)
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaincc, ndtri
 
+from extraboard.domain.expectation import Band, DayExpectation
 from extraboard.domain.measures import Measures
-from extraboard.planning.evaluation.estimate import Band, DayExpectation
 
 LOOKBACK_DAYS = 14
 """No alert is about older days."""

@@ -2,62 +2,24 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
-from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field
 
+from extraboard.domain.expectation import Band, DayExpectation, Expectation
+from extraboard.domain.forecast import Forecast
 from extraboard.domain.measures import Measures, total
 from extraboard.domain.record import Date, Record
 from extraboard.domain.workload import HALF_HOURS, whole_operators
 from extraboard.planning.evaluation.scoring import Scorer
-from extraboard.planning.forecast import Forecast
 from extraboard.planning.forecast.history import Floats, Ints
-from extraboard.planning.forecast.record import even_ranks
+from extraboard.planning.forecast.sampling import even_ranks, linked_ranks, spread, total_at
 from extraboard.planning.markup.problem import Problem
 from extraboard.planning.recourse.terms import Terms
 
 DRAWS_A_DAY = 256
 _PATHS = 4000
 _OUTLOOK_DRAWS = 48
-
-
-class Band(Record):
-    """How far a figure may stray, in its own unit."""
-
-    low: float
-    """The 10th percentile."""
-    high: float
-    """The 90th percentile."""
-    deviation: float
-    """The standard deviation."""
-
-    @classmethod
-    def of(cls, draws: Floats) -> Self:
-        low, high = np.quantile(draws, [0.1, 0.9], method="inverted_cdf").round(2).tolist()
-        return cls(low=low, high=high, deviation=round(float(draws.std()), 2))
-
-
-class DayExpectation(Record):
-    date: Date
-    rostered: int
-    measures: Measures
-    cancelled_hours: Band
-    open_hours: Band
-    cancelled_hours_to_date: Band
-    """From the expectation's first day through this one."""
-    open_hours_to_date: Band
-    level_share: float = Field(default=0, ge=0, le=1)
-    """The part of the variance of its open hours that is doubt about the level, which nearby days share."""
-
-
-class Expectation(Record):
-    days: tuple[DayExpectation, ...]
-    measures: Measures
-    """The days' sum."""
-    cancelled_hours: Band
-    open_hours: Band
 
 
 class Outlook(Record):
@@ -88,7 +50,7 @@ def estimate(
     work, present = [], []
     for index, day in enumerate(forecast.days):
         picks, luck = _scattered(draws, seed, day.date)
-        work.append(forecast.spread(day.date, day.total_at(ranks), picks) / 60)
+        work.append(spread(forecast, day.date, total_at(day, ranks), picks) / 60)
         present.append(_present(absence[rostered[:, index], index], luck))
     hours = np.concatenate(work)
     figures = Scorer(problem.terms).score_many(
@@ -101,7 +63,7 @@ def estimate(
     by_day = {name: values.reshape(-1, draws) for name, values in figures.items()}
 
     # Days are linked only through their totals, so paths can be put together from the days already scored.
-    linked = forecast.ranks(_PATHS, np.random.default_rng([seed, 0]))
+    linked = linked_ranks(forecast, _PATHS, np.random.default_rng([seed, 0]))
     chosen = (np.arange(len(forecast.days)), np.searchsorted(edges[1:-1], linked))
     cancelled, opened = by_day["cancelled_hours"][chosen], by_day["open_hours"][chosen]
     days = tuple(
@@ -109,10 +71,10 @@ def estimate(
             date=day.date,
             rostered=int(rostered[:, index].sum()),
             measures=Measures(**{name: round(rows[index] @ weights, 3) for name, rows in by_day.items()}),
-            cancelled_hours=Band.of(cancelled[:, index]),
-            open_hours=Band.of(opened[:, index]),
-            cancelled_hours_to_date=Band.of(cancelled[:, : index + 1].sum(axis=1)),
-            open_hours_to_date=Band.of(opened[:, : index + 1].sum(axis=1)),
+            cancelled_hours=band_of(cancelled[:, index]),
+            open_hours=band_of(opened[:, index]),
+            cancelled_hours_to_date=band_of(cancelled[:, : index + 1].sum(axis=1)),
+            open_hours_to_date=band_of(opened[:, : index + 1].sum(axis=1)),
             level_share=min(round(sum(loading**2 for loading in day.loadings), 3), 1),
         )
         for index, day in enumerate(forecast.days)
@@ -142,7 +104,7 @@ def outlook(
     """
     picks, luck = _scattered(_OUTLOOK_DRAWS, seed, date)
     minutes = np.reshape(declared, (HALF_HOURS * 30 // forecast.period_minutes, -1)).sum(axis=1)
-    hours = (minutes + forecast.spread(date, _undeclared(forecast, date), picks)) / 60
+    hours = (minutes + spread(forecast, date, _undeclared(forecast, date), picks)) / 60
     demands = whole_operators(hours, forecast.period_minutes)
     present = _present(np.full(available, absence_rate), luck)
     scorer = Scorer(terms)
@@ -158,6 +120,11 @@ def outlook(
         chance=round((cancelled > 0).mean(), 2),
         operators_short=short,
     )
+
+
+def band_of(draws: Floats) -> Band:
+    low, high = np.quantile(draws, [0.1, 0.9], method="inverted_cdf").round(2).tolist()
+    return Band(low=low, high=high, deviation=round(float(draws.std()), 2))
 
 
 def _operators_short(scorer: Scorer, demands: Ints, spare: Ints) -> int:
@@ -178,7 +145,7 @@ def _operators_short(scorer: Scorer, demands: Ints, spare: Ints) -> int:
 def _undeclared(forecast: Forecast, date: dt.date) -> Floats:
     """Totals of the work still to be declared. As with any count, a part's variance shrinks with its mean."""
     day = forecast.day(date)
-    totals, share = day.total_at(even_ranks(_OUTLOOK_DRAWS)), day.undeclared_share
+    totals, share = total_at(day, even_ranks(_OUTLOOK_DRAWS)), day.undeclared_share
     part: Floats = np.maximum(share * totals.mean() + np.sqrt(share) * (totals - totals.mean()), 0)
     return part * float(share * totals.mean() / max(part.mean(), 1e-9))
 

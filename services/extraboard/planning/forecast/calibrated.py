@@ -16,7 +16,7 @@ from extraboard.planning.forecast.history import (
     is_weekend,
 )
 from extraboard.planning.forecast.level import Dynamics, Signs
-from extraboard.planning.forecast.record import QUANTILE_RANKS
+from extraboard.planning.forecast.sampling import QUANTILE_RANKS
 
 SHAPES_A_WEEKDAY = 26
 _LOWEST_LEVEL = 0.05

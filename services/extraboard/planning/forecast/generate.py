@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from extraboard.domain.forecast import DayForecast, Forecast
 from extraboard.domain.settings import Settings
 from extraboard.planning.forecast import calibrated
 from extraboard.planning.forecast.baseline import Baseline
 from extraboard.planning.forecast.history import SHORT_HISTORY, CyclePositions, History, PastDay
-from extraboard.planning.forecast.record import QUANTILE_RANKS, DayForecast, Forecast
+from extraboard.planning.forecast.sampling import QUANTILE_RANKS
 
 _STALE_AFTER_DAYS = 7
 

@@ -6,23 +6,12 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from extraboard.domain.forecast import AbsenceLevels
 from extraboard.domain.patterns import Pattern
-from extraboard.domain.record import Record
 
 ASSUMED_RATE = 0.10
 _FEWEST_ROSTERED = 20
 _FEWEST_WEEKS = 8
-
-
-class AbsenceLevels(Record):
-    """Daily rates of reserve absence, by weekday from Sunday. They say nothing of any one person."""
-
-    mean: tuple[float, ...]
-    low: tuple[float, ...]
-    """The lower box-plot whisker."""
-    high: tuple[float, ...]
-    source: Literal["learned", "pooled", "fixed", "assumed"]
-    """By weekday; one mean of a thin record; the division's setting; or a guess, for want of any record."""
 
 
 def absence_levels(

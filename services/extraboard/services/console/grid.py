@@ -4,9 +4,9 @@ import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
 
+from extraboard.domain.briefing import GONE, LEAVE, OFF, WORK, Member
 from extraboard.domain.measures import Measures
 from extraboard.events.markups import Line, MarkupDrafted, MarkupPublished
-from extraboard.planning.markup.briefing import GONE, LEAVE, OFF, WORK, Member
 from extraboard.services.console import wording
 
 DAY_WORDS = {WORK: "Work", OFF: "Off", LEAVE: "Leave", GONE: ""}

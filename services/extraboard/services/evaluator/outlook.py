@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from extraboard.domain.calendar import DAY, weekday
+from extraboard.domain.forecast import Forecast
 from extraboard.events.scores import DayOutlook, OutlookUpdated
 from extraboard.events.shapes import ShapeUpdated
 from extraboard.planning.evaluation.estimate import outlook
-from extraboard.planning.forecast import Forecast
 from extraboard.planning.recourse.terms import Terms
 from extraboard.runtime.service import Store
 from extraboard.services.evaluator.scoring import attendance

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from extraboard.domain.briefing import LEAVE, WORK
 from extraboard.domain.measures import Measures, total
 from extraboard.domain.stretches import holds
 from extraboard.domain.workload import whole_operators
@@ -13,7 +14,6 @@ from extraboard.events.markups import Schedule
 from extraboard.events.scores import DayScored, HorizonScored, Miss, Periods, ToDate
 from extraboard.events.shapes import ShapeUpdated
 from extraboard.planning.evaluation.scoring import DayScore, Scorer
-from extraboard.planning.markup.briefing import LEAVE, WORK
 from extraboard.planning.recourse.terms import Terms
 from extraboard.services.evaluator.tables import EvaluatorState, PlannedHorizon
 

@@ -3,12 +3,12 @@
 import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 
+from extraboard.domain.briefing import GONE, Briefing, Member, stretch_at_end
 from extraboard.domain.calendar import DAY
 from extraboard.domain.errors import InputError
 from extraboard.domain.roster import Reserve
 from extraboard.events.markups import Line, Markup
 from extraboard.events.triggers import AmendmentRequested
-from extraboard.planning.markup.briefing import GONE, Briefing, Member, stretch_at_end
 from extraboard.planning.markup.rules import listed
 
 Members = dict[str, Member]

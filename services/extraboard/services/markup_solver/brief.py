@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 
+from extraboard.domain.briefing import GONE, LEAVE, OFF, WORK, Briefing, Member, stretch_at_end
 from extraboard.domain.calendar import DAY, cutoff_day, weekday
 from extraboard.domain.patterns import parse_pattern
 from extraboard.domain.roster import Reserve
@@ -11,7 +12,6 @@ from extraboard.events.envelope import digest
 from extraboard.events.markups import Line
 from extraboard.events.scenarios import Attendance, ScenariosPublished
 from extraboard.planning.forecast.reserve_absence import ASSUMED_RATE, absence_levels
-from extraboard.planning.markup.briefing import GONE, LEAVE, OFF, WORK, Briefing, Member, stretch_at_end
 from extraboard.planning.markup.fairness import fairness_weights
 from extraboard.planning.markup.rules import listed
 from extraboard.services.markup_solver.tables import Horizon

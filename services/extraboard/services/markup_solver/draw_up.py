@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Literal
 
+from extraboard.domain.briefing import WORK, Briefing
 from extraboard.events.markups import Change, Expected, Line, Markup, Schedule, SeniorityCost
-from extraboard.planning.markup.briefing import WORK, Briefing
+from extraboard.planning.markup.briefing import expectation_of, problem_of
 from extraboard.planning.markup.solver import Solution, broken_rules, solve, spread_evenly
 
 _SHORT_HANDED_SHARE = 0.2
@@ -56,7 +57,7 @@ def posted(
 
 
 def _solve(briefing: Briefing, holds: Mapping[str, str] | None, give_up: bool) -> tuple[Solution, list[str]]:
-    problem, solving = briefing.problem(holds), briefing.settings.solver
+    problem, solving = problem_of(briefing, holds), briefing.settings.solver
     if give_up:
         return spread_evenly(problem), ["The solver failed, so the patterns are spread evenly. See its log."]
     if briefing.forecast is None:
@@ -91,7 +92,7 @@ def _schedule(briefing: Briefing, assignment: Mapping[str, str]) -> Schedule:
             )
         )
     scores = [line.score for line in lines if line.pattern]
-    expectation, expected = briefing.expect(assignment), None
+    expectation, expected = expectation_of(briefing, assignment), None
     if expectation:
         band, mean = expectation.cancelled_hours, round(expectation.measures.cancelled_hours, 3)
         expected = Expected(cancelled_hours=mean, low=band.low, high=band.high)
@@ -121,7 +122,7 @@ def _seniority_cost(briefing: Briefing, schedule: Schedule) -> SeniorityCost | N
 def _markup(
     briefing: Briefing, order: MarkupOrder, schedule: Schedule, notes: list[str], **outcome: object
 ) -> Markup:
-    broken = broken_rules(briefing.problem(), schedule.assignment)
+    broken = broken_rules(problem_of(briefing), schedule.assignment)
     shortages = list(_shortages(briefing, schedule))[:1]
     before = order.before
     replaced = order.replaces or ([before.assignment] if before else [])

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
+from extraboard.domain.briefing import Briefing, Member
 from extraboard.domain.calendar import DAY
 from extraboard.domain.errors import InputError
 from extraboard.domain.roster import Reserve
@@ -14,7 +15,6 @@ from extraboard.events.envelope import Data, digest
 from extraboard.events.markups import Markup, MarkupDrafted, RequestRefused
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue, MarkupPosted
-from extraboard.planning.markup.briefing import Briefing, Member
 from extraboard.runtime.service import Store, Task
 from extraboard.services.markup_solver import draw_up, scenario_sets, versions
 from extraboard.services.markup_solver.amend import amended, as_posted, mismatches

@@ -7,7 +7,8 @@ from extraboard.domain.calendar import DAY, days_between
 from extraboard.events.envelope import digest
 from extraboard.events.scenarios import Attendance, DayAhead, ScenariosPublished
 from extraboard.events.shapes import Marker, ShapeUpdated
-from extraboard.planning.forecast import PastDay, make_forecast
+from extraboard.planning.forecast.generate import make_forecast
+from extraboard.planning.forecast.history import PastDay
 
 HISTORY = 730 * DAY
 _ATTENDANCE = 140 * DAY

@@ -7,11 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from extraboard.domain.calendar import DAY, cutoff_day, weekday
+from extraboard.domain.forecast import AbsenceLevels, Forecast
 from extraboard.domain.patterns import parse_pattern
 from extraboard.domain.settings import Forecasting
-from extraboard.planning.forecast import Forecast, make_forecast
+from extraboard.planning.forecast.generate import make_forecast
 from extraboard.planning.forecast.history import Ints
-from extraboard.planning.forecast.reserve_absence import AbsenceLevels, absence_levels, absence_probabilities
+from extraboard.planning.forecast.reserve_absence import absence_levels, absence_probabilities
+from extraboard.planning.forecast.sampling import draw_paths, planning_scenarios
 from extraboard.planning.markup.problem import Candidate, Day, Problem
 from extraboard.planning.recourse.terms import Terms
 from extraboard.study.world import World
@@ -46,7 +48,8 @@ class TrialInstance:
             patterns=settings.offered_patterns,
             reserves=self._reserves(follows_preferences=True),
             days=tuple(
-                Day(self._world.workloads[day].known_duties, forecast.scenarios(day)) for day in self.dates
+                Day(self._world.workloads[day].known_duties, planning_scenarios(forecast, day))
+                for day in self.dates
             ),
             terms=Terms.of(settings),
             welfare_weight=settings.costs.preference_point,
@@ -62,7 +65,7 @@ class TrialInstance:
         forecast = self._forecast(_HELD_OUT_SHAPES, cutoff).model_copy(
             update={"shape_sets": older.shape_sets}
         )
-        return forecast.paths(count, self.rng(1))
+        return draw_paths(forecast, count, self.rng(1))
 
     def rng(self, purpose: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, self.division, self.horizon, purpose])

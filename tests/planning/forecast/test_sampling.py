@@ -5,7 +5,8 @@ import pytest
 from pydantic import ValidationError
 
 from extraboard.domain.calendar import DAY
-from extraboard.planning.forecast import Forecast
+from extraboard.domain.forecast import Forecast
+from extraboard.planning.forecast.sampling import draw_paths, linked_ranks, planning_scenarios, spread
 from tests.support.histories import HORIZON, forecast_of, poisson_history
 
 MONDAY = dt.date(2026, 1, 5)
@@ -36,19 +37,19 @@ STORED = {
 
 def test_a_stored_forecast_gives_each_total_the_shape_closest_in_size():
     forecast = Forecast.model_validate(STORED)
-    assert forecast.scenarios(MONDAY).tolist() == [[0] * 20 + [1, 0, 1, 0], [2, 2, 2, 2] + [0] * 20]
-    assert forecast.scenarios(MONDAY + DAY).tolist() == [[0] * 20 + [1] * 4, [3] * 4 + [0] * 20]
+    assert planning_scenarios(forecast, MONDAY).tolist() == [[0] * 20 + [1, 0, 1, 0], [2, 2, 2, 2] + [0] * 20]
+    assert planning_scenarios(forecast, MONDAY + DAY).tolist() == [[0] * 20 + [1] * 4, [3] * 4 + [0] * 20]
 
 
 def test_a_shape_that_is_scaled_up_evens_out_and_one_scaled_down_does_not():
     forecast = Forecast.model_validate({**STORED, "evens_out": True})
-    small, large = forecast.spread(MONDAY, np.array([60.0, 1920.0]), np.zeros(2))
+    small, large = spread(forecast, MONDAY, np.array([60.0, 1920.0]), np.zeros(2))
     assert small.tolist() == [0] * 20 + [15] * 4
     assert large == pytest.approx([432] * 4 + [0] * 16 + [48] * 4)
 
 
 def test_paths_correlate_by_the_product_of_the_loadings():
-    ranks = Forecast.model_validate(STORED).ranks(20_000, np.random.default_rng(0))
+    ranks = linked_ranks(Forecast.model_validate(STORED), 20_000, np.random.default_rng(0))
     assert np.corrcoef(ranks.T)[0, 1] == pytest.approx(6 / np.pi * np.arcsin(0.4 / 2), abs=0.02)
     assert np.quantile(ranks, [0.1, 0.9], axis=0) == pytest.approx(np.array([[0.1] * 2, [0.9] * 2]), abs=0.01)
 
@@ -59,7 +60,7 @@ def test_a_missing_date_borrows_the_nearest_ordinary_day_of_its_weekday():
     selected = forecast.select(later)
     assert selected.dates == later
     assert [day.quantiles for day in selected.days] == [forecast.days[index].quantiles for index in (1, 9, 8)]
-    assert selected.paths(3, np.random.default_rng(0)).shape == (3, 3, 24)
+    assert draw_paths(selected, 3, np.random.default_rng(0)).shape == (3, 3, 24)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,38 @@
+"""What a markup is expected to bring, day by day."""
+
+from pydantic import Field
+
+from extraboard.domain.measures import Measures
+from extraboard.domain.record import Date, Record
+
+
+class Band(Record):
+    """How far a figure may stray, in its own unit."""
+
+    low: float
+    """The 10th percentile."""
+    high: float
+    """The 90th percentile."""
+    deviation: float
+    """The standard deviation."""
+
+
+class DayExpectation(Record):
+    date: Date
+    rostered: int
+    measures: Measures
+    cancelled_hours: Band
+    open_hours: Band
+    cancelled_hours_to_date: Band
+    """From the expectation's first day through this one."""
+    open_hours_to_date: Band
+    level_share: float = Field(default=0, ge=0, le=1)
+    """The part of the variance of its open hours that is doubt about the level, which nearby days share."""
+
+
+class Expectation(Record):
+    days: tuple[DayExpectation, ...]
+    measures: Measures
+    """The days' sum."""
+    cancelled_hours: Band
+    open_hours: Band
