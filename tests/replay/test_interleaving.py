@@ -62,7 +62,7 @@ def test_any_interleaving_of_topics_with_duplicates_ends_in_the_same_state(order
     services = ["absence-ingest", "scenarios", "markup-solver", "evaluator"]
     garage, now = Garage(engine, *services), at(LAST + DAY, 3)
     solver = garage.runners["markup-solver"]
-    worker = Worker(engine, solver, solver.service.jobs, in_this_process, alone=True)
+    worker = Worker(engine, solver, in_this_process, alone=True)
     read = {(name, topic): 0 for name in services for topic in garage.runners[name].service.topics}
     haste = {key: rng.choice([1, 30, 900]) for key in read}
     while True:

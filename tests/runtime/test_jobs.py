@@ -8,35 +8,29 @@ from functools import partial
 
 import pytest
 
-from extraboard.events.shapes import ShapeUpdated
+from extraboard.domain.errors import InputError
+from extraboard.domain.patterns import parse_pattern
 from extraboard.runtime import tables
-from extraboard.runtime.child import ChildProcess, Interrupted
+from extraboard.runtime.child import ChildProcess, DeadlinePassed, Interrupted, TaskFailed
 from extraboard.runtime.database import end_silent_sessions, lock, open_url, reading, try_lock
-from extraboard.runtime.service import Jobs, Task
-from extraboard.runtime.worker import TaskFailed, Worker
+from extraboard.runtime.worker import Worker, in_this_process
+from tests.support.errands import Errands, errand
 from tests.support.programs import wait_for
-from tests.support.tally import NOW, TAKEN, Taken, roster
+from tests.support.tally import NOW, roster
 
 
-def finish(store, result):
-    TAKEN.put(store, Taken(ids=(*TAKEN.get(store).ids, result)))
-    return [ShapeUpdated(division=store.division, date=NOW.date())]
-
-
-def task(work=None, deadline_seconds=120):
-    return Task(work, deadline_seconds, finish, finish)
-
-
-ONE_JOB = Jobs(TAKEN.divisions, lambda store: None if TAKEN.get(store).ids else task())
+@pytest.fixture
+def tally(engine):
+    return Errands(engine)
 
 
 @pytest.fixture
 def work(tally):
     """Has a new worker try the one job, with `execute` in place of the work."""
-    tally.deliver(roster())
+    tally.deliver(roster(), errand("one"))
 
     def run(execute, **options):
-        worker = Worker(tally.engine, tally.runner, ONE_JOB, lambda _, renew: execute(renew), **options)
+        worker = Worker(tally.engine, tally.runner, lambda _, renew: execute(renew), **options)
         return worker.work(lambda: NOW)
 
     return run
@@ -62,7 +56,7 @@ def test_a_dead_workers_job_waits_for_its_lease_unless_it_resigned(tally, work):
     with pytest.raises(Interrupted):
         work(die, lease_seconds=3600, holder="first")
     assert not work(lambda _: "too soon")
-    Worker(tally.engine, tally.runner, ONE_JOB, die, holder="first").resign()
+    Worker(tally.engine, tally.runner, die, holder="first").resign()
     work(lambda _: "second")
     assert tally.taken() == ["second"]
 
@@ -78,12 +72,35 @@ def test_working_renews_the_lease(tally, work):
     assert tally.taken() == ["done"]
 
 
-def test_a_failure_reaches_the_service(tally, work):
+def test_the_third_failure_reaches_the_service_and_frees_the_queue(tally, work):
     def execute(renew):
         raise TaskFailed("no memory")
 
+    tally.deliver(errand("two"))
+    assert work(execute) and work(execute) and tally.taken() == []
     work(execute)
-    assert tally.taken() == ["no memory"]
+    work(lambda _: "next")
+    assert tally.taken() == ["gave up on one: no memory", "next"]
+    assert not work(die)
+
+
+def test_a_waiting_job_asks_once_and_keeps_its_place(tally):
+    worker = Worker(tally.engine, tally.runner, in_this_process)
+    tally.deliver(errand("one"), errand("at once"))
+    assert [worker.work(lambda: NOW) for _ in range(2)] == [True, False]
+    assert (tally.taken(), len(tally.said())) == ([], 1)
+    tally.deliver(roster())
+    while worker.work(lambda: NOW):
+        pass
+    assert tally.taken() == ["one", "at once"]
+
+
+def test_jobs_go_by_rank_and_then_as_they_came(tally):
+    names = [f"{rank}:{12 - number}" for number in range(12) for rank in "ba"]
+    tally.deliver(roster(), *map(errand, names))
+    while Worker(tally.engine, tally.runner, in_this_process).work(lambda: NOW):
+        pass
+    assert tally.taken() == names[1::2] + names[::2]
 
 
 def test_a_frozen_replicas_locks_are_freed(postgres):
@@ -109,7 +126,7 @@ def stop():
 @pytest.fixture
 def child(stop):
     process = ChildProcess(stop)
-    yield lambda work, seconds=120, renew=lambda: None: process(task(work, seconds), renew)
+    yield lambda work, seconds=120, renew=lambda: None: process.run(work, seconds, renew)
     process.close()
 
 
@@ -126,9 +143,15 @@ def test_the_child_outlasts_an_error_but_not_its_deadline(child):
     with pytest.raises(TaskFailed, match="ValueError"):
         child(partial(int, "x"))
     assert child(os.getpid) == pid != os.getpid()
-    with pytest.raises(TaskFailed, match="deadline"):
+    with pytest.raises(DeadlinePassed, match="deadline"):
         child(partial(time.sleep, 3600), seconds=0.1)
     assert is_gone(pid)
+
+
+def test_an_error_meant_for_users_comes_back_as_the_cause(child):
+    with pytest.raises(TaskFailed) as raised:
+        child(partial(parse_pattern, "Someday"))
+    assert isinstance(raised.value.__cause__, InputError) and "Someday" in str(raised.value.__cause__)
 
 
 def test_a_killed_child_is_replaced_but_not_for_ever(child):

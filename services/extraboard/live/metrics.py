@@ -22,9 +22,10 @@ def gauge(name: str, meaning: str, labels: Sequence[str], samples: Samples) -> M
     return family
 
 
-def solve_seconds(registry: CollectorRegistry) -> Histogram:
+def job_seconds(registry: CollectorRegistry, service: str, name: str | None) -> Histogram:
+    name = name or f"{service.replace('-', '_')}_job_seconds"
     buckets = (0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600)
-    return Histogram("extraboard_solve_seconds", "Time that a job took.", buckets=buckets, registry=registry)
+    return Histogram(f"extraboard_{name}", "Time that a job took.", buckets=buckets, registry=registry)
 
 
 def lag(by_service: Mapping[str, Mapping[str, int]]) -> Iterator[Metric]:

@@ -13,6 +13,7 @@ from prometheus_client import Metric
 from extraboard.domain.errors import InputError, NoResult
 from extraboard.live import metrics, web
 from extraboard.live.divisions import Rounds
+from extraboard.live.jobs import JobLanes
 from extraboard.live.loops import Loop, Loops
 from extraboard.live.transport import Embedded, Transport
 from extraboard.runtime.database import end_silent_sessions, reading
@@ -130,8 +131,8 @@ class Process:
             if runner.service.tick:
                 yield self._rounds.ticks(engine, runner)
             if jobs := runner.service.jobs:
-                seconds = metrics.solve_seconds(self._probes.registry)
-                yield self._rounds.jobs(engine, runner, jobs, deployment.failover_seconds, seconds)
+                seconds = metrics.job_seconds(self._probes.registry, runner.service.name, jobs.metric)
+                yield from JobLanes(deployment, engine, runner, self._rounds, seconds).loops()
         if self._folders:
             from extraboard.feeds.following import follow
 

@@ -15,6 +15,7 @@ from extraboard.runtime.database import reading
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.embedded import read_cursors
 from extraboard.runtime.sending import live_store
+from extraboard.runtime.service import Store
 from extraboard.services import wiring
 from extraboard.services.evaluator.queries import open_alerts
 from extraboard.services.markup_solver import queries
@@ -58,7 +59,8 @@ def read_status(deployment: Deployment, now: dt.datetime) -> Status:
     # Every service imports this module for its metrics, and needs none of the file readers for them.
     from extraboard.feeds.following.state import TABLE_OWNER, feed_alerts
 
-    asked = (wiring.SERVICES[name] for name in ("markup-solver", "evaluator"))
+    asked = [each for each in wiring.SERVICES.values() if each.jobs or each.name == "evaluator"]
+    queues = [service.jobs.queue for service in asked if service.jobs]
     with live_store(deployment, *asked, TABLE_OWNER) as engine, reading(engine) as connection:
         absences, parked = last_absences(connection), count_by(connection, tables.parked.c.division)
         standings = [
@@ -66,7 +68,7 @@ def read_status(deployment: Deployment, now: dt.datetime) -> Status:
                 **dict(plans(connection, division, now)),
                 division=division,
                 last_absence=absences.get(division),
-                jobs=queries.jobs_waiting(connection, division),
+                jobs=sum(queue.count(Store(connection, division, now)) for queue in queues),
                 parked_events=parked[division],
                 alerts=[
                     alert.message

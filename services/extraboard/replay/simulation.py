@@ -44,11 +44,13 @@ class Simulation:
 
     def settle(self, now: dt.datetime) -> None:
         """Runs the services until none has anything left to do."""
-        solver = self.runners["markup-solver"]
-        assert solver.service.jobs is not None
-        worker = Worker(self.engine, solver, solver.service.jobs, in_this_process, alone=True)
+        workers = [
+            Worker(self.engine, runner, in_this_process, alone=True)
+            for runner in self.runners.values()
+            if runner.service.jobs
+        ]
         self.bus.drain(now)
-        while worker.work(lambda: now):
+        while any(worker.work(lambda: now) for worker in workers):  # in the order in which events flow
             self.bus.drain(now)
 
 

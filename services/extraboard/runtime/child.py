@@ -8,15 +8,23 @@ import time
 from collections.abc import Callable
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
-from typing import Any
+from typing import Any, TypeVar, cast
 
+from extraboard.domain.errors import InputError, NoResult
 from extraboard.runtime.logs import explain
 from extraboard.runtime.orphans import die_with_parent
-from extraboard.runtime.service import Task
-from extraboard.runtime.worker import TaskFailed
 
 _ATTEMPTS = 3
-_IDLE_SECONDS = 30
+
+R = TypeVar("R")
+
+
+class TaskFailed(Exception):
+    """The work raised, crashed its process or passed its deadline. An error meant for users is its cause."""
+
+
+class DeadlinePassed(TaskFailed):
+    pass
 
 
 class Interrupted(Exception):
@@ -24,17 +32,19 @@ class Interrupted(Exception):
 
 
 class ChildProcess:
-    """An executor. Its child stays for the next task, which saves loading the solver again."""
+    """For one thread. Its child stays for the next work, which saves loading the solver again."""
 
     def __init__(self, stop: threading.Event) -> None:
         self._stop = stop
         self._child: tuple[BaseProcess, Connection] | None = None
         self._last_used = 0.0
 
-    def __call__(self, task: Task[Any], still_working: Callable[[], None]) -> Any:
+    def run(
+        self, work: Callable[[], R], deadline_seconds: float, still_working: Callable[[], None] = lambda: None
+    ) -> R:
         for _ in range(_ATTEMPTS):  # a child that was killed says nothing about its task
             try:
-                succeeded, outcome = self._attempt(task, still_working)
+                succeeded, outcome = self._attempt(work, deadline_seconds, still_working)
             except (EOFError, ConnectionError):
                 self.close()
                 continue
@@ -43,12 +53,13 @@ class ChildProcess:
                 raise
             self._last_used = time.monotonic()
             if not succeeded:
-                raise TaskFailed(outcome)
-            return outcome
+                reason, cause = outcome
+                raise TaskFailed(reason) from cause
+            return cast(R, outcome)
         raise TaskFailed(f"its process died {_ATTEMPTS} times; it may need more memory")
 
-    def close_if_idle(self) -> None:
-        if time.monotonic() - self._last_used > _IDLE_SECONDS:
+    def close_if_idle(self, seconds: float) -> None:
+        if time.monotonic() - self._last_used > seconds:
             self.close()
 
     def close(self) -> None:
@@ -58,11 +69,13 @@ class ChildProcess:
             process.join()
             pipe.close()
 
-    def _attempt(self, task: Task[Any], still_working: Callable[[], None]) -> tuple[bool, Any]:
-        deadline = time.monotonic() + task.deadline_seconds
+    def _attempt(
+        self, work: Callable[[], object], seconds: float, still_working: Callable[[], None]
+    ) -> tuple[bool, Any]:
+        deadline = time.monotonic() + seconds
         self._child = self._child or _start()
         _, pipe = self._child
-        pipe.send(task.work)
+        pipe.send(work)
         while True:
             answered = pipe.poll(0.5)
             if self._stop.is_set():  # even with an answer, which Ctrl-C may have cut short
@@ -71,7 +84,7 @@ class ChildProcess:
                 succeeded, outcome = pipe.recv()
                 return succeeded, outcome
             if time.monotonic() > deadline:
-                raise TaskFailed(f"it passed its deadline of {task.deadline_seconds:g} s")
+                raise DeadlinePassed(f"it passed its deadline of {seconds:g} s")
             still_working()
 
 
@@ -95,7 +108,8 @@ def _serve(pipe: Connection) -> None:
         except Exception as error:
             if not _parent().is_alive():
                 return
-            pipe.send((False, explain(error)))
+            for_users = (kind(str(error)) for kind in (InputError, NoResult) if isinstance(error, kind))
+            pipe.send((False, (explain(error), next(for_users, None))))
 
 
 def _exit_after_parent() -> None:

@@ -65,6 +65,7 @@ class Deployment(Environment):
     log_level: Annotated[Literal["info", "warning", "error"], BeforeValidator(str.lower)] = "info"
     grace_seconds: float = Field(default=60, ge=0, le=7 * 86_400)
     failover_seconds: float = Field(default=20, ge=6, le=1800)
+    job_processes: int = Field(default=3, ge=1, le=64)
     retention_days: int = Field(default=30, ge=1, le=3650)
 
     kafka_brokers: Annotated[str, AfterValidator(broker_list)] | None = None

@@ -4,13 +4,14 @@ import datetime as dt
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
 
 from extraboard.events.envelope import Data, Event
 
-R = TypeVar("R")
+if TYPE_CHECKING:
+    from extraboard.runtime.jobs import Jobs
 
 
 @dataclass(frozen=True)
@@ -42,24 +43,6 @@ class InBulk:
 
 
 @dataclass(frozen=True)
-class Task(Generic[R]):
-    """Long work, done outside any transaction. The service's tables hold its job until `finish` commits."""
-
-    work: Callable[[], R]
-    """It is pickled, to run in a child process."""
-    deadline_seconds: float
-    finish: Callable[[Store, R], Outgoing]
-    fail: Callable[[Store, str], Outgoing]
-
-
-@dataclass(frozen=True)
-class Jobs:
-    divisions_waiting: Callable[[sa.Connection], list[str]]
-    next_step: Callable[[Store], Task[Any] | list[Data] | None]
-    """Long work, or the events of a step that it has taken at once, or None when nothing is ready."""
-
-
-@dataclass(frozen=True)
 class Service:
     name: str
     tables: sa.MetaData
@@ -67,7 +50,7 @@ class Service:
     handlers: Mapping[type[Data], Handler | InBulk]
     tick: Callable[[Store], Outgoing] | None = None
     """Called for each division every few seconds."""
-    jobs: Jobs | None = None
+    jobs: "Jobs[Any] | None" = None
 
     @property
     def topics(self) -> tuple[str, ...]:

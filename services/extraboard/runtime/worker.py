@@ -11,16 +11,14 @@ from typing import Any, Protocol
 
 import sqlalchemy as sa
 
+from extraboard.runtime.child import TaskFailed
 from extraboard.runtime.database import OUTAGES, reading, upsert
+from extraboard.runtime.jobs import Job, Jobs, Task, Wait
 from extraboard.runtime.runner import Runner
-from extraboard.runtime.service import Jobs, Store, Task
+from extraboard.runtime.service import Outgoing, Store
 from extraboard.runtime.tables import leases
 
 log = logging.getLogger(__name__)
-
-
-class TaskFailed(Exception):
-    """The work raised, crashed its process or passed its deadline."""
 
 
 class Executor(Protocol):
@@ -37,12 +35,16 @@ def in_this_process(task: Task[Any], still_working: Callable[[], None]) -> Any:
 class Worker:
     engine: sa.Engine
     runner: Runner
-    jobs: Jobs
     execute: Executor
     alone: bool = False
     """No other worker uses this store, so any lease is a dead one's."""
     lease_seconds: float = 20
     holder: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    @property
+    def jobs(self) -> Jobs[Any]:
+        assert self.runner.service.jobs is not None
+        return self.runner.service.jobs
 
     def work(self, now: Callable[[], dt.datetime]) -> bool:
         """One step for each division that has a job ready. Says whether there was any."""
@@ -50,17 +52,22 @@ class Worker:
 
     def waiting(self) -> list[str]:
         with reading(self.engine) as connection:
-            return self.jobs.divisions_waiting(connection)
+            return self.jobs.queue.divisions(connection)
 
     def step(self, division: str, now: Callable[[], dt.datetime]) -> bool:
         with self.engine.begin() as connection:
             store = self.runner.store(connection, division, now())
             if not self.alone and self._held_by(store, unexpired=True) not in (None, self.holder):
                 return False
-            step = self.jobs.next_step(store)
+            if (job := self.jobs.queue.first(store)) is None:
+                return False
+            step = self.jobs.step(store, job)
+            if isinstance(step, Wait):
+                self.runner.emit(store, step.asking)
+                return bool(step.asking)
             if not isinstance(step, Task):
-                self.runner.emit(store, step)
-                return step is not None
+                self._end(store, job, step)
+                return True
             lease = {"service": self.runner.service.name, "division": division, "holder": self.holder}
             upsert(connection, leases, [lease | {"expires_at": time.time() + self.lease_seconds}])
 
@@ -77,9 +84,12 @@ class Worker:
         with self.engine.begin() as connection:
             store = self.runner.store(connection, division, now())
             if self._held_by(store) == self.holder:  # else we were paused, and another took over
-                self.runner.emit(
-                    store, step.finish(store, result) if failure is None else step.fail(store, failure)
-                )
+                if failure is None:
+                    self._end(store, job, step.finish(store, result))
+                elif job.last_attempt:
+                    self._end(store, job, step.give_up(store, failure))
+                else:
+                    self.jobs.queue.note_failure(store, job)
                 connection.execute(leases.delete().where(self._lease(division)))
         return True
 
@@ -87,6 +97,10 @@ class Worker:
         """Lets another worker take over at once."""
         with self.engine.begin() as connection:
             connection.execute(leases.delete().where(leases.c.holder == self.holder))
+
+    def _end(self, store: Store, job: Job, outgoing: Outgoing) -> None:
+        self.runner.emit(store, outgoing)
+        self.jobs.queue.remove(store, job)
 
     def _held_by(self, store: Store, *, unexpired: bool = False) -> str | None:
         query = sa.select(leases.c.holder).where(self._lease(store.division))

@@ -9,7 +9,9 @@ from extraboard.events.absences import DayClosed, VacanciesListed
 from extraboard.events.divisions import RosterUpdated
 from extraboard.events.markups import MarkupDrafted, MarkupPublished, RequestRefused
 from extraboard.events.triggers import DraftApproved, MarkupDue
-from extraboard.runtime.worker import TaskFailed, Worker
+from extraboard.runtime.child import TaskFailed
+from extraboard.runtime.worker import Worker
+from extraboard.services.markup_solver.tables import TABLES
 from tests.support.garage import (
     CUTOFF,
     DIVISION,
@@ -199,7 +201,7 @@ def test_a_solver_that_keeps_crashing_still_gives_a_markup(garage):
         return task.work()
 
     solver = garage.runners["markup-solver"]
-    worker = Worker(garage.engine, solver, solver.service.jobs, execute, alone=True)
+    worker = Worker(garage.engine, solver, execute, alone=True)
     while worker.work(lambda: garage.now):
         pass
     markup = garage.last(MarkupPublished)
@@ -210,3 +212,19 @@ def test_a_solver_that_keeps_crashing_still_gives_a_markup(garage):
 def test_a_pick_by_seniority_names_those_who_have_none(garage, award):
     garage.configure([*board(), Reserve(id="new")], rules={"award": award}).load().plan()
     assert warned(garage.last(MarkupPublished), "No seniority is given for new,") == (award == "seniority")
+
+
+def test_a_job_that_the_first_release_left_pending_is_done_with_the_attempts_that_it_had_left(garage):
+    key = "2026-01-04/0000000001"
+    body = (
+        f'{{"key":"{key}","request":"due-1","sent_at":"2026-01-01T11:00:00Z",'
+        '"received_at":"2026-01-01T11:00:00Z","due":{"division":"north","horizon_start":"2026-01-04",'
+        '"settings_event":null,"roster_event":null},"amendment":null,"approval":null,"posted":null,'
+        '"scenarios_requested":false,"failures":2}'
+    )
+    garage.configure().load()
+    with garage.engine.begin() as connection:
+        row = {"division": DIVISION, "key": key, "body": body}
+        connection.execute(TABLES.tables["solver_jobs"].insert(), row)
+    (markup,) = garage.plan().said(MarkupPublished)
+    assert markup.request == "due-1" and warned(markup, "The solver failed")

@@ -12,7 +12,6 @@ from extraboard.services.markup_solver import versions
 from extraboard.services.markup_solver.tables import (
     DRAFTS,
     HORIZONS,
-    JOBS,
     MARKUPS,
     REFUSALS,
     SETTINGS,
@@ -64,10 +63,6 @@ def published_from(connection: sa.Connection, draft: MarkupDrafted) -> MarkupPub
 
 def refusal(connection: sa.Connection, division: str, request: str) -> RequestRefused | None:
     return REFUSALS.get(_store(connection, division), digest(request))
-
-
-def jobs_waiting(connection: sa.Connection, division: str) -> int:
-    return len(JOBS.keys(_store(connection, division)))
 
 
 def _store(connection: sa.Connection, division: str) -> Store:

@@ -8,7 +8,7 @@ from extraboard.domain.settings import Settings
 from extraboard.events.envelope import Event, digest
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.runtime.service import Store
-from extraboard.services.markup_solver.tables import SCENARIOS, Job
+from extraboard.services.markup_solver.tables import SCENARIOS, MarkupJob
 
 _ANSWER = "answer/"
 _PATIENCE = 15
@@ -31,14 +31,16 @@ def keep(store: Store, event: Event[ScenariosPublished]) -> None:
     SCENARIOS.remove(store, *(day for day in older if cutoff_day(day + (7 - weekday(day)) * DAY) != day))
 
 
-def forget(store: Store, job: Job) -> None:
+def forget(store: Store, job: MarkupJob) -> None:
     """Once the job is done."""
     cutoff = cutoff_day(job.trigger.horizon_start)
     stale = [day for day in _closed_days(store)[:-1] if day < cutoff - 28 * DAY]
     SCENARIOS.remove(store, _ANSWER + digest(job.request), *stale)
 
 
-def choose(store: Store, job: Job, settings: Settings, *, early: bool, grace: dt.timedelta) -> Choice | None:
+def choose(
+    store: Store, job: MarkupJob, settings: Settings, *, early: bool, grace: dt.timedelta
+) -> Choice | None:
     """None means to wait, having asked for a set."""
     start, closed = job.trigger.horizon_start, _closed_days(store)
     cutoff, waited = cutoff_day(start), store.now - job.received_at

@@ -8,10 +8,11 @@ from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue, MarkupPosted, Trigger
-from extraboard.runtime.service import Jobs, Service, Store
+from extraboard.runtime.jobs import Jobs
+from extraboard.runtime.service import Service, Store
 from extraboard.services.markup_solver import scenario_sets
 from extraboard.services.markup_solver.steps import next_step
-from extraboard.services.markup_solver.tables import JOBS, ROSTERS, SETTINGS, TABLES, Job, numbered
+from extraboard.services.markup_solver.tables import JOBS, ROSTERS, SETTINGS, TABLES, MarkupJob
 
 GRACE_SECONDS = 60
 
@@ -24,10 +25,13 @@ _FIELDS: dict[type[Data], str] = {
 
 
 def queue(store: Store, event: Event[Trigger]) -> None:
-    last = max((int(key.partition("/")[2]) for key in JOBS.keys(store)), default=0)
-    key = numbered(event.data.horizon_start, last + 1)
-    job = {"key": key, "request": event.id, "sent_at": event.time, "received_at": store.now}
-    JOBS.put(store, Job.model_validate(job | {_FIELDS[type(event.data)]: event.data}), key)
+    job = {
+        "request": event.id,
+        "sent_at": event.time,
+        "received_at": store.now,
+        _FIELDS[type(event.data)]: event.data,
+    }
+    JOBS.add(store, MarkupJob.model_validate(job), rank=str(event.data.horizon_start))
 
 
 def service(grace_seconds: float = GRACE_SECONDS) -> Service:
@@ -42,7 +46,9 @@ def service(grace_seconds: float = GRACE_SECONDS) -> Service:
             ScenariosPublished: scenario_sets.keep,
             **dict.fromkeys(_FIELDS, queue),
         },
-        jobs=Jobs(JOBS.divisions, partial(next_step, grace=dt.timedelta(seconds=grace_seconds))),
+        jobs=Jobs(
+            JOBS, partial(next_step, grace=dt.timedelta(seconds=grace_seconds)), metric="solve_seconds"
+        ),
     )
 
 

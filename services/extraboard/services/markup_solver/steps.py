@@ -15,7 +15,8 @@ from extraboard.events.envelope import Data, digest
 from extraboard.events.markups import Markup, MarkupDrafted, RequestRefused
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue, MarkupPosted
-from extraboard.runtime.service import Store, Task
+from extraboard.runtime.jobs import JobStep, Task, Wait
+from extraboard.runtime.service import Store
 from extraboard.services.markup_solver import draw_up, scenario_sets, versions
 from extraboard.services.markup_solver.amend import amended, as_posted, mismatches
 from extraboard.services.markup_solver.brief import MEMORY, brief
@@ -27,20 +28,12 @@ from extraboard.services.markup_solver.tables import (
     REFUSALS,
     ROSTERS,
     SETTINGS,
-    Job,
+    MarkupJob,
     numbered,
 )
 
-Step = Task[Markup] | list[Data] | None
 
-_TRIES = 2
-"""Failures of the solver before the patterns are spread evenly instead."""
-
-
-def next_step(store: Store, grace: dt.timedelta) -> Step:
-    keys = JOBS.keys(store)
-    if not keys or (job := JOBS.get(store, keys[0])) is None:
-        return None
+def next_step(store: Store, job: MarkupJob, grace: dt.timedelta) -> JobStep:
     try:
         if job.due:
             return _answer_due(store, job, job.due, grace)
@@ -54,14 +47,14 @@ def next_step(store: Store, grace: dt.timedelta) -> Step:
         return _refuse(store, job, str(error))
 
 
-def _answer_due(store: Store, job: Job, due: MarkupDue, grace: dt.timedelta) -> Step:
+def _answer_due(store: Store, job: MarkupJob, due: MarkupDue, grace: dt.timedelta) -> JobStep:
     start = due.horizon_start
     if versions.horizon(store, start).planned:
         return _done(store, job)
     configured = SETTINGS.named(store, due.settings_event, start)
     roster = ROSTERS.named(store, due.roster_event, start)
     if configured is None or roster is None:
-        return None
+        return Wait()
     settings = _starting_a_horizon(configured.settings, start)
     early = job.sent_at < settings.calendar.cutoff(start)
     choice = scenario_sets.choose(store, job, settings, early=early, grace=grace)
@@ -98,7 +91,7 @@ def _posting(
     return partial(draw_up.posted, as_posted(briefing, assignment, roster), order, assignment, notes)
 
 
-def _amend(store: Store, job: Job, wishes: AmendmentRequested) -> Step:
+def _amend(store: Store, job: MarkupJob, wishes: AmendmentRequested) -> JobStep:
     start = wishes.horizon_start
     base = _draft(store, start, wishes.draft) if wishes.draft else versions.latest(store, start)
     if base is None:
@@ -123,7 +116,7 @@ def _amend(store: Store, job: Job, wishes: AmendmentRequested) -> Step:
     return _task(job, settings, work, versions.draft)
 
 
-def _approve(store: Store, job: Job, approval: DraftApproved) -> Data:
+def _approve(store: Store, job: MarkupJob, approval: DraftApproved) -> Data:
     draft = _draft(store, approval.horizon_start, approval.draft)
     today = draft.briefing.settings.calendar.day_of(job.sent_at)
     if draft.version > 1 and draft.effective_from < today:
@@ -132,7 +125,7 @@ def _approve(store: Store, job: Job, approval: DraftApproved) -> Data:
     return versions.publish(store, draft, approved_by=approval.author)
 
 
-def _post(store: Store, job: Job, posted: MarkupPosted) -> Step:
+def _post(store: Store, job: MarkupJob, posted: MarkupPosted) -> JobStep:
     start = posted.horizon_start
     base = versions.latest(store, start)
     if versions.was_posted(store, start, posted.assignment):
@@ -145,7 +138,7 @@ def _post(store: Store, job: Job, posted: MarkupPosted) -> Step:
     else:
         configured, roster = SETTINGS.named(store, None, start), ROSTERS.named(store, None, start)
         if configured is None or roster is None:
-            return None
+            return Wait()
         briefing = _brief(
             store, start, _starting_a_horizon(configured.settings, start), roster.reserves, None
         )
@@ -184,45 +177,40 @@ def _draft(store: Store, start: dt.date, number: int) -> MarkupDrafted:
     return draft
 
 
-def _order(store: Store, job: Job) -> MarkupOrder:
+def _order(store: Store, job: MarkupJob) -> MarkupOrder:
     version = versions.horizon(store, job.trigger.horizon_start).version + 1
-    return MarkupOrder(store.division, version, "solver", job.request, give_up_solving=job.failures >= _TRIES)
+    return MarkupOrder(store.division, version, "solver", job.request, give_up_solving=job.last_attempt)
 
 
-def _request_scenarios(store: Store, job: Job, settings: Settings) -> Step:
+def _request_scenarios(store: Store, job: MarkupJob, settings: Settings) -> JobStep:
     if job.scenarios_requested:
-        return None
-    JOBS.put(store, job.model_copy(update={"scenarios_requested": True}), job.key)
+        return Wait()
+    JOBS.update(store, job, scenarios_requested=True)
     start = job.trigger.horizon_start
-    return [
-        ScenariosRequested(
-            division=store.division, request=job.request, horizon_start=start, settings=settings
-        )
-    ]
+    request = ScenariosRequested(
+        division=store.division, request=job.request, horizon_start=start, settings=settings
+    )
+    return Wait(asking=[request])
 
 
 def _task(
-    job: Job, settings: Settings, work: Callable[[], Markup], record: Callable[[Store, Markup], Data]
+    job: MarkupJob, settings: Settings, work: Callable[[], Markup], record: Callable[[Store, Markup], Data]
 ) -> Task[Markup]:
-    def fail(store: Store, reason: str) -> list[Data]:
-        if job.failures >= _TRIES:
-            return _refuse(store, job, f"the solver failed: {reason}")
-        JOBS.put(store, job.model_copy(update={"failures": job.failures + 1}), job.key)
-        return []
+    def give_up(store: Store, reason: str) -> list[Data]:
+        return _refuse(store, job, f"the solver failed: {reason}")
 
     # A job may solve twice, to price seniority, and has its estimates to make.
     deadline = 2.5 * settings.solver.time_limit_seconds + 120
-    return Task(work, deadline, lambda store, markup: _done(store, job, record(store, markup)), fail)
+    return Task(work, deadline, lambda store, markup: _done(store, job, record(store, markup)), give_up)
 
 
-def _refuse(store: Store, job: Job, reason: str) -> list[Data]:
+def _refuse(store: Store, job: MarkupJob, reason: str) -> list[Data]:
     start = job.trigger.horizon_start
     refusal = RequestRefused(division=store.division, horizon_start=start, request=job.request, reason=reason)
     REFUSALS.put(store, refusal, digest(job.request))
     return _done(store, job, refusal)
 
 
-def _done(store: Store, job: Job, *answers: Data) -> list[Data]:
-    JOBS.remove(store, job.key)
+def _done(store: Store, job: MarkupJob, *answers: Data) -> list[Data]:
     scenario_sets.forget(store, job)
     return list(answers)

@@ -10,16 +10,15 @@ from extraboard.events.markups import Line, MarkupDrafted, MarkupPublished, Requ
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue, MarkupPosted, Trigger
 from extraboard.runtime.editions import Editions
+from extraboard.runtime.jobs import Job, JobQueue
 from extraboard.runtime.shelf import Shelf
 
 TABLES = sa.MetaData()
 
 
-class Job(Record):
+class MarkupJob(Job):
     """A trigger that is not yet answered. Exactly one of the four kinds is set."""
 
-    key: str
-    """A division's jobs go in its order: by horizon, then as they came."""
     request: str
     sent_at: dt.datetime
     received_at: dt.datetime
@@ -28,7 +27,6 @@ class Job(Record):
     approval: DraftApproved | None = None
     posted: MarkupPosted | None = None
     scenarios_requested: bool = False
-    failures: int = 0
 
     @property
     def trigger(self) -> Trigger:
@@ -53,7 +51,7 @@ class Horizon(Record):
 SETTINGS = Editions(TABLES, "solver_settings", DivisionConfigured)
 ROSTERS = Editions(TABLES, "solver_rosters", RosterUpdated)
 SCENARIOS = Shelf(TABLES, "solver_scenarios", ScenariosPublished)
-JOBS = Shelf(TABLES, "solver_jobs", Job)
+JOBS = JobQueue(TABLES, "solver_jobs", MarkupJob)
 HORIZONS = Shelf(TABLES, "solver_horizons", Horizon)
 MARKUPS = Shelf(TABLES, "solver_markups", MarkupPublished)
 DRAFTS = Shelf(TABLES, "solver_drafts", MarkupDrafted)
@@ -61,5 +59,5 @@ REFUSALS = Shelf(TABLES, "solver_refusals", RequestRefused)
 
 
 def numbered(horizon_start: dt.date, number: int) -> str:
-    """The key of a job, version or draft."""
+    """The key of a version or draft."""
     return f"{horizon_start}/{number:010}"
