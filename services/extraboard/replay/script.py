@@ -9,10 +9,12 @@ from functools import cached_property
 from extraboard.domain.calendar import DAY, Calendar, cutoff_day
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import Stretch
+from extraboard.domain.workload import ALWAYS_KNOWN, day_at
 from extraboard.events.absences import AbsenceReported, DayClosed, HistoryLoaded
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, digest
 from extraboard.feeds.folder import DivisionFolder
+from extraboard.services.absence_ingest.shaping import piece_of
 
 
 @dataclass(frozen=True)
@@ -80,9 +82,8 @@ class Script:
         return days
 
     def _day_said(self, absence: AbsenceReported) -> dt.date:
-        if absence.declared_at is None and (absence.planned or absence.listed_ahead):
-            return dt.date.min
-        return self.folder.settings.calendar.day_of(absence.declared_at or absence.start)
+        declared = piece_of(absence).declared
+        return dt.date.min if declared == ALWAYS_KNOWN else day_at(self.folder.settings.calendar, declared)
 
     def _complete_through(self, day: dt.date) -> HistoryLoaded:
         since, last = self.covered or (day + DAY, day)

@@ -11,13 +11,13 @@ from extraboard.domain.errors import NoResult
 from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Generator, Settings
 from extraboard.domain.stretches import Stretch, holds, without
-from extraboard.domain.workload import ALWAYS_KNOWN, Piece, Workload, minutes_by_half_hour, workloads
+from extraboard.domain.workload import Piece, Workload, workloads
 from extraboard.events.absences import AbsenceReported, AbsenceRetracted
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.shapes import Marker, ShapeUpdated
 from extraboard.feeds.folder import DivisionFolder
 from extraboard.planning.forecast.history import SHORT_HISTORY
-from extraboard.services.absence_ingest.shapes import days_affected
+from extraboard.services.absence_ingest.shaping import days_affected, piece_of, shape_of
 from extraboard.services.scenarios.scenario_set import scenario_set
 from extraboard.study.world import World
 
@@ -125,13 +125,8 @@ def with_generator(settings: Settings, generator: Generator) -> Settings:
 def _entry(said: AbsenceReported | AbsenceRetracted) -> LoggedRevision:
     if isinstance(said, AbsenceRetracted):
         return LoggedRevision(said.id, said.declared_at.timestamp(), None)
-    declared = (said.declared_at or said.start).timestamp()
-    if said.declared_at is None and (said.planned or said.listed_ahead):
-        declared = ALWAYS_KNOWN
-    piece = Piece(
-        said.start.timestamp(), said.end.timestamp(), declared, said.employee, said.role == "reserve"
-    )
-    return LoggedRevision(said.id, declared, piece)
+    piece = piece_of(said)
+    return LoggedRevision(said.id, piece.declared, piece)
 
 
 class _Snapshots:
@@ -160,19 +155,8 @@ class _Snapshots:
         return self._shapes
 
     def shape(self, day: dt.date, workload: Workload | None = None) -> ShapeUpdated:
-        workload = workload or Workload()
-        minutes = minutes_by_half_hour(self._calendar, day, workload.open_spans).round(6)
-        return ShapeUpdated(
-            division=self._logbook.division,
-            date=day,
-            minutes=minutes.tolist(),
-            open_minutes=minutes.sum(),
-            known_duties=workload.known_duties + self._logbook.vacancies.get(day, 0),
-            open_minutes_by_notice=workload.open_minutes_by_notice,
-            nameless_reserves_absent=workload.nameless_reserves_absent,
-            reserves_absent=sorted(workload.reserves_absent),
-            reserves_on_leave=sorted(workload.reserves_on_leave),
-        )
+        vacancies = self._logbook.vacancies.get(day, 0)
+        return shape_of(self._logbook.division, self._calendar, day, workload or Workload(), vacancies)
 
     def _pieces(self, days: Iterable[dt.date]) -> list[Piece]:
         absences = {absence for day in days for absence in self._touching[day]}

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from extraboard.domain.calendar import Calendar
-from extraboard.domain.workload import ALWAYS_KNOWN, Piece, day_at
+from extraboard.domain.workload import Piece, day_at
 from extraboard.events.absences import AbsenceReported, AbsenceRetracted
 from extraboard.events.envelope import Event, digest
 from extraboard.runtime.database import upsert
 from extraboard.runtime.service import Store
+from extraboard.services.absence_ingest.shaping import piece_of
 from extraboard.services.absence_ingest.tables import revisions
 
 Notice = Event[AbsenceReported | AbsenceRetracted]
@@ -53,11 +54,9 @@ def revision_of(event: Notice) -> Revision:
         content = digest(repr((at, said.revision)))
         return Revision(said.id, content, _VOID, None, None, None, False, at, True, said.revision, sent)
     declared_at = said.declared_at.timestamp() if said.declared_at else None
-    starts, ends, reserve = said.start.timestamp(), said.end.timestamp(), said.role == "reserve"
+    starts, ends, declared, _, reserve = piece_of(said, sent)
     content = digest(repr((starts, ends, said.employee, reserve, declared_at, said.planned, said.revision)))
-    declared, dated = declared_at, declared_at is not None
-    if declared is None:
-        declared = ALWAYS_KNOWN if said.planned or said.listed_ahead else min(starts, sent)
+    dated = declared_at is not None
     return Revision(
         said.id, content, _VOID, starts, ends, said.employee, reserve, declared, dated, said.revision, sent
     )

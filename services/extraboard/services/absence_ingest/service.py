@@ -22,6 +22,7 @@ from extraboard.events.envelope import Data, Event
 from extraboard.events.shapes import DaySettled, HistorySettled, RequestSettled, ShapeUpdated
 from extraboard.runtime.service import InBulk, NotYet, Service, Store
 from extraboard.services.absence_ingest import revisions, shapes, silence
+from extraboard.services.absence_ingest.shaping import days_affected
 from extraboard.services.absence_ingest.tables import DIVISIONS, SETTINGS, SHAPES, TABLES, IngestState
 
 IDS_KEPT = 180 * DAY
@@ -44,7 +45,7 @@ def take_absences(store: Store, events: Sequence[revisions.Notice]) -> list[Shap
         division = division.model_copy(update={"unnamed_before": min(division.unnamed_before, earliest)})
     heard = merge([*division.heard, *silence.signs_of_life(calendar, pieces)])
     division = _save(store, division, len(events), heard=heard)
-    return shapes.refresh(store, division, shapes.days_affected(calendar, changed))
+    return shapes.refresh(store, division, days_affected(calendar, changed))
 
 
 def take_vacancies(store: Store, event: Event[VacanciesListed]) -> list[ShapeUpdated]:
