@@ -6,11 +6,10 @@ import sqlalchemy as sa
 from prometheus_client import CollectorRegistry, Histogram, Metric
 from prometheus_client.core import GaugeMetricFamily
 
-from extraboard.live import status
+from extraboard.live import backlog
 from extraboard.live.loops import now
 from extraboard.runtime import tables
 from extraboard.runtime.database import reading
-from extraboard.services.markup_solver import queries
 
 Samples = Iterable[tuple[Sequence[str], float]]
 
@@ -37,9 +36,9 @@ def lag(by_service: Mapping[str, Mapping[str, int]]) -> Iterator[Metric]:
 
 def queues(engine: sa.Engine, services: Sequence[str], *, relayed: bool) -> Iterator[Metric]:
     with reading(engine) as connection:
-        age = status.outbox_age(connection, relayed=relayed)
-        letters = status.count_by(connection, tables.dead_letters.c.service)
-        parked = status.count_by(connection, tables.parked.c.service)
+        age = backlog.outbox_age(connection, relayed=relayed)
+        letters = backlog.count_by(connection, tables.dead_letters.c.service)
+        parked = backlog.count_by(connection, tables.parked.c.service)
     yield gauge(
         "outbox_age_seconds", "Age of the oldest event that has not left the outbox.", (), [((), age)]
     )
@@ -58,14 +57,17 @@ def queues(engine: sa.Engine, services: Sequence[str], *, relayed: bool) -> Iter
 def absences(engine: sa.Engine) -> Iterator[Metric]:
     with reading(engine) as connection:
         ages = [
-            ((name,), (now() - at).total_seconds()) for name, at in status.last_absences(connection).items()
+            ((name,), (now() - at).total_seconds()) for name, at in backlog.last_absences(connection).items()
         ]
     yield gauge("last_absence_age_seconds", "Time since an absence last arrived.", ("division",), ages)
 
 
 def markups(engine: sa.Engine) -> Iterator[Metric]:
+    from extraboard.live.plans import plans_of  # only markup-solver's process loads its code
+    from extraboard.services.markup_solver import queries
+
     with reading(engine) as connection:
-        plans = {(name,): status.plans(connection, name, now()) for name in queries.divisions(connection)}
+        plans = {(name,): plans_of(connection, name, now()) for name in queries.divisions(connection)}
     due = [(name, (plan.next_due - now()).total_seconds()) for name, plan in plans.items() if plan.next_due]
     latest = {name: plan.latest_markup for name, plan in plans.items() if plan.latest_markup}
     gaps = [(name, markup.gap) for name, markup in latest.items() if markup.gap is not None]

@@ -33,10 +33,10 @@ _PRUNE_SECONDS = 600
 
 def chosen(names: Sequence[str], deployment: Deployment) -> list[Service]:
     """All of them when none is named."""
-    known = wiring.services(deployment.grace_seconds)
+    known = wiring.NAMES
     if unknown := [name for name in names if name not in known]:
         raise InputError(f"{unknown[0]!r} is not a service; choose from {', '.join(known)}")
-    return [service for name, service in known.items() if name in names or not names]
+    return [wiring.deployed(name, deployment) for name in known if name in names or not names]
 
 
 class Process:

@@ -1,25 +1,48 @@
-"""The one place that knows every service."""
+"""The one place that knows every service. Each is loaded on first use, so a process has only its own."""
 
-from extraboard.runtime.service import Service
-from extraboard.services.absence_ingest import service as absence_ingest
-from extraboard.services.clock import service as clock
-from extraboard.services.console import service as console
-from extraboard.services.evaluator import service as evaluator
-from extraboard.services.markup_solver import service as markup_solver
-from extraboard.services.scenarios import service as scenarios
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
 
+if TYPE_CHECKING:
+    from extraboard.runtime.deployment import Deployment
+    from extraboard.runtime.service import Service
 
-def services(grace_seconds: float = markup_solver.GRACE_SECONDS) -> dict[str, Service]:
-    """By name, in the order in which events flow."""
-    in_order = (
-        absence_ingest.SERVICE,
-        scenarios.SERVICE,
-        markup_solver.service(grace_seconds),
-        evaluator.SERVICE,
-        clock.SERVICE,
-        console.SERVICE,
-    )
-    return {service.name: service for service in in_order}
+NAMES = (
+    "absence-ingest",
+    "scenarios",
+    "markup-solver",
+    "evaluator",
+    "clock",
+    "console",
+)
+"""In the order in which events flow. Each has a folder, in which `service.py` defines `SERVICE`."""
 
 
-SERVICES = services()
+def _module(name: str) -> ModuleType:
+    if name not in NAMES:
+        raise KeyError(name)
+    return import_module(f"extraboard.services.{name.replace('-', '_')}.service")
+
+
+def deployed(name: str, deployment: "Deployment") -> "Service":
+    """A service that has settings of its own defines `deployed` as well, which takes them."""
+    module = _module(name)
+    service: Service = module.deployed(deployment) if hasattr(module, "deployed") else module.SERVICE
+    return service
+
+
+class _LazyServices(Mapping[str, "Service"]):
+    def __getitem__(self, name: str) -> "Service":
+        service: Service = _module(name).SERVICE
+        return service
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(NAMES)
+
+    def __len__(self) -> int:
+        return len(NAMES)
+
+
+SERVICES: Mapping[str, "Service"] = _LazyServices()

@@ -4,13 +4,13 @@ from markupsafe import escape
 
 from extraboard.domain.calendar import DAY
 from extraboard.domain.settings import Slots
+from extraboard.domain.wording import span
 from extraboard.events.alerts import AlertCleared, AlertRaised
 from extraboard.events.divisions import DivisionConfigured
 from extraboard.events.markups import MarkupDrafted
 from extraboard.events.triggers import AmendmentRequested
 from extraboard.runtime.database import reading
 from extraboard.services.console.standing import standings
-from extraboard.services.console.wording import span
 from tests.services.console.agency import BOARD, HERE, NEXT, THIS_MARKUP, TODAY, TUESDAY
 from tests.support.garage import CUTOFF, START, at, settings
 

@@ -11,7 +11,7 @@ import typer
 
 from extraboard.cli.output import JsonFlag, console, plain, print_json, progress, say, table, warn
 from extraboard.domain.errors import InputError
-from extraboard.services.console.wording import count
+from extraboard.domain.wording import count
 
 if TYPE_CHECKING:
     from extraboard.feeds.division import Division

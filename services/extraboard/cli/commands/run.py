@@ -12,6 +12,7 @@ import typer
 from extraboard.cli.live import DataDir, show_report
 from extraboard.cli.output import JsonFlag, print_json, progress, say
 from extraboard.domain.errors import InputError
+from extraboard.services.wiring import NAMES
 
 app = typer.Typer()
 
@@ -22,7 +23,7 @@ def run(
         list[str] | None,
         typer.Argument(
             metavar="[SERVICE]...",
-            help="absence-ingest, scenarios, markup-solver, evaluator, clock or console. By default all.",
+            help=f"{', '.join(NAMES[:-1])} or {NAMES[-1]}. By default all.",
         ),
     ] = None,
     data_dir: DataDir = None,

@@ -13,8 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from extraboard.domain import wording
 from extraboard.events.scores import Periods
-from extraboard.services.console import wording
 from extraboard.services.console.trends import Series
 
 T = TypeVar("T")

@@ -4,10 +4,10 @@ import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
 
+from extraboard.domain import wording
 from extraboard.domain.briefing import GONE, LEAVE, OFF, WORK, Member
 from extraboard.domain.measures import Measures
 from extraboard.events.markups import Line, MarkupDrafted, MarkupPublished
-from extraboard.services.console import wording
 
 DAY_WORDS = {WORK: "Work", OFF: "Off", LEAVE: "Leave", GONE: ""}
 

@@ -8,7 +8,7 @@ import jinja2
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
-from extraboard.services.console import wording
+from extraboard.domain import wording
 from extraboard.services.console.fairness import luck
 from extraboard.services.console.grid import DAY_WORDS
 from extraboard.services.console.site import site_of, user_of

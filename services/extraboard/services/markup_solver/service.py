@@ -8,6 +8,7 @@ from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue, MarkupPosted, Trigger
+from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.jobs import Jobs
 from extraboard.runtime.service import Service, Store
 from extraboard.services.markup_solver import scenario_sets
@@ -50,6 +51,10 @@ def service(grace_seconds: float = GRACE_SECONDS) -> Service:
             JOBS, partial(next_step, grace=dt.timedelta(seconds=grace_seconds)), metric="solve_seconds"
         ),
     )
+
+
+def deployed(deployment: Deployment) -> Service:
+    return service(deployment.grace_seconds)
 
 
 SERVICE = service()

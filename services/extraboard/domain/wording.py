@@ -1,4 +1,4 @@
-"""Dates, hours and choices as the pages and exports write them."""
+"""Dates, hours and choices as the pages, exports and commands write them."""
 
 import datetime as dt
 from zoneinfo import ZoneInfo
