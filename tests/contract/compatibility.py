@@ -3,10 +3,29 @@
 Both must keep working, in whichever order they are upgraded. A narrower field refuses what an old producer
 sends, and a wider one holds what an old consumer refuses. So only prose may change, and only optional fields
 may be added. Any keyword counts, so one that the models have not used yet cannot slip through.
+
+The one exception is an open list: a text field with `x-extensible-enum` in place of `enum`. Its consumers
+expect names that they do not know, so it may gain names. It may not lose one, or close.
 """
+
+from extraboard.domain.open_list import KEYWORD as OPEN_LIST
 
 _PROSE = {"title", "description", "examples", "deprecated", "$schema", "definitions"}
 _HOLD_SCHEMAS = {"items": "[]", "additionalProperties": "{}", "propertyNames": "{key}"}
+# The first release's schemas closed these lists. Opening any other would surprise its consumers.
+_OPENED = {
+    f"event.data.{field}"
+    for field in (
+        "role",
+        "severity",
+        "origin",
+        "status",
+        "broken_rules[].rule",
+        "broken_rules[].conflicts_with[]",
+        "briefing.absence.source",
+    )
+}
+_NAME = {"minLength": 1, "maxLength": 200}
 
 
 def breaks(old, new):
@@ -27,8 +46,13 @@ def _inlined(node, root):
 
 
 def _compare(old, new, path):
+    if path in _OPENED and "enum" in old and OPEN_LIST in new:
+        old = _NAME | {OPEN_LIST if keyword == "enum" else keyword: value for keyword, value in old.items()}
     yield from _compare_fields(old, new, path)
-    for keyword in sorted({*old, *new} - _PROSE - {"properties", "required"}):
+    for name in old.get(OPEN_LIST, ()):
+        if name not in new.get(OPEN_LIST, ()):
+            yield f"{path}: {name!r} is no longer on its open list, and producers may send it"
+    for keyword in sorted({*old, *new} - _PROSE - {"properties", "required", OPEN_LIST}):
         before, after = old.get(keyword, "absent"), new.get(keyword, "absent")
         if (
             keyword == "default"

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import pytest
 from pydantic import AfterValidator, Field, create_model
 
+from extraboard.domain.open_list import OpenList
 from extraboard.domain.record import Date, Id, Instant
 from extraboard.domain.settings import Rules, Settings
 from extraboard.events.absences import AbsenceReported, VacanciesListed
@@ -28,6 +29,10 @@ def with_rules(**fields):
     return changed(DivisionConfigured, settings=changed(Settings, rules=(rules, rules())))
 
 
+def with_roles(*names):
+    return changed(AbsenceReported, role=(Annotated[Id, OpenList(names)], "regular"))
+
+
 def broken_by(kind):
     return breaks(schema_of(BY_TYPE[kind.event_type()]), schema_of(kind))
 
@@ -37,7 +42,8 @@ def broken_by(kind):
     [
         changed(AbsenceReported),
         changed(AbsenceReported, depot=(str | None, None)),
-        changed(AbsenceReported, role=(Literal["reserve", "regular"], "regular")),
+        with_rules(award=(Literal["seniority", "optimized"], "optimized")),
+        with_roles("reserve", "regular", "trainee"),
         changed(AbsenceReported, planned=(bool, Field(False, description="Reworded."))),
         changed(MarkupPublished, lines=tuple[changed(Line, badge=(str, "")), ...]),
         with_rules(title=(int, 3)),
@@ -60,9 +66,16 @@ def test_prose_and_optional_fields_break_nobody(kind):
         (changed(AbsenceReported, end=Instant | None), "event.data.end: anyOf"),
         (changed(AbsenceReported, employee=(int | None, None)), "event.data.employee: type"),
         (
-            changed(AbsenceReported, role=(Literal["regular", "reserve", "x"], "regular")),
-            "event.data.role: enum",
+            with_rules(award=(Literal["optimized", "seniority", "x"], "optimized")),
+            "event.data.settings.rules.award: enum",
         ),
+        (
+            with_rules(award=(Annotated[Id, OpenList(("optimized", "seniority"))], "optimized")),
+            "event.data.settings.rules.award: enum",
+        ),
+        (with_roles("regular"), "event.data.role: 'reserve' is no longer on its open list"),
+        (changed(AbsenceReported, role=(Id, "regular")), "event.data.role: 'regular' is no longer"),
+        (changed(AbsenceReported, role=(Literal["regular", "reserve"], "regular")), "event.data.role: enum"),
         (changed(AbsenceReported, planned=(bool, True)), "event.data.planned: default was False and is True"),
         (changed(VacanciesListed, duties=dict[Date, str]), "event.data.duties{}: type"),
         (
@@ -74,6 +87,14 @@ def test_prose_and_optional_fields_break_nobody(kind):
 )
 def test_anything_else_is_named(kind, complaint):
     assert any(line.startswith(complaint) for line in broken_by(kind)), broken_by(kind)
+
+
+def test_a_list_that_the_first_release_closed_may_open_but_keeps_its_names():
+    first = schema_of(changed(AbsenceReported, role=(Literal["regular", "reserve"], "regular")))
+    assert breaks(first, schema_of(with_roles("regular", "reserve", "trainee"))) == []
+    assert breaks(first, schema_of(with_roles("regular"))) == [
+        "event.data.role: 'reserve' is no longer on its open list, and producers may send it"
+    ]
 
 
 def test_a_field_may_not_go():

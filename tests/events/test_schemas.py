@@ -64,7 +64,7 @@ def test_each_example_fits_its_schema(type_):
 
 
 @pytest.mark.parametrize(
-    "wrong", [{"id": ""}, {"start": "Monday"}, {"end": "2026-01-05T14:00"}, {"role": "x"}]
+    "wrong", [{"id": ""}, {"start": "Monday"}, {"end": "2026-01-05T14:00"}, {"role": ""}]
 )
 def test_a_schema_refuses_a_wrong_field(wrong):
     event = example("extraboard.absence.reported.v1")

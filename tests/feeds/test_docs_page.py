@@ -4,8 +4,8 @@ import re
 import shlex
 from pathlib import Path
 
+from extraboard.domain.calendar import LONGEST_ABSENCE
 from extraboard.domain.roster import MOST_RESERVES
-from extraboard.domain.workload import LONGEST_ABSENCE
 from extraboard.feeds import limits
 from extraboard.feeds.division import load_division
 from extraboard.feeds.mapping import AbsenceMapping, LiveSource, ScheduleMapping

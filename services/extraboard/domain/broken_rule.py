@@ -1,10 +1,11 @@
 """A rule that a markup does not keep."""
 
-from typing import Literal
+from typing import Annotated
 
-from extraboard.domain.record import Record
+from extraboard.domain.open_list import OpenList
+from extraboard.domain.record import Id, Record
 
-RuleName = Literal["pin", "max_consecutive_days", "forbidden", "slots", "seniority"]
+RuleName = Annotated[Id, OpenList(("pin", "max_consecutive_days", "forbidden", "slots", "seniority"))]
 
 
 class BrokenRule(Record):

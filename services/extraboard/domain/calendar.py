@@ -7,6 +7,8 @@ from zoneinfo import ZoneInfo
 
 DAY = dt.timedelta(days=1)
 MINUTES_A_DAY = 24 * 60
+HALF_HOURS = 48
+LONGEST_ABSENCE = 366 * DAY
 # A horizon starts on a Sunday, and its markup sees what was declared by the end of the Wednesday before.
 _CUTOFF_LEAD = 4 * DAY
 

@@ -7,7 +7,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from extraboard.domain.calendar import MINUTES_A_DAY
-from extraboard.domain.record import Date, Record, Text
+from extraboard.domain.open_list import OpenList
+from extraboard.domain.record import Date, Id, Record, Text
 
 Minutes = Annotated[int, Field(ge=0, le=10**9)]
 Shape = tuple[Minutes, ...]
@@ -85,5 +86,5 @@ class AbsenceLevels(Record):
     low: tuple[float, ...]
     """The lower box-plot whisker."""
     high: tuple[float, ...]
-    source: Literal["learned", "pooled", "fixed", "assumed"]
+    source: Annotated[Id, OpenList(("learned", "pooled", "fixed", "assumed"))]
     """By weekday; one mean of a thin record; the division's setting; or a guess, for want of any record."""

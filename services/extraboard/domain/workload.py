@@ -12,9 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from extraboard.domain.calendar import DAY, MINUTES_A_DAY, Calendar, days_between
 
-LONGEST_ABSENCE = 366 * DAY
 KNOWN_DUTY_SECONDS = 4 * 3600
-HALF_HOURS = 48
 LONGEST_NOTICE = 32
 """Days. No day of a four-week horizon lies further from its cutoff."""
 ALWAYS_KNOWN = 0.0

@@ -1,12 +1,13 @@
 """What feeds and the clock tell absence-ingest. One topic, so the log says what came before a day closed."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
+from extraboard.domain.calendar import LONGEST_ABSENCE
+from extraboard.domain.open_list import OpenList
 from extraboard.domain.record import Date, Id, Instant
 from extraboard.domain.settings import Settings, Sunday
-from extraboard.domain.workload import LONGEST_ABSENCE
 from extraboard.events.envelope import Data
 
 Revision = Annotated[int, Field(ge=0, lt=2**63)]
@@ -32,7 +33,8 @@ class AbsenceReported(_OnAbsences):
     start: Instant
     end: Instant
     employee: Id | None = None
-    role: Literal["regular", "reserve"] = "regular"
+    role: Annotated[Id, OpenList(("regular", "reserve"), must_be_known=True)] = "regular"
+    """An absence in a role that the receiver does not know is set aside, and counts as neither."""
     declared_at: Instant | None = None
     """By default the start or the event's time, whichever is earlier."""
     planned: bool = False

@@ -1,10 +1,23 @@
 """What needs a person's attention. Each alert is raised once and cleared once."""
 
 import datetime as dt
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar
 
+from extraboard.domain.open_list import OpenList
 from extraboard.domain.record import Id, Text
 from extraboard.events.envelope import Data
+
+_KINDS = (
+    "cancelled_above_band",
+    "forecast_drift",
+    "feed_silent",
+    "feed_problem",
+    "markup_late",
+    "markup_unproven",
+    "markup_short_handed",
+    "markup_breaks_rule",
+)
+Severity = Annotated[Id, OpenList(("warning", "critical"))]
 
 
 class AlertChange(Data):
@@ -12,9 +25,7 @@ class AlertChange(Data):
 
     alert: Id
     """Names this occurrence, within the division."""
-    kind: Id
-    """cancelled_above_band, forecast_drift, feed_silent, feed_problem, markup_late, markup_unproven,
-    markup_short_handed or markup_breaks_rule. Later releases may add more."""
+    kind: Annotated[Id, OpenList(_KINDS)]
     date: dt.date
     """The operating day."""
 
@@ -27,7 +38,7 @@ class AlertRaised(AlertChange):
 
     event_name: ClassVar[str] = "alert.raised"
 
-    severity: Literal["warning", "critical"] = "warning"
+    severity: Severity = "warning"
     message: Text
 
 

@@ -17,6 +17,10 @@ from extraboard.events.envelope import Data, Event
 LARGEST_EVENT_BYTES = 1_000_000
 
 
+class UnknownType(InputError):
+    """A well-formed CloudEvent of a type that this release lacks."""
+
+
 class Attributes(Record):
     """What CloudEvents puts around the data."""
 
@@ -75,7 +79,7 @@ def decode_any_size(body: str | bytes, received: dt.datetime) -> Event[Data]:
     except ValidationError as error:
         raise InputError(f"not a CloudEvent in JSON: {describe(error)}") from None
     if envelope.type not in BY_TYPE:
-        raise InputError(f"type: {envelope.type!r} is not a known type of event")
+        raise UnknownType(f"type: {envelope.type!r} is not a known type of event")
     fields = _json(envelope.data_base64 or b"") if envelope.data is None else envelope.data
     try:
         data = BY_TYPE[envelope.type].model_validate(fields)

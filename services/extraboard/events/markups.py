@@ -1,13 +1,16 @@
 """Markups, as markup-solver drafts and publishes them."""
 
 import datetime as dt
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar
 
 from extraboard.domain.briefing import Briefing
 from extraboard.domain.broken_rule import BrokenRule
 from extraboard.domain.expectation import Expectation
-from extraboard.domain.record import Record
+from extraboard.domain.open_list import OpenList
+from extraboard.domain.record import Id, Record
 from extraboard.events.envelope import Data
+
+Origin = Annotated[Id, OpenList(("solver", "amendment", "posted"))]
 
 
 class Expected(Record):
@@ -70,12 +73,12 @@ class Markup(Schedule, Data):
     version: int
     """From 1. A draft has the number that it would be published under."""
     effective_from: dt.date
-    origin: Literal["solver", "amendment", "posted"]
+    origin: Origin
     request: str
     """The id of the event that this answers."""
     author: str | None = None
     reason: str = ""
-    status: Literal["optimal", "feasible"]
+    status: Annotated[Id, OpenList(("optimal", "feasible"))]
     gap: float | None = None
     hit_time_limit: bool = False
     short_handed: bool = False

@@ -5,10 +5,10 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
+from extraboard.domain.calendar import HALF_HOURS
 from extraboard.domain.record import Date
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import Stretches
-from extraboard.domain.workload import HALF_HOURS
 from extraboard.events.envelope import Data
 
 HalfHours = Annotated[tuple[float, ...], Field(min_length=HALF_HOURS, max_length=HALF_HOURS)]

@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, HttpUrl, model_validator
 
+from extraboard.domain.calendar import LONGEST_ABSENCE
 from extraboard.domain.record import Record
 from extraboard.domain.settings import PatternName
-from extraboard.domain.workload import LONGEST_ABSENCE
 from extraboard.feeds.times.clocks import parse_shift
 
 DateOrder = Literal["day-first", "month-first", "year-first"]

@@ -13,7 +13,8 @@ from itertools import groupby
 import sqlalchemy as sa
 
 from extraboard.domain.errors import InputError
-from extraboard.events.decoding import decode, structured
+from extraboard.events.catalogue import RESULT_TOPICS
+from extraboard.events.decoding import UnknownType, decode, structured
 from extraboard.events.envelope import Data, Event, announce
 from extraboard.runtime import dead_letters, inbox, outbox
 from extraboard.runtime.database import OUTAGES, lock, reading
@@ -85,6 +86,10 @@ class Runner:
             if delivery.topic not in (None, event.data.topic):
                 raise InputError(f"type: {event.data.event_type()} belongs on the {event.data.topic} topic")
         except (ValueError, ArithmeticError, TypeError) as error:  # trying it again would never help
+            if isinstance(error, UnknownType) and delivery.topic in RESULT_TOPICS:
+                about = {"service": self.service.name, "origin": delivery.origin}
+                log.info("a record was passed over: %s", error, extra=about)
+                return None
             dead_letters.set_aside(connection, self.service.name, delivery.origin, body, explain(error), now)
             return None
         return event

@@ -2,10 +2,9 @@
 
 import datetime as dt
 
-from extraboard.domain.calendar import Calendar
+from extraboard.domain.calendar import LONGEST_ABSENCE, Calendar
 from extraboard.domain.errors import InputError
 from extraboard.domain.record import FIRST_YEAR, LAST_YEAR
-from extraboard.domain.workload import LONGEST_ABSENCE
 from extraboard.feeds.absences.absence import Days
 from extraboard.feeds.mapping import TimedMapping
 from extraboard.feeds.tables.cells import quoted

@@ -6,11 +6,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from extraboard.domain.calendar import HALF_HOURS
 from extraboard.domain.expectation import Band, DayExpectation, Expectation
 from extraboard.domain.forecast import Forecast
 from extraboard.domain.measures import Measures, total
 from extraboard.domain.record import Date, Record
-from extraboard.domain.workload import HALF_HOURS, whole_operators
+from extraboard.domain.workload import whole_operators
 from extraboard.planning.evaluation.scoring import Scorer
 from extraboard.planning.forecast.history import Floats, Ints
 from extraboard.planning.forecast.sampling import even_ranks, linked_ranks, spread, total_at

@@ -8,9 +8,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from extraboard.domain.calendar import cutoff_day
+from extraboard.domain.calendar import HALF_HOURS, cutoff_day
 from extraboard.domain.settings import Settings
-from extraboard.domain.workload import HALF_HOURS
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

@@ -1,11 +1,11 @@
 """Alerts as the console lists them."""
 
 import datetime as dt
-from typing import Literal
 
 import sqlalchemy as sa
 
 from extraboard.domain.record import Record
+from extraboard.events.alerts import Severity
 from extraboard.services.console.read_model import alerts
 
 # A title, what to do about it, and the page on which to start.
@@ -25,7 +25,7 @@ class Alert(Record):
     division: str
     alert: str
     kind: str
-    severity: Literal["warning", "critical"]
+    severity: Severity
     message: str
     raised_on: dt.date
     cleared_on: dt.date | None
@@ -44,6 +44,6 @@ def find_alerts(
     query = alerts.select().where(column.raised_on.is_not(None), column.cleared_on.is_not(None) == cleared)
     if division is not None:
         query = query.where(column.division == division)
-    first = column.cleared_on.desc() if cleared else column.severity.asc()
+    first = column.cleared_on.desc() if cleared else (column.severity == "critical").desc()
     query = query.order_by(first, column.raised_on.desc(), column.division, column.alert).limit(limit)
     return [Alert.model_validate(dict(row)) for row in connection.execute(query).mappings()]

@@ -1,7 +1,6 @@
 """The console's tables, and the records in them."""
 
 import datetime as dt
-from typing import Literal
 
 import sqlalchemy as sa
 
@@ -9,7 +8,7 @@ from extraboard.domain.record import Record
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import Stretches
 from extraboard.events.divisions import RosterUpdated
-from extraboard.events.markups import Expected, MarkupDrafted, MarkupPublished
+from extraboard.events.markups import Expected, MarkupDrafted, MarkupPublished, Origin
 from extraboard.events.scores import DayScored, HorizonScored, OutlookUpdated
 from extraboard.runtime.editions import Editions
 from extraboard.runtime.shelf import M, Shelf
@@ -46,7 +45,7 @@ class Headline(Record):
     draft: int | None = None
     time: dt.datetime
     effective_from: dt.date
-    origin: Literal["solver", "amendment", "posted"]
+    origin: Origin
     author: str | None
     approved_by: str | None = None
     reason: str
