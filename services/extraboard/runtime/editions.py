@@ -1,6 +1,9 @@
 """A service's own copy of a division's settings or rosters, by effective date."""
 
 import datetime as dt
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from functools import cache, partial
 from typing import Generic, TypeVar
 
 import sqlalchemy as sa
@@ -19,25 +22,53 @@ class Shelved(Record, Generic[E]):
     edition: E
 
 
+def key_of(event: Event[E]) -> str:
+    """It sorts editions, so that finding the one in force reads only one."""
+    return f"{event.data.effective_from} {event.time.astimezone(dt.UTC):%Y%m%d%H%M%S%f} {digest(event.id)}"
+
+
+def key_in_force(keys: Collection[str], day: dt.date) -> str:
+    """The earliest effective date also holds for the days before it."""
+    effective = max(str(day), min(keys).split()[0])
+    return max(key for key in keys if key.split()[0] <= effective)
+
+
+def in_force_today(keys: Collection[str], read: Callable[[str], E], today: Callable[[E], dt.date]) -> E:
+    """For when the day itself depends on an edition's time zone. The earliest edition's decides."""
+    return read(key_in_force(keys, today(read(key_in_force(keys, dt.date.min)))))
+
+
 class Editions(Generic[E]):
     def __init__(self, tables: sa.MetaData, name: str, kind: type[E]) -> None:
         self._shelf: Shelf[Shelved[E]] = Shelf(tables, name, Shelved[kind])  # type: ignore[valid-type]
+        self.table = self._shelf.table
 
     def keep(self, store: Store, event: Event[E]) -> None:
-        """A handler. The key sorts editions, so that finding the one in force reads only one."""
-        key = f"{event.data.effective_from} {event.time.astimezone(dt.UTC):%Y%m%d%H%M%S%f} {digest(event.id)}"
-        self._shelf.put(store, self._shelf.model(event_id=event.id, edition=event.data), key)
+        """A handler."""
+        self._shelf.put(store, self._shelf.model(event_id=event.id, edition=event.data), key_of(event))
 
     def divisions(self, connection: sa.Connection) -> list[str]:
         return self._shelf.divisions(connection)
 
     def in_force(self, store: Store, day: dt.date) -> Shelved[E] | None:
-        """The earliest effective date also holds for the days before it."""
         keys = self._shelf.keys(store)
-        if not keys:
-            return None
-        effective = max(str(day), keys[0].split()[0])
-        return self._shelf.get(store, max(key for key in keys if key.split()[0] <= effective))
+        return self._shelf.get(store, key_in_force(keys, day)) if keys else None
+
+    def current(
+        self, connection: sa.Connection, today: Callable[[E], dt.date], division: str | None = None
+    ) -> dict[str, E]:
+        """By division, in one query. `today` says what day it is, given a division's earliest edition."""
+        table = self.table
+        query = table.select() if division is None else table.select().where(table.c.division == division)
+        bodies: dict[str, dict[str, str]] = defaultdict(dict)
+        for name, key, body in connection.execute(query):
+            bodies[name][key] = body
+
+        @cache
+        def read(name: str, key: str) -> E:
+            return self._shelf.model.model_validate_json(bodies[name][key]).edition
+
+        return {name: in_force_today(bodies[name], partial(read, name), today) for name in sorted(bodies)}
 
     def named(self, store: Store, event_id: str | None, day: dt.date) -> E | None:
         """The edition that came in that event, or without one the edition in force on `day`."""

@@ -1,7 +1,6 @@
 """Reads one division out of the read model."""
 
 import datetime as dt
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -14,14 +13,7 @@ from extraboard.domain.settings import Settings
 from extraboard.events.markups import MarkupDrafted, MarkupPublished
 from extraboard.runtime.service import Store
 from extraboard.services.console import read_model as model
-from extraboard.services.console.read_model import Configured, Headline, markup_key
-
-
-def in_force(editions: Mapping[str, Configured], now: dt.datetime) -> Settings:
-    """`editions` are in order of effective date. The earliest also holds for the days before it."""
-    settings = next(iter(editions.values())).settings
-    today = str(settings.calendar.day_of(now))
-    return next((editions[date].settings for date in reversed(list(editions)) if date <= today), settings)
+from extraboard.services.console.read_model import Headline, markup_key
 
 
 @dataclass(frozen=True)
@@ -31,11 +23,10 @@ class DivisionView:
 
     @classmethod
     def open(cls, store: Store) -> Self:
-        mine = model.settings.table.c.division == store.division
-        editions = model.of_every_division(store.connection, model.settings, mine).get(store.division)
-        if not editions:
+        settings = model.settings_in_force(store.connection, store.now, store.division).get(store.division)
+        if settings is None:
             raise HTTPException(404, f"division: there is none called {store.division!r}")
-        return cls(store, in_force(editions, store.now))
+        return cls(store, settings)
 
     @property
     def id(self) -> str:

@@ -7,19 +7,13 @@ import sqlalchemy as sa
 from extraboard.domain.record import Record
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import Stretches
-from extraboard.events.divisions import RosterUpdated
+from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.markups import Expected, MarkupDrafted, MarkupPublished, Origin
 from extraboard.events.scores import DayScored, HorizonScored, OutlookUpdated
 from extraboard.runtime.editions import Editions
 from extraboard.runtime.shelf import M, Shelf
 
 NAME = "console"
-
-
-class Configured(Record):
-    stamp: str
-    """Of two editions with one effective date, the higher stands."""
-    settings: Settings
 
 
 class Feed(Record):
@@ -76,7 +70,7 @@ class Answer(Record):
 
 
 TABLES = sa.MetaData()
-settings = Shelf(TABLES, "console_settings", Configured)  # by effective date
+settings = Editions(TABLES, "console_editions", DivisionConfigured)
 rosters = Editions(TABLES, "console_rosters", RosterUpdated)
 feeds = Shelf(TABLES, "console_feeds", Feed)
 shapes = Shelf(TABLES, "console_shapes", Shape)  # by day
@@ -115,6 +109,13 @@ notices = sa.Table(
 
 def markup_key(horizon_start: dt.date, *, version: int = 0, draft: int | None = None) -> str:
     return f"{horizon_start} draft {draft:010}" if draft else f"{horizon_start} version {version:010}"
+
+
+def settings_in_force(
+    connection: sa.Connection, now: dt.datetime, division: str | None = None
+) -> dict[str, Settings]:
+    editions = settings.current(connection, lambda edition: edition.settings.calendar.day_of(now), division)
+    return {name: edition.settings for name, edition in editions.items()}
 
 
 def of_every_division(

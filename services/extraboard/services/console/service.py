@@ -20,7 +20,6 @@ from extraboard.services.console.read_model import (
     Answer,
     Award,
     Awards,
-    Configured,
     Feed,
     Headline,
     Shape,
@@ -28,13 +27,6 @@ from extraboard.services.console.read_model import (
 )
 
 Revised = TypeVar("Revised", Shape, DayScored, HorizonScored, OutlookUpdated)
-
-
-def keep_settings(store: Store, event: Event[DivisionConfigured]) -> None:
-    edition = Configured(stamp=f"{_moment(event)} {digest(event.id)}", settings=event.data.settings)
-    kept = model.settings.get(store, event.data.effective_from)
-    if kept is None or kept.stamp < edition.stamp:
-        model.settings.put(store, edition, event.data.effective_from)
 
 
 def keep_shapes(store: Store, events: Sequence[Event[ShapeUpdated]]) -> None:
@@ -160,7 +152,7 @@ SERVICE = Service(
     tables=model.TABLES,
     migrations=Path(__file__).parent / "migrations",
     handlers={
-        DivisionConfigured: keep_settings,
+        DivisionConfigured: model.settings.keep,
         RosterUpdated: model.rosters.keep,
         ShapeUpdated: InBulk(keep_shapes),
         DaySettled: keep_marker,

@@ -13,7 +13,6 @@ from extraboard.events.scores import DayOutlook, HorizonScored, OutlookUpdated, 
 from extraboard.runtime.shelf import M, Shelf
 from extraboard.services.console import read_model as model
 from extraboard.services.console.alerts import Alert, find_alerts
-from extraboard.services.console.division import in_force
 from extraboard.services.console.read_model import Feed, Headline
 
 Verdict = Literal["above", "within", "below", "unknown"]
@@ -143,7 +142,7 @@ def standings(connection: sa.Connection, now: dt.datetime, division: str | None 
     found = [
         Standing(
             id=name,
-            settings=in_force(editions, now),
+            settings=settings,
             now=now,
             feed=feeds.get(name, {}).get("", Feed()),
             score=scores.get(name),
@@ -151,7 +150,7 @@ def standings(connection: sa.Connection, now: dt.datetime, division: str | None 
             alerts=[alert for alert in alerts if alert.division == name],
             headlines=list(headlines.get(name, {}).values()),
         )
-        for name, editions in read(model.settings).items()
+        for name, settings in model.settings_in_force(connection, now, division).items()
     ]
     found.sort(key=lambda standing: standing.settings.name)
     return sorted(found, key=lambda standing: standing.trouble, reverse=True)
