@@ -7,7 +7,7 @@ from hypothesis import settings as examples
 from hypothesis import strategies as st
 
 from extraboard.domain.calendar import DAY
-from extraboard.domain.workload import ALWAYS_KNOWN, Piece, minutes_by_clock_hour, workloads
+from extraboard.domain.workload import ALWAYS_KNOWN, Piece, days_taken, minutes_by_clock_hour, workloads
 from tests.support.garage import START, ZONE, at, settings
 
 CALENDAR = settings().calendar
@@ -86,3 +86,25 @@ def test_open_minutes_match_a_count_minute_by_minute(day, day_starts, rows):
     }
     assert by_hour == counted
     assert sum(workload.known_duties for workload in found.values()) == len(duties)
+
+
+@pytest.mark.parametrize(
+    ("hours", "guarantee", "taken"),
+    [
+        ([(8, 8.25)], 8, False),
+        ([(8, 12)], 8, True),
+        ([(8, 12)], 10, False),
+        ([(8, 10), (14, 16)], 8, True),
+        ([(8, 11), (8, 11)], 8, False),
+    ],
+)
+def test_a_reserve_s_absences_take_the_day_from_half_the_guarantee(hours, guarantee, taken):
+    pieces = [piece(start, end, "R1", reserve=True) for start, end in hours]
+    assert days_taken(CALENDAR, pieces, guarantee) == ({START} if taken else set())
+    assert (START in workloads(CALENDAR, pieces, guarantee)) == taken
+
+
+def test_a_short_appointment_known_ahead_does_not_make_a_sick_call_leave():
+    pieces = [piece(8, 9, "R1", reserve=True, early=True), piece(8, 16, "R1", reserve=True)]
+    day = workloads(CALENDAR, pieces)[START]
+    assert (day.reserves_on_leave, day.reserves_absent) == (set(), {"R1"})

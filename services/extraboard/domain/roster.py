@@ -11,6 +11,7 @@ from extraboard.domain.record import Date, Id, Record, Text
 from extraboard.domain.settings import PatternName
 
 MOST_RESERVES = 1000  # keeps a markup within one Kafka record
+MOST_SPELLS = 12
 
 
 class Reserve(Record):
@@ -24,9 +25,16 @@ class Reserve(Record):
     """The favorite first. It may be partial or empty."""
     first_day: Date | None = None
     last_day: Date | None = None
+    off_board: Annotated[tuple[tuple[Date, Date], ...], Field(max_length=MOST_SPELLS - 1)] = ()
+    """The first and last day of each stretch between two spells on the board."""
 
     def employed_on(self, day: dt.date) -> bool:
-        return (self.first_day or day) <= day <= (self.last_day or day)
+        return self.employed_throughout(day, day)
+
+    def employed_throughout(self, first: dt.date, last: dt.date) -> bool:
+        if first < (self.first_day or first) or last > (self.last_day or last):
+            return False
+        return not any(leaves <= last and first <= until for leaves, until in self.off_board)
 
     def ranking(self, patterns: Sequence[str]) -> list[str]:
         """Their choices among `patterns`, each once."""

@@ -80,21 +80,27 @@ def split_by_day(calendar: Calendar, start: float, end: float) -> Iterator[tuple
         start, day = day_ends, day + DAY
 
 
-def workloads(calendar: Calendar, pieces: Iterable[Piece]) -> dict[dt.date, Workload]:
+def workloads(
+    calendar: Calendar, pieces: Iterable[Piece], guarantee_hours: float = 8
+) -> dict[dt.date, Workload]:
     """Every day that the pieces touch."""
     days: dict[dt.date, Workload] = defaultdict(Workload)
-    by_employee: dict[str, list[Piece]] = defaultdict(list)
+    operators: dict[str, list[Piece]] = defaultdict(list)
+    reserves: dict[str, list[Piece]] = defaultdict(list)
     for piece in pieces:
-        if piece.reserve:
-            _add_reserve(calendar, piece, days)
-        elif piece.employee is None:
-            _add_operator(calendar, [piece], days)
+        if piece.employee is not None:
+            (reserves if piece.reserve else operators)[piece.employee].append(piece)
+        elif piece.reserve:
+            for day in days_taken(calendar, [piece], guarantee_hours):
+                days[day].nameless_reserves_absent += 1
         else:
-            by_employee[piece.employee].append(piece)
-    for own in by_employee.values():
+            _add_operator(calendar, [piece], days)
+    for own in operators.values():
         _add_operator(calendar, own, days)
-    for workload in days.values():
-        workload.reserves_absent -= workload.reserves_on_leave
+    for reserve, own in reserves.items():
+        on_leave = days_taken(calendar, own, guarantee_hours, known_at_cutoff=True)
+        for day in sorted(days_taken(calendar, own, guarantee_hours)):
+            (days[day].reserves_on_leave if day in on_leave else days[day].reserves_absent).add(reserve)
     return dict(days)
 
 
@@ -106,7 +112,7 @@ def _add_operator(calendar: Calendar, pieces: list[Piece], days: dict[dt.date, W
         day = day_at(calendar, piece.start)
         (early[day] if piece.declared < _cutoff_of(calendar, day) else unknown).append(piece)
     for day, duty in early.items():
-        if sum(part.end - part.start for part in _without_overlap(duty)) >= KNOWN_DUTY_SECONDS:
+        if _seconds_in(duty) >= KNOWN_DUTY_SECONDS:
             days[day].known_duties += 1
             known += duty
         else:
@@ -151,19 +157,27 @@ def _outside(pieces: list[Piece], taken: list[Piece]) -> Iterator[Piece]:
             yield piece if start == piece.start else piece._replace(start=start)
 
 
-def _add_reserve(calendar: Calendar, piece: Piece, days: dict[dt.date, Workload]) -> None:
-    """A reserve misses the day that holds most of the absence, and any other day that it half fills."""
-    seconds = {day: end - start for day, (start, end) in split_by_day(calendar, piece.start, piece.end)}
-    main_day = max(seconds, key=seconds.__getitem__)
-    for day in seconds:
-        if day != main_day and seconds[day] < 12 * 3600:
-            continue
-        if piece.employee is None:
-            days[day].nameless_reserves_absent += 1
-        elif piece.declared < _cutoff_of(calendar, day):
-            days[day].reserves_on_leave.add(piece.employee)
-        else:
-            days[day].reserves_absent.add(piece.employee)
+def days_taken(
+    calendar: Calendar, pieces: Iterable[Piece], guarantee_hours: float, *, known_at_cutoff: bool = False
+) -> set[dt.date]:
+    """The days that one reserve's absences take: those on which they add up to half the guarantee or more.
+
+    On any other day the reserve is still on the board. An absence counts for the day that holds most of it,
+    and for any other that it half fills.
+    """
+    by_day: dict[dt.date, list[Piece]] = defaultdict(list)
+    for piece in pieces:
+        seconds = {day: end - start for day, (start, end) in split_by_day(calendar, piece.start, piece.end)}
+        main_day = max(seconds, key=seconds.__getitem__)
+        for day in seconds:
+            counts = day == main_day or seconds[day] >= 12 * 3600
+            if counts and (not known_at_cutoff or piece.declared < _cutoff_of(calendar, day)):
+                by_day[day].append(piece)
+    return {day for day, own in by_day.items() if _seconds_in(own) >= guarantee_hours * 3600 / 2}
+
+
+def _seconds_in(pieces: list[Piece]) -> float:
+    return sum(part.end - part.start for part in _without_overlap(pieces))
 
 
 def days_touched(calendar: Calendar, start: float, end: float) -> list[dt.date]:

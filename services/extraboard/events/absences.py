@@ -10,6 +10,8 @@ from extraboard.domain.record import Date, Id, Instant
 from extraboard.domain.settings import Settings, Sunday
 from extraboard.events.envelope import Data
 
+MOST_RELIEFS = 1000
+
 Revision = Annotated[int, Field(ge=0, lt=2**63)]
 EventId = Annotated[str, Field(min_length=1, max_length=500, pattern=r"^[^\x00]*$")]
 
@@ -42,6 +44,10 @@ class AbsenceReported(_OnAbsences):
     listed_ahead: bool = False
     """It still lay ahead when its file was read. Counts like `planned`, and is no new revision."""
     revision: Revision = 0
+    run: Id | None = None
+    """The run that the work is part of."""
+    reliefs: Annotated[tuple[Instant, ...], Field(max_length=MOST_RELIEFS)] | None = None
+    """The times inside it at which one operator can hand over to another. Without a list, any will do."""
 
     @model_validator(mode="after")
     def _plausible_length(self) -> Self:

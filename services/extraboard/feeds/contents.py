@@ -55,7 +55,10 @@ class Contents:
         table = division.open(layout, source)
         match layout:
             case layouts.ABSENCES:
-                self.absences = self.reader().read(table, self.now, progress)
+                is_own = Path(source.name).resolve() in [
+                    path.resolve() for path in division.candidates(layout)
+                ]
+                self.absences = self.reader().read(table, self.now, progress, is_own=is_own)
             case layouts.RESERVES:
                 self.reserves = read_reserves(table, division.settings)
             case layouts.OPEN_DUTIES:
@@ -73,7 +76,7 @@ class Contents:
         return report
 
     def reader(self) -> AbsenceReader:
-        return AbsenceReader(self.division, [reserve.id for reserve in self.reserves or ()])
+        return AbsenceReader(self.division, self.reserves or ())
 
 
 def read_contents(division: Division, now: dt.datetime, progress: Progress | None = None) -> Contents:

@@ -51,7 +51,8 @@ def inspect_absences(
     assert contents.absences
     calendar = division.settings.calendar if has_folder else _own_cycle(contents.absences)
     progress(_SHARE_SPENT_READING, 1)
-    found = workloads(calendar, (piece.piece(now.timestamp()) for piece in contents.absences.pieces()))
+    pieces = (piece.piece(now.timestamp()) for piece in contents.absences.pieces())
+    found = workloads(calendar, pieces, division.settings.duties.guarantee_hours)
     days = []
     for done, (date, workload) in enumerate(sorted(found.items())):
         progress(0.9 + 0.1 * done / len(found), 1)

@@ -56,7 +56,7 @@ class FileMapping(Record):
 
 class TimedMapping(FileMapping):
     key: Texts = ()
-    longest_minutes: float = Field(default=LONGEST_ABSENCE.days * 1440, gt=0, le=LONGEST_ABSENCE.days * 1440)
+    longest_minutes: float | None = Field(default=None, gt=0, le=LONGEST_ABSENCE.days * 1440)
     duration_unit: DurationUnit | None = None
     service_dates: bool = False
     """A clock time before `day_starts` lies in the night after the row's date."""
@@ -79,6 +79,10 @@ class ScheduleMapping(Record):
     """The work that an absence without times leaves open."""
 
     tods: Name | None = None
+    services: Texts = ()
+    """The division's own. By default, those in which anyone holds a run."""
+    vacant_runs: bool | None = None
+    """Whether a run that nobody holds is open work. By default, unless there is an open_duties file."""
     breaks: Texts = ("break", "* break", "break *", "*meal*", "*lunch*", "*pause*", "*unpaid*", "split")
     longest_layover_minutes: float = Field(default=30, ge=0, le=1440)
     default_shift: Annotated[

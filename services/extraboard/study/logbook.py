@@ -150,7 +150,7 @@ class _Snapshots:
                 self._stale.add(day)
         days = {day for day in self._stale if day <= last_day}
         self._stale -= days
-        found = workloads(self._calendar, self._pieces(days))
+        found = workloads(self._calendar, self._pieces(days), self._logbook.settings.duties.guarantee_hours)
         self._shapes.update({day: self.shape(day, found.get(day)) for day in days})
         return self._shapes
 

@@ -111,7 +111,7 @@ class World:
 
     @cached_property
     def workloads(self) -> dict[dt.date, Workload]:
-        touched = workloads(self.settings.calendar, self.pieces)
+        touched = workloads(self.settings.calendar, self.pieces, self.settings.duties.guarantee_hours)
         return {date: touched.get(date, Workload()) for date in self.dates}
 
     @cached_property

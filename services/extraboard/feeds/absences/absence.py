@@ -5,6 +5,10 @@ from typing import NamedTuple
 
 from extraboard.domain.workload import ALWAYS_KNOWN, Piece
 from extraboard.events.absences import AbsenceReported
+from extraboard.events.envelope import digest
+
+_VERSIONED = 10
+"""The fields of an absence up to `days`."""
 
 
 class Days(NamedTuple):
@@ -15,7 +19,11 @@ class Days(NamedTuple):
     """Included. None while the absence is open-ended."""
     run: str = ""
     seconds: float | None = None
-    """How much of a single day's work is missed, when the row says."""
+    """How much work is missed, when the row says."""
+
+    @property
+    def is_part_of_a_day(self) -> bool:
+        return self.seconds is not None and self.first == self.last
 
 
 class Absence(NamedTuple):
@@ -31,6 +39,18 @@ class Absence(NamedTuple):
     listed_ahead: bool = False
     withdrawn: bool = False
     days: Days | None = None
+    run: str | None = None
+    reliefs: tuple[float, ...] | None = None
+    """Where a schedule lets one operator hand the piece over to another."""
+    after: float = 0
+    """For a part of a day: the seconds of that day's work which the employee's other rows have taken."""
+
+    @property
+    def version(self) -> str:
+        """Changes when a source revises the row. It is stored, so one row must always give the same."""
+        row = self._replace(listed_ahead=False)
+        fields = ", ".join(f"{name}={getattr(row, name)!r}" for name in self._fields[:_VERSIONED])
+        return digest(f"Absence({fields})")
 
     @property
     def is_open(self) -> bool:
@@ -56,6 +76,8 @@ class Absence(NamedTuple):
             declared_at=None if self.declared is None else instant(self.declared),
             planned=self.planned,
             listed_ahead=self.listed_ahead,
+            run=self.run,
+            reliefs=None if self.reliefs is None else tuple(map(instant, self.reliefs)),
         )
 
 

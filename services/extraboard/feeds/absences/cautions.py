@@ -2,17 +2,20 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Mapping
 
+from extraboard.domain.calendar import Calendar
+from extraboard.domain.roster import Reserve
+from extraboard.domain.workload import LONGEST_ABSENCE, day_at
 from extraboard.feeds.absences.absence import Absence
+from extraboard.feeds.absences.coverage import FileCoverage
 from extraboard.feeds.absences.revisions import Revisions
+from extraboard.feeds.absences.schedule import ALL_DAY
 from extraboard.feeds.mapping import AbsenceMapping
 from extraboard.feeds.tables.cells import likeness, quoted, word
 from extraboard.feeds.tables.table import Table
-from extraboard.feeds.times.clocks import DAY_SECONDS, HOUR
+from extraboard.feeds.times.clocks import HOUR
 
-_ALL_DAY = DAY_SECONDS - 60
-"""From 00:00 to 23:59, as payroll systems write a day of leave."""
 _LONGEST_SHIFT = 16 * HOUR
 """9:00 to 5:00 without its PM is twenty hours. No day shift of up to eight hours comes out shorter."""
 _CLOCK = re.compile(r"\d\d?[:h]\d\d|0\d[0-5]\d\b|\d{4} ?[-–] ?\d\d[0-5]\d$|\d{1,4} ?[ap]m?\b", re.IGNORECASE)
@@ -24,7 +27,10 @@ _RETURN_OR_LENGTH = re.compile(
 
 
 class Cautions:
-    def __init__(self, table: Table, mapping: AbsenceMapping, roster: Collection[str]) -> None:
+    def __init__(
+        self, table: Table, mapping: AbsenceMapping, roster: Mapping[str, Reserve], calendar: Calendar
+    ) -> None:
+        self._calendar = calendar
         self._table, self._mapping, self._roster = table, mapping, roster
         self._alike = set(map(likeness, roster)) - {""}
         self._counts: Counter[str] = Counter()
@@ -38,24 +44,25 @@ class Cautions:
     def check(self, line: int, absence: Absence) -> None:
         self._any_timed |= absence.days is None and not absence.withdrawn
         self._any_dated |= absence.days is not None
-        work = 0 if absence.days or absence.reserve else absence.end - absence.start
-        if work >= _ALL_DAY:
-            self.note(line, "a whole day or longer, and every hour counts as work; give leave as dates alone")
-        elif work >= _LONGEST_SHIFT:
+        length = absence.end - absence.start
+        if _LONGEST_SHIFT <= length < ALL_DAY and not (absence.days or absence.reserve):
             self.note(line, "16 hours or longer; check for a missing PM, or a start and an end swapped")
         if absence.is_open:
             self.note(line, "without an end, so lasting until one is given")
+        elif length > LONGEST_ABSENCE.total_seconds() + HOUR:
+            self.note(line, "over a year long; check the year of the last day")
         if absence.employee and self._roster:
-            self._check_roster(line, absence.employee, is_reserve=absence.reserve)
+            self._check_roster(line, absence.employee, absence)
 
-    def _check_roster(self, line: int, employee: str, *, is_reserve: bool) -> None:
-        if employee in self._roster:
-            if not is_reserve:
+    def _check_roster(self, line: int, employee: str, absence: Absence) -> None:
+        if member := self._roster.get(employee):
+            is_told = absence.reserve or self._mapping.reserves_from_roster
+            if not is_told and member.employed_on(day_at(self._calendar, absence.start)):
                 cure = self._table.setting("reserves_from_roster = true")
                 self.note(line, f"of someone on the roster, yet counted as a regular operator's; {cure}")
         elif likeness(employee) in self._alike:
             self.note(line, "of an id that the roster spells a little otherwise; spell it alike")
-        elif is_reserve:
+        elif absence.reserve:
             self.note(line, "of a reserve who is not on the roster")
 
     def _check_ignored(self) -> None:
@@ -82,12 +89,24 @@ class Cautions:
                     "each row is one day; give the last day away in a column end_date",
                 )
 
-    def conclude(self, revisions: Revisions, repeated_nameless: int) -> None:
+    def _check_coverage(self, found: FileCoverage) -> None:
+        report = self._table.report
+        strays = Counter(day_at(self._calendar, row.start) for row in found.strays)
+        for day in sorted(strays)[:5]:
+            rows = "1 row is" if strays[day] == 1 else f"{strays[day]:,} rows are"
+            report.warn(
+                f"{rows} of {day}, far from the others; check that date. The days between are unknown"
+            )
+        for first, last in found.gaps[:5]:
+            report.warn(f"it has no row from {first} to {last}, so those days are unknown, not zero")
+
+    def conclude(self, revisions: Revisions, repeated_nameless: int, found: FileCoverage) -> None:
         table, report = self._table, self._table.report
         for message, count in self._counts.items():
             rows = "1 row (line" if count == 1 else f"{count:,} rows (the first on line"
             report.warn(f"{rows} {self._first_lines[message]}) {'is' if count == 1 else 'are'} {message}")
         self._check_ignored()
+        self._check_coverage(found)
         is_dated = table.has("declared_at", "planned") or self._mapping.planned
         if report.records.accepted and not is_dated and "declared_at" in table.layout.synonyms:
             report.warn(

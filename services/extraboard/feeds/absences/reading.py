@@ -1,16 +1,18 @@
 """Reads an absence file."""
 
 import datetime as dt
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from extraboard.domain.calendar import DAY, Calendar
+from extraboard.domain.calendar import Calendar
 from extraboard.domain.errors import InputError
-from extraboard.domain.stretches import Stretch
-from extraboard.domain.workload import ALWAYS_KNOWN, day_at
+from extraboard.domain.roster import Reserve
+from extraboard.domain.stretches import Stretch, Stretches
+from extraboard.feeds.absences import hours
 from extraboard.feeds.absences.absence import Absence
 from extraboard.feeds.absences.cautions import Cautions
+from extraboard.feeds.absences.coverage import FileCoverage, coverage_of
 from extraboard.feeds.absences.revisions import Revisions
 from extraboard.feeds.absences.rows import RowReader
 from extraboard.feeds.absences.schedule import WorkSchedule
@@ -19,7 +21,7 @@ from extraboard.feeds.limits import MOST_ABSENCE_DAYS
 from extraboard.feeds.report import Report
 from extraboard.feeds.tables.selection import Row
 from extraboard.feeds.tables.table import Progress, Table
-from extraboard.feeds.times.clocks import DAY_SECONDS
+from extraboard.feeds.times.clocks import DAY_SECONDS, HOUR
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,8 @@ class Reading:
     schedule: WorkSchedule
     calendar: Calendar
     now: float
-    rejected_ids: set[str] = field(default_factory=set)
+    found: FileCoverage
+    rejected_ids: set[str]
 
     @property
     def rows(self) -> Collection[Absence]:
@@ -39,49 +42,52 @@ class Reading:
     def pieces(self) -> Iterator[Absence]:
         return (piece for row in self.rows for piece in self.schedule.pieces(row, self.now))
 
-    def covered(self) -> Stretch | None:
-        """The operating days for which the file is complete.
+    def coverage(self) -> Stretches:
+        """The operating days for which the file is complete."""
+        return self.found.days
 
-        It was exported no earlier than its last declaration, and vacations listed beyond that prove nothing.
-        """
-        begun = [row for row in self.rows if row.start <= self.now and not row.withdrawn]
-        if not begun:
-            return None
-        exported = max(row.known_since(self.now) for row in self.rows if not row.withdrawn)
-        sudden = [
-            row.start for row in begun if row.start <= exported + DAY_SECONDS or exported == ALWAYS_KNOWN
-        ]
-        if not sudden:
-            return None
-        first, last = day_at(self.calendar, min(sudden)), day_at(self.calendar, max(sudden))
-        last = min(last, day_at(self.calendar, self.now) - DAY)
-        return (first, last) if first <= last else None
+    def covered(self) -> Stretch | None:
+        """From the first of those days to the last."""
+        days = self.coverage()
+        return (days[0][0], days[-1][1]) if days else None
+
+    @property
+    def strays(self) -> list[Absence]:
+        return self.found.strays
 
 
 class AbsenceReader:
-    def __init__(self, division: Division, roster: Collection[str] = ()) -> None:
-        self.division, self._roster = division, frozenset(roster)
-        self.schedule = WorkSchedule(division)
+    def __init__(self, division: Division, roster: Iterable[Reserve] = ()) -> None:
+        self.division, self._roster = division, {reserve.id: reserve for reserve in roster}
+        self._board = self._roster if division.feeds.absences.reserves_from_roster else {}
+        self.schedule = WorkSchedule(division, self._board)
 
     def read(
-        self, table: Table, now: dt.datetime, progress: Progress | None = None, salt: str = ""
+        self,
+        table: Table,
+        now: dt.datetime,
+        progress: Progress | None = None,
+        salt: str = "",
+        *,
+        is_own: bool = False,
     ) -> Reading:
-        """`salt` tells equal nameless rows apart when each comes in a table of its own."""
+        """`salt` tells equal nameless rows apart when each comes in a table of its own.
+
+        The schedule's vacant runs go with the file that `is_own`: the division folder's.
+        """
         _check_columns(table)
         calendar, mapping, at = self.division.settings.calendar, self.division.feeds.absences, now.timestamp()
-        rows, cautions = (
-            RowReader(table, calendar, mapping, self._roster, at, salt),
-            Cautions(table, mapping, self._roster),
-        )
-        reading = Reading(table.report, Revisions(at), self.schedule, calendar, at)
+        rows = RowReader(table, calendar, mapping, self._board, at, salt)
+        cautions = Cautions(table, mapping, self._roster, calendar)
+        revisions, rejected_ids = Revisions(at), set()
 
         def parse(row: Row) -> tuple[Absence, str | None]:
             try:
                 absence = rows.absence(row)
-                return absence, self.schedule.doubt(absence, at) if absence.days else None
+                return absence, self.schedule.doubt(absence, at)
             except InputError:
                 with suppress(InputError):
-                    reading.rejected_ids.add(rows.stated_id(row))
+                    rejected_ids.add(rows.stated_id(row))
                 raise
 
         seconds = 0.0
@@ -97,12 +103,18 @@ class AbsenceReader:
                 cautions.note(line, doubt)
             cautions.check(line, absence)
             if absence.id:
-                reading.revisions.add(absence)
+                revisions.add(absence)
             else:  # withdrawn, with nothing to say what it withdraws
                 table.report.records.filtered += 1
-        _count(reading)
+        revisions.settle()
+        _count(table.report, revisions)
+        revisions.standing |= {row.id: row for row in hours.in_turn(revisions.standing.values())}
+        found = coverage_of(revisions.standing.values(), calendar, at)
         table.report.warnings += self.schedule.warnings
-        cautions.conclude(reading.revisions, rows.repeated_nameless)
+        cautions.conclude(revisions, rows.repeated_nameless, found)
+        reading = Reading(table.report, revisions, self.schedule, calendar, at, found, rejected_ids)
+        if is_own:
+            _add_vacant_runs(reading)
         return reading
 
 
@@ -113,9 +125,23 @@ def _check_columns(table: Table) -> None:
         raise table.lacks("end", "duration")
 
 
-def _count(reading: Reading) -> None:
-    reading.revisions.settle()
-    records = reading.report.records
-    withdrawn = sum(row.withdrawn for row in reading.rows)
-    records.accepted, records.filtered = len(reading.rows) - withdrawn, records.filtered + withdrawn
-    records.duplicate = reading.revisions.duplicates
+def _count(report: Report, revisions: Revisions) -> None:
+    records, rows = report.records, revisions.standing.values()
+    withdrawn = sum(row.withdrawn for row in rows)
+    records.accepted, records.filtered = len(rows) - withdrawn, records.filtered + withdrawn
+    records.duplicate = revisions.duplicates
+
+
+def _add_vacant_runs(reading: Reading) -> None:
+    """But not those that a row speaks of, since the row knows when the run fell open."""
+    if not (vacant := list(reading.schedule.vacant_runs())):
+        return
+    listed = {(piece.employee, piece.start, piece.end) for piece in reading.pieces()}
+    added = {piece.id: piece for piece in vacant if (piece.employee, piece.start, piece.end) not in listed}
+    reading.revisions.standing |= added
+    if added:
+        seconds = sum(piece.end - piece.start for piece in added.values())
+        reading.report.warn(
+            f"{seconds / HOUR:,.1f} hours of runs that nobody holds in the TODS schedule were added; "
+            "if they are covered, set vacant_runs = false under [schedule] in division.toml"
+        )

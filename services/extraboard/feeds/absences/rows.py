@@ -1,17 +1,20 @@
 """Turns the rows of an absence file into absences, each with an id."""
 
+import datetime as dt
 import math
 import sys
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Mapping
 
 from extraboard.domain.calendar import Calendar
 from extraboard.domain.errors import InputError
+from extraboard.domain.roster import Reserve
+from extraboard.domain.workload import day_at
 from extraboard.events.envelope import digest
 from extraboard.feeds.absences.absence import Absence, Days
 from extraboard.feeds.absences.spans import Spans
 from extraboard.feeds.mapping import AbsenceMapping
-from extraboard.feeds.tables.cells import identifier, is_blank, quoted, word, yes_or_no
+from extraboard.feeds.tables.cells import clean, identifier, is_blank, label, quoted, word, yes_or_no
 from extraboard.feeds.tables.selection import Row, matches, named
 from extraboard.feeds.tables.table import Table
 
@@ -29,21 +32,17 @@ class RowReader:
         table: Table,
         calendar: Calendar,
         mapping: AbsenceMapping,
-        roster: Collection[str],
+        board: Mapping[str, Reserve],
         now: float,
         salt: str,
     ) -> None:
-        self._table, self._calendar, self._mapping, self._roster, self._now = (
-            table,
-            calendar,
-            mapping,
-            roster,
-            now,
-        )
+        self._table, self._calendar, self._mapping = table, calendar, mapping
+        self._board, self._now = board, now
         self._spans = Spans(table, calendar, mapping)
         timed = {table.places[c]: c for c in ("date", "end_date", "start", "end") if table.has(c)}
         self._key = [(named(name), timed.get(table.places.get(named(name), -2))) for name in mapping.key]
         self._nameless: Counter[str] = Counter()
+        self._parts: dict[str, dict[str, int]] = {}
         self._salt = salt
 
     @property
@@ -59,7 +58,8 @@ class RowReader:
         start, end = self._bounds(span) if isinstance(span, Days) else span
         name = self._identifier(row, "employee")
         employee = sys.intern(name) if name and name.lower() not in _NOBODY else None
-        reserve, planned = self._is_reserve(row, employee), self._is_planned(row)
+        member = self._board.get(employee or "")
+        reserve, planned = member is not None or self._is_reserve(row), self._is_planned(row)
         declared = self._spans.declared(row, start)
         # Its last day is left out, so that closing an open-ended absence revises it.
         content = (
@@ -69,7 +69,12 @@ class RowReader:
         )
         ahead = declared is None and start > now
         known_as = stated or self._made_id(content, has_name=employee is not None)
-        return Absence(known_as, start, end, employee, reserve, declared, planned, ahead, False, days)
+        if days and days.is_part_of_a_day and employee and not stated:
+            known_as = self._id_of_part(known_as)
+        if member and not self._is_on_board(member, start, days):
+            reserve = self._is_reserve(row, lenient=True)
+        run = sys.intern(label(row.get("run", ""))) or None
+        return Absence(known_as, start, end, employee, reserve, declared, planned, ahead, False, days, run)
 
     def stated_id(self, row: Row) -> str:
         """From the key columns or the id column. Empty when the row has neither."""
@@ -93,6 +98,18 @@ class RowReader:
         self._nameless[made] += 1
         return made if self._nameless[made] == 1 else f"{made}-{self._nameless[made]}"
 
+    def _id_of_part(self, made: str) -> str:
+        """Half a day of sick leave and half of vacation are two absences, though of one employee and date."""
+        parts = self._parts.setdefault(made, {})
+        place = parts.setdefault(digest(repr(list(map(clean, self._table.last_cells)))), len(parts) + 1)
+        return made if place == 1 else f"{made}-{place}"
+
+    def _is_on_board(self, member: Reserve, start: float, days: Days | None) -> bool:
+        """Throughout. The schedule parts an absence that spans their first or last day."""
+        if days is None:
+            return member.employed_on(day_at(self._calendar, start))
+        return member.employed_throughout(days.first, days.last or dt.date.max)
+
     def _bounds(self, days: Days) -> tuple[float, float]:
         ends = self._calendar.end_of(days.last).timestamp() if days.last else math.inf
         return self._calendar.start_of(days.first).timestamp(), ends
@@ -103,14 +120,13 @@ class RowReader:
         except InputError as error:
             raise InputError(f"{self._table.title(column)}: {error}") from None
 
-    def _is_reserve(self, row: Row, employee: str | None) -> bool:
-        if self._mapping.reserves_from_roster and employee in self._roster:
-            return True
+    def _is_reserve(self, row: Row, *, lenient: bool = False) -> bool:
         if self._mapping.reserve:
             return any(matches(self._mapping.reserve, row))
         if not (cell := row.get("role")):
             return False
-        return self._choice(cell, _IS_RESERVE.get(word(cell)), "role", "regular or reserve", "reserve")
+        meaning = _IS_RESERVE.get(word(cell), False if lenient else None)
+        return self._choice(cell, meaning, "role", "regular or reserve", "reserve")
 
     def _is_planned(self, row: Row) -> bool:
         if self._mapping.planned:

@@ -1,106 +1,192 @@
-"""Turns an absence without times into the work that it leaves open."""
+"""Turns an absence into the work that it leaves open."""
 
 import datetime as dt
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Iterator, Mapping
 
-from extraboard.domain.calendar import DAY, days_between, weekday
+from extraboard.domain.calendar import DAY, days_between
 from extraboard.domain.errors import InputError
-from extraboard.domain.patterns import parse_pattern
-from extraboard.domain.workload import Span, day_at
+from extraboard.domain.roster import Reserve
+from extraboard.domain.workload import LONGEST_ABSENCE, day_at, split_by_day
+from extraboard.events.absences import MOST_RELIEFS
+from extraboard.feeds.absences import hours
 from extraboard.feeds.absences.absence import Absence, Days
-from extraboard.feeds.absences.tods import Tods, joined
+from extraboard.feeds.absences.shifts import Shifts, Stint
 from extraboard.feeds.division import Division
-from extraboard.feeds.times.clocks import HOUR, parse_shift
+from extraboard.feeds.times.clocks import DAY_SECONDS
 from extraboard.feeds.times.reader import timestamp
+
+ALL_DAY = DAY_SECONDS - 60
+"""From 00:00 to 23:59, as payroll systems write a day of leave."""
+
+WorkByDay = dict[dt.date, list[Stint] | None]
+"""None for a day of which the schedule knows nothing."""
 
 
 class WorkSchedule:
-    def __init__(self, division: Division) -> None:
-        self._calendar, self._mapping = division.settings.calendar, division.feeds.schedule
-        tods = self._mapping.tods
-        self._tods = Tods(division.resolve(tods), self._mapping) if tods else None
+    def __init__(self, division: Division, board: Mapping[str, Reserve]) -> None:
+        """Whoever is in `board` counts as a reserve on their days there, whatever their rows say."""
+        self._calendar, self._shifts, self._board = division.settings.calendar, Shifts(division), board
+        self._tods = self._shifts.tods
         self.warnings = list(self._tods.doubts())[:10] if self._tods else []
 
     def pieces(self, absence: Absence, now: float) -> list[Absence]:
-        """An absence with times is its own one piece, and a withdrawn one has none."""
-        if absence.days is None:
-            return [] if absence.withdrawn else [absence]
-        return [
-            self._piece(absence, day, number, span)
-            for day in self._dates(absence.days, now)
-            for number, span in enumerate(self._work(absence, absence.days, day) or (), 1)
-        ]
+        """An absence with the times of a piece of work is its own one piece, and a withdrawn one has none."""
+        if absence.days:
+            return self._pieces(absence, self._missed(absence, absence.days, now))
+        if absence.withdrawn:
+            return []
+        if absence.end - absence.start >= ALL_DAY and (work := self._of_leave(absence)):
+            pieces = self._pieces(absence, work)
+            # The first keeps the row's id, and so replaces the whole row, if that was ever sent.
+            return [piece._replace(id=absence.id) for piece in pieces[:1]] + pieces[1:]
+        return [self._placed(absence) if self._tods and not absence.reserve else absence]
+
+    def vacant_runs(self) -> Iterator[Absence]:
+        """The pieces of the runs that nobody holds. Like vacations, they were known at the cutoff."""
+        for day in self._tods.days if self._tods else ():
+            runs: dict[str | None, list[Stint]] = {}
+            for stint in self._shifts.vacant(day):
+                runs.setdefault(stint.vacancy, []).append(stint)
+            for name, work in runs.items():
+                yield from self._pieces(Absence(str(name), 0, 0, planned=True), {day: work})
 
     def doubt(self, absence: Absence, now: float) -> str | None:
         """What the schedule cannot say of it. If it knows none of its days, the row is of no use."""
-        assert absence.days
-        dates = self._dates(absence.days, now)
-        unknown = sum(self._work(absence, absence.days, day) is None for day in dates)
-        if unknown == len(dates):
+        if not absence.days:
+            return self._doubt_of_timed(absence)
+        work = self._due(absence, absence.days, now)
+        if all(stints is None for stints in work.values()):
             lack = "the TODS schedule has no work for it; " if self._tods else "it has no clock times; "
             cure = "default_shift" if self._tods else "tods or default_shift"
             raise InputError(f"{lack}give the times, or set {cure} under [schedule] in division.toml")
-        if unknown:
-            return "partly outside the TODS schedule, where they leave no work open; set default_shift"
-        if self._tods and not absence.reserve and not self._tods.lists(absence.employee, absence.days.run):
+        due = [hours.length(stints or []) for stints in work.values()]
+        if absence.days.seconds and hours.is_daily(absence.days.seconds, due):
+            return "of several days with no more than one day's hours, which were read as hours a day"
+        return self._doubt_of_work(absence, work)
+
+    def _doubt_of_timed(self, absence: Absence) -> str | None:
+        if absence.end - absence.start < ALL_DAY:
+            return None
+        if work := self._of_leave(absence):
+            return self._doubt_of_work(absence, work)
+        if absence.end - absence.start > LONGEST_ABSENCE.total_seconds():
+            raise InputError(f"it lasts over the limit of {LONGEST_ABSENCE.days} days; split it")
+        return (
+            None
+            if absence.reserve
+            else (
+                "a whole day or longer, and every hour counts as work; "
+                "to count only the shifts, set tods or default_shift under [schedule] in division.toml"
+            )
+        )
+
+    def _doubt_of_work(self, absence: Absence, work: WorkByDay) -> str | None:
+        if None in work.values():
+            where = "outside the TODS schedule" if self._tods else "of days off the board"
+            return f"partly {where}, where they leave no work open; set default_shift"
+        if not any(work.values()):
+            return "of days on which the schedule has no work for that employee or run, so none is left open"
+        if self._tods and not absence.reserve and not self._tods.lists(absence.employee, absence.run or ""):
             return "of an employee or a run that the TODS schedule lacks, so on the default shift"
         return None
 
-    def _dates(self, days: Days, now: float) -> list[dt.date]:
+    def _due(self, absence: Absence, days: Days, now: float) -> WorkByDay:
         """An open-ended absence reaches to the end of the last horizon whose cutoff can come next."""
         calendar = self._calendar
-        planned_next = calendar.next_horizon(day_at(calendar, now) + 4 * DAY)
-        return days_between(days.first, days.last or max(days.first, calendar.days_of(planned_next)[-1]))
-
-    def _work(self, absence: Absence, days: Days, day: dt.date) -> list[Span] | None:
-        if absence.reserve:
-            return [(self._calendar.start_of(day).timestamp(), self._calendar.end_of(day).timestamp())]
-        work = self._scheduled(absence.employee, days, day)
-        if work is None and self._default_shift:
-            # Whoever is absent for just one day was due to work on it.
-            is_off = days.first != days.last and weekday(day) in self._default_days_off
-            zone, shift = self._calendar.zone, [] if is_off else self._default_shift
-            work = [(timestamp(zone, day, start), timestamp(zone, day, end)) for start, end in shift]
-        return work and list(_trimmed(work, days.seconds))
-
-    def _scheduled(self, employee: str | None, days: Days, day: dt.date) -> list[Span] | None:
-        if self._tods is None:
-            return None
-        work = self._tods.of_run(days.run, day, is_due=days.first == days.last) if days.run else None
-        if work is None and employee:
-            work = self._tods.of_employee(employee, day)
-        # As in GTFS, times count from twelve hours before noon, which is not midnight when clocks change.
-        origin = timestamp(self._calendar.zone, day, 12 * HOUR) - 12 * HOUR
-        return work and [(origin + start, origin + end) for start, end in joined(work)]
-
-    def _piece(self, absence: Absence, day: dt.date, number: int, span: Span) -> Absence:
-        """An undated absence was declared at its start, which makes its later days known at later cutoffs."""
-        calendar, declared = self._calendar, absence.declared
-        cutoff = calendar.cutoff(calendar.horizon_of(day_at(calendar, span[0])))
-        if (
-            declared is None
-            and not (absence.planned or absence.listed_ahead)
-            and absence.start < cutoff.timestamp()
-        ):
-            declared = absence.start
-        return absence._replace(
-            id=f"{absence.id}/{day}/{number}", start=span[0], end=span[1], declared=declared, days=None
+        last = days.last or max(
+            days.first, calendar.days_of(calendar.next_horizon(day_at(calendar, now) + 4 * DAY))[-1]
         )
+        return {
+            day: self._due_on(absence, day, is_sure=days.first == days.last)
+            for day in days_between(days.first, last)
+        }
 
-    @cached_property
-    def _default_shift(self) -> list[Span]:
-        return joined([parse_shift(text) for text in self._mapping.default_shift])
+    def _due_on(self, absence: Absence, day: dt.date, *, is_sure: bool) -> list[Stint] | None:
+        if self._is_reserve(absence, day):
+            return [Stint(self._calendar.start_of(day).timestamp(), self._calendar.end_of(day).timestamp())]
+        return self._shifts.due(absence.employee, absence.run or "", day, is_sure=is_sure)
 
-    @cached_property
-    def _default_days_off(self) -> frozenset[int]:
-        name = self._mapping.default_days_off
-        return parse_pattern(name).days_off if name else frozenset()
+    def _missed(self, absence: Absence, days: Days, now: float) -> WorkByDay:
+        work = self._due(absence, days, now)
+        if days.seconds is None or (
+            days.first != days.last and any(self._is_reserve(absence, day) for day in work)
+        ):
+            return work
+        shares = hours.shares(days.seconds, [hours.length(stints or []) for stints in work.values()])
+        return {
+            day: list(hours.trimmed(stints or [], share, absence.after))
+            for (day, stints), share in zip(work.items(), shares, strict=True)
+        }
+
+    def _of_leave(self, absence: Absence) -> WorkByDay | None:
+        """Clock times a day or more apart say when leave begins and ends. None if no schedule can fill it."""
+        start, end, zone = absence.start, absence.end, self._calendar.zone
+        if absence.reserve:
+            is_long = end - start > LONGEST_ABSENCE.total_seconds()
+            return (
+                {day: [Stint(*span)] for day, span in split_by_day(self._calendar, start, end)}
+                if is_long
+                else None
+            )
+        if not self._shifts.knows_any:
+            return None
+        first, last = (dt.datetime.fromtimestamp(at, zone).date() for at in (start, end - 61))
+        if start == timestamp(zone, first, 0) and end >= timestamp(zone, last, ALL_DAY):
+            work = self._due(absence, Days(first, last), start)  # whole dates, with their nights
+        else:
+            due = self._due(absence, Days(day_at(self._calendar, start), last), start)
+            work = {day: stints and list(_within(stints, start, end)) for day, stints in due.items()}
+        return None if all(stints is None for stints in work.values()) else work
+
+    def _is_reserve(self, absence: Absence, day: dt.date) -> bool:
+        member = self._board.get(absence.employee or "")
+        return absence.reserve or (member is not None and member.employed_on(day))
+
+    def _placed(self, absence: Absence) -> Absence:
+        """With what the schedule knows of the run in which its times lie."""
+        day = day_at(self._calendar, absence.start)
+        days = [day - DAY, day, day + DAY]
+        stints = self._shifts.under((absence.start, absence.end), absence.employee, absence.run or "", days)
+        if not stints:
+            return absence
+        reliefs = tuple(edge for stint in stints for edge in stint.reliefs or ())
+        return _as_piece(absence, stints[0]._replace(start=absence.start, end=absence.end, reliefs=reliefs))
+
+    def _pieces(self, absence: Absence, work: WorkByDay) -> list[Absence]:
+        return [
+            _as_piece(absence, stint)._replace(
+                id=f"{absence.id}/{day}/{number}",
+                reserve=self._is_reserve(absence, day),
+                declared=self._declared(absence, stint.start),
+            )
+            for day, stints in work.items()
+            for number, stint in enumerate(stints or (), 1)
+            if stint.start < stint.end
+        ]
+
+    def _declared(self, absence: Absence, starts: float) -> float | None:
+        """An undated absence was declared at its start, which makes its later days known at later cutoffs."""
+        calendar = self._calendar
+        if absence.declared is not None or absence.planned or absence.listed_ahead:
+            return absence.declared
+        cutoff = calendar.cutoff(calendar.horizon_of(day_at(calendar, starts)))
+        return absence.start if absence.start < cutoff.timestamp() else None
 
 
-def _trimmed(work: list[Span], seconds: float | None) -> Iterator[Span]:
-    left = float("inf") if seconds is None else seconds
-    for start, end in work:
-        if left > 0 and start < end:
-            yield start, min(end, start + left)
-            left -= end - start
+def _as_piece(absence: Absence, stint: Stint) -> Absence:
+    start, end, reliefs = stint.start, stint.end, stint.reliefs
+    return absence._replace(
+        start=start,
+        end=end,
+        employee=stint.vacancy or absence.employee,
+        days=None,
+        after=0,
+        run=stint.run or absence.run,
+        reliefs=reliefs and tuple(sorted({edge for edge in reliefs if start < edge < end})[:MOST_RELIEFS]),
+    )
+
+
+def _within(work: list[Stint], start: float, end: float) -> Iterator[Stint]:
+    for stint in work:
+        if stint.start < end and start < stint.end:
+            yield stint._replace(start=max(start, stint.start), end=min(end, stint.end))

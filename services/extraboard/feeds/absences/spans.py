@@ -6,6 +6,7 @@ from extraboard.domain.calendar import LONGEST_ABSENCE, Calendar
 from extraboard.domain.errors import InputError
 from extraboard.domain.record import FIRST_YEAR, LAST_YEAR
 from extraboard.feeds.absences.absence import Days
+from extraboard.feeds.limits import LONGEST_LEAVE_DAYS
 from extraboard.feeds.mapping import TimedMapping
 from extraboard.feeds.tables.cells import quoted
 from extraboard.feeds.tables.selection import Row
@@ -45,7 +46,7 @@ class Spans:
             ends = starts + length
         else:
             raise InputError(f"{self._table.title('end' if 'end' in row else 'duration')} is empty")
-        self._check_length(ends - starts)
+        self._check_length(row, ends - starts)
         return starts, self._plausible("end", ends)
 
     def declared(self, row: Row, starts: float) -> float | None:
@@ -92,9 +93,11 @@ class Spans:
             self._instant("end", last, 0, None)
             if last < first:
                 raise InputError(f"it ends on {last}, before it starts on {first}")
-            if last - first >= LONGEST_ABSENCE:
-                raise InputError(f"it lasts over the limit of {LONGEST_ABSENCE.days} days; split it")
-        seconds = self.times.duration(row.get("duration", "")) if last == first else None
+            _check_limit(row, (last - first).days + 1)
+        cell = row.get("duration", "")
+        seconds = (
+            self.times.duration(cell) if last == first else self.times.stated_duration(cell) if last else None
+        )
         if seconds is not None and seconds <= 0:
             raise InputError(f"{self._table.title('duration')} is not above zero")
         return Days(first, last, row.get("run", ""), seconds)
@@ -119,10 +122,15 @@ class Spans:
             raise InputError(f"{self._table.title(column)} is outside the years {FIRST_YEAR} to {LAST_YEAR}")
         return float(seconds)
 
-    def _check_length(self, seconds: float) -> None:
+    def _check_length(self, row: Row, seconds: float) -> None:
         if seconds < 1:
             raise InputError("the end is not after the start")
-        if seconds > LONGEST_ABSENCE.total_seconds():
-            raise InputError(f"it lasts over the limit of {LONGEST_ABSENCE.days} days; split it")
-        if seconds > (longest := self._mapping.longest_minutes) * 60:
+        _check_limit(row, seconds / DAY_SECONDS)
+        if (longest := self._mapping.longest_minutes) and seconds > longest * 60:
             raise InputError(f"it lasts {seconds / 60:,.0f} minutes, over longest_minutes = {longest:g}")
+
+
+def _check_limit(row: Row, days: float) -> None:
+    """Someone's leave can last for years, and is then taken day by day."""
+    if days > (most := LONGEST_LEAVE_DAYS if row.get("employee") else LONGEST_ABSENCE.days):
+        raise InputError(f"it lasts over the limit of {most:,} days; split it")

@@ -70,7 +70,7 @@ def _read(visit: Visit, delivery: Arrival) -> tuple[Reading, str | None]:
     content, state = delivery.content, visit.state
     now = visit.now if delivery.is_history else instant(delivery.written)
     table = visit.division.open(ABSENCES, Source.of_bytes(delivery.name, content))
-    reading = visit.reader.read(table, now)
+    reading = visit.reader.read(table, now, is_own=delivery.is_history)
     if not table.header or not table.header.grid.row_a_line:
         return reading, None
     whole = max(map(content.rfind, (b"\n", b"\r"))) + 1
@@ -82,7 +82,7 @@ def _read(visit: Visit, delivery: Arrival) -> tuple[Reading, str | None]:
     if not (ended_well or table.last_is_short or last_is_rejected):
         return reading, None
     whole_lines = Source.of_bytes(delivery.name, content[:whole])
-    return visit.reader.read(visit.division.open(ABSENCES, whole_lines), now), (
+    return visit.reader.read(visit.division.open(ABSENCES, whole_lines), now, is_own=delivery.is_history), (
         f"{delivery.name} seems half-written, so its last line was left out. {_HELD}. "
         "If it is whole, end it with a line break."
     )

@@ -37,7 +37,7 @@ class Ledger:
             entry = before or Entry(id=row.id, start=row.start, end=row.end, version=None, pieces=unheard)
             self.drop(entry.model_copy(update={"stated": row.declared}))
             return
-        stated, version = row.declared, digest(repr(row._replace(listed_ahead=False)))
+        stated, version = row.declared, row.version
         if before and before.version == version:
             row = row._replace(declared=before.declared, listed_ahead=before.listed_ahead)
         elif seen and row.listed_ahead and not row.planned:

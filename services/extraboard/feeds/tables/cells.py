@@ -51,6 +51,14 @@ def identifier(cell: str) -> str:
     return cell
 
 
+def label(cell: str) -> str:
+    """An id that the row can do without, so a damaged one is only left out."""
+    try:
+        return identifier(cell)
+    except InputError:
+        return ""
+
+
 @lru_cache(maxsize=1 << 15)
 def likeness(id_: str) -> str:
     """What is left of an id after a spreadsheet or a typist: 0471, 471.0 and 471 are alike."""

@@ -35,6 +35,7 @@ class Table:
         self.places: dict[str, int] = {}
         self.last_line = 0
         """That of the last row read."""
+        self.last_cells: list[str] = []
         self.last_is_short = False
         self._sample: list[list[str]] = []
         if header and header.too_wide:
@@ -87,6 +88,7 @@ class Table:
                 divisions.add(row["division"])
             if len(self._sample) < _ROWS_SAMPLED:
                 self._sample.append(cells)
+            self.last_cells = cells
             yield line, row
         self._warn_of_mixture(sorted(divisions - {""}))
 

@@ -113,6 +113,14 @@ class TimeReader:
     def duration(self, cell: str) -> float | None:
         return None if is_blank(cell) else self._named("duration", cell, self._length)
 
+    def stated_duration(self, cell: str) -> float | None:
+        """Only if it is plainly hours or minutes. Beside a range of dates, a bare number may count days."""
+        has_unit = self._stated_unit or durations.unit_in_title(self._table.title("duration"))
+        try:
+            return (self.duration(cell) or None) if has_unit or number(cell) is None else None
+        except InputError:
+            return None
+
     def _named(self, column: str, cell: str, parse: Callable[[str], T]) -> T:
         try:
             if len(cell) > _LONGEST_TIME:

@@ -38,7 +38,9 @@ def _changed(store: Store, division: IngestState, days: list[dt.date]) -> Iterab
     wanted = set(days)
     for first, last in merge(((day, day) for day in days), bridging=1):
         span = calendar.start_of(first - DAY).timestamp(), calendar.end_of(last).timestamp()
-        found = workloads(calendar, revisions.standing(store, *span))
+        found = workloads(
+            calendar, revisions.standing(store, *span), division.settings.duties.guarantee_hours
+        )
         for day in sorted(wanted.intersection(days_between(first, last))):
             before = said.get(day) or ShapeUpdated(division=store.division, date=day)
             shape = _shape(before, division, found.get(day) or Workload())

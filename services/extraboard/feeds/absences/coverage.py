@@ -1,0 +1,67 @@
+"""The days for which an absence file is complete, so that no row means no absence."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Collection
+from itertools import pairwise
+from typing import NamedTuple
+
+from extraboard.domain.calendar import DAY, Calendar
+from extraboard.domain.stretches import Stretch, Stretches, holds, merge
+from extraboard.domain.workload import ALWAYS_KNOWN, day_at
+from extraboard.feeds.absences.absence import Absence
+from extraboard.feeds.times.clocks import DAY_SECONDS
+
+_SHORTEST_GAP = 21
+"""Days. A small garage can go that long without an absence."""
+_LEAST_ROWS_MISSED = 20
+"""At the file's own rate, a gap would have held so many rows."""
+_FEW_ROWS = 3
+
+
+class FileCoverage(NamedTuple):
+    days: Stretches
+    """Up to yesterday."""
+    strays: list[Absence]
+    """Rows far from all the others, as after a slip in the month or the year. They vouch for no day."""
+    gaps: Stretches
+    """Between the stretches of rows: too long to be a time without absences."""
+
+
+def coverage_of(rows: Collection[Absence], calendar: Calendar, now: float) -> FileCoverage:
+    """It was exported no earlier than its last declaration, and vacations listed beyond prove nothing."""
+    begun = [row for row in rows if row.start <= now and not row.withdrawn]
+    stamps = (row.known_since(now) for row in rows if not row.withdrawn)
+    exported = max((stamp for stamp in stamps if stamp <= now), default=ALWAYS_KNOWN)
+    sudden = [row for row in begun if row.start <= exported + DAY_SECONDS or exported == ALWAYS_KNOWN]
+    counts = Counter(day_at(calendar, row.start) for row in sudden)
+    stretches = _stretches(counts)
+    gaps = tuple((one[1] + DAY, other[0] - DAY) for one, other in pairwise(stretches))
+    outside = {day for day in counts if not holds(stretches, day)}
+    strays = [
+        row
+        for row in (sudden if outside else ())
+        if day_at(calendar, row.start) in outside and not _reaches(row, stretches, calendar)
+    ]
+    yesterday = day_at(calendar, now) - DAY
+    return FileCoverage(merge((first, min(last, yesterday)) for first, last in stretches), strays, gaps)
+
+
+def _stretches(counts: Counter[dt.date]) -> Stretches:
+    def rows_in(stretch: Stretch) -> int:
+        return sum(count for day, count in counts.items() if stretch[0] <= day <= stretch[1])
+
+    clusters = merge(((day, day) for day in counts), bridging=_SHORTEST_GAP - 1)
+    if len(clusters) < 2:
+        return clusters
+    main = max(clusters, key=rows_in)
+    if (most := rows_in(main)) < _FEW_ROWS:
+        return ((clusters[0][0], clusters[-1][1]),)
+    rate = (most - 1) / ((main[1] - main[0]).days + 1)
+    few = min(max(_FEW_ROWS, most / 100), most / 2)
+    return tuple(each for each in merge(clusters, int(_LEAST_ROWS_MISSED / rate)) if rows_in(each) > few)
+
+
+def _reaches(row: Absence, stretches: Stretches, calendar: Calendar) -> bool:
+    """A long leave rightly begins before the file's other rows."""
+    return any(row.start < calendar.start_of(first).timestamp() < row.end for first, _ in stretches)

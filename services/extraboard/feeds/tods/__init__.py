@@ -1,0 +1,1 @@
+"""Schedules in the Transit Operational Data Standard (TODS) 2.1."""
