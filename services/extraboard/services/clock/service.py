@@ -36,20 +36,20 @@ def start(store: Store, event: Event[HistorySettled]) -> None:
 
 
 def tick(store: Store) -> Iterator[Data]:
-    hands, present = STATE.get(store), SETTINGS.in_force(store, store.now.date())
-    if hands is None or present is None:
+    state, present = STATE.get(store), SETTINGS.in_force(store, store.now.date())
+    if state is None or present is None:
         return
     calendar = present.edition.settings.calendar
     today = calendar.day_of(store.now)
-    first = hands.closed_through + DAY if hands.closed_through else _first_to_close(calendar, today)
+    first = state.closed_through + DAY if state.closed_through else _first_to_close(calendar, today)
     for day in days_between(first, today - DAY):
         yield from _close(store, day)
         STATE.put(store, ClockState(closed_through=day))
 
 
 def closed_through(store: Store) -> dt.date | None:
-    hands = STATE.get(store)
-    return hands.closed_through if hands else None
+    state = STATE.get(store)
+    return state.closed_through if state else None
 
 
 def _first_to_close(calendar: Calendar, today: dt.date) -> dt.date:
