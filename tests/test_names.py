@@ -12,9 +12,7 @@ def test_no_class_name_means_two_things():
     for path in sorted(PACKAGE.rglob("*.py")):
         home = path.relative_to(PACKAGE).as_posix()
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ClassDef) and not (
-                home.startswith("planning/markup/") and node.name.startswith("_")
-            ):
+            if isinstance(node, ast.ClassDef):
                 homes[node.name.lstrip("_")].append(home)
 
     assert "Settings" in homes

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from extraboard.domain.measures import Measures
-from extraboard.planning.markup.solver import objective, spread_evenly
+from extraboard.planning.markup.solver import objective_value, spread_evenly
 from extraboard.study.experiments import instance
 from extraboard.study.experiments.findings import findings
 from extraboard.study.experiments.instance import TrialInstance, with_one_scenario
@@ -103,10 +103,10 @@ def test_the_judge_agrees_with_both_objectives_on_the_problems_own_scenario(prob
     assignment = spread_evenly(problem).assignment
     judge = Judge(problem, np.tile(path, (2000, 1, 1)), np.random.default_rng(0))
     assert judge.as_the_paper(assignment).measures.cost == pytest.approx(
-        objective(problem, assignment, "paper")
+        objective_value(problem, assignment, "paper")
     )
     assert judge.in_operation(assignment).measures.cost == pytest.approx(
-        objective(problem, assignment, "operational"), rel=0.01
+        objective_value(problem, assignment, "operational"), rel=0.01
     )
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from pyscipopt import Model, quicksum
 
 from extraboard.planning.markup.master import Linear
-from extraboard.planning.markup.problem import Day, Problem
+from extraboard.planning.markup.problem import Problem, ProblemDay
 from extraboard.planning.markup.solution import OPTIMAL_GAP, Solution
 from extraboard.planning.recourse.terms import Terms
 
@@ -63,7 +63,7 @@ def solve_extensive(problem: Problem, time_limit: float) -> Solution | None:
     )
 
 
-def _add_scenarios(model: Model, terms: Terms, day: Day, spare: Linear) -> None:
+def _add_scenarios(model: Model, terms: Terms, day: ProblemDay, spare: Linear) -> None:
     share = 1 / len(day.scenarios)
     covering = [
         [place for place, duty in enumerate(terms.duties) if period in duty.periods]

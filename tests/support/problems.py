@@ -10,7 +10,7 @@ from extraboard import read_instance
 from extraboard.domain.duties import Duty
 from extraboard.domain.patterns import STANDARD_PATTERNS, parse_pattern
 from extraboard.domain.settings import Slots
-from extraboard.planning.markup.problem import Candidate, Day, Problem
+from extraboard.planning.markup.problem import Problem, ProblemDay, ProblemReserve
 from extraboard.planning.recourse.terms import Terms
 
 INSTANCES = Path(__file__).parents[1] / "instances"
@@ -29,7 +29,7 @@ def small_problem(seed, board=4, patterns=STANDARD_PATTERNS, days=7):
     """A day has four periods, so that every way to cover it can be tried."""
     rng = np.random.default_rng(seed)
     reserves = tuple(
-        Candidate(
+        ProblemReserve(
             id=f"R{number}",
             scores=tuple(float(score) for score in rng.permutation(len(patterns)) + 1),
             absence_probability=tuple(np.resize(rng.integers(0, 30, 7) / 100, days).tolist()),
@@ -41,7 +41,7 @@ def small_problem(seed, board=4, patterns=STANDARD_PATTERNS, days=7):
         patterns=tuple(map(parse_pattern, patterns)),
         reserves=reserves,
         days=tuple(
-            Day(int(rng.random() < 0.3), rng.poisson(board * rng.uniform(0.05, 0.35), (3, 4)))
+            ProblemDay(int(rng.random() < 0.3), rng.poisson(board * rng.uniform(0.05, 0.35), (3, 4)))
             for _ in range(days)
         ),
         terms=Terms(_DUTIES, known_duty_hours=2),

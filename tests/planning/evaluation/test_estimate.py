@@ -5,7 +5,7 @@ from extraboard.domain.duties import DutyRules
 from extraboard.planning.evaluation.estimate import estimate, outlook
 from extraboard.planning.evaluation.scoring import Scorer
 from extraboard.planning.forecast.sampling import draw_paths, planning_scenarios
-from extraboard.planning.markup.problem import Candidate, Day, Problem
+from extraboard.planning.markup.problem import Problem, ProblemDay, ProblemReserve
 from extraboard.planning.recourse.terms import Terms
 from tests.support.histories import HORIZON, forecast_of, past_day, poisson_history, settings
 
@@ -16,9 +16,9 @@ FORECAST = forecast_of(poisson_history(200, lambda date: 6 + 2 * np.sin(date.too
 
 def test_the_estimate_matches_plain_simulation():
     patterns = SETTINGS.offered_patterns
-    reserves = tuple(Candidate(f"R{n}", (0,) * 7, (0.15,) * 14) for n in range(14))
+    reserves = tuple(ProblemReserve(f"R{n}", (0,) * 7, (0.15,) * 14) for n in range(14))
     problem = Problem(
-        patterns, reserves, tuple(Day(2, planning_scenarios(FORECAST, day)) for day in HORIZON), TERMS
+        patterns, reserves, tuple(ProblemDay(2, planning_scenarios(FORECAST, day)) for day in HORIZON), TERMS
     )
     expected = estimate(problem, {f"R{n}": patterns[n % 7].name for n in range(14)}, FORECAST, seed=0)
 

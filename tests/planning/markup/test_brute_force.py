@@ -72,7 +72,7 @@ def test_the_search_of_picks_and_scip_both_find_the_best_under_many_rules(seed, 
 @pytest.mark.parametrize("rule", RULES + TERMS)
 def test_the_smoothed_master_comes_close_even_on_boards_too_small_for_it(rule, monkeypatch):
     """Such boards are enumerated. Here they go the way of large ones."""
-    monkeypatch.setattr(enumeration, "is_small", lambda problem: False)
+    monkeypatch.setattr(enumeration, "is_small", lambda constraints: False)
     for seed in range(3):
         assert_best(with_rule(small_problem(seed, 5, WEEKEND_AND_OTHERS), rule, seed), "operational", 0.005)
 
@@ -93,11 +93,11 @@ def test_an_amendment_moves_others_only_to_save_a_whole_duty(seed, model):
     held = replace(problem, reserves=tuple(replace(r, holds=before[r.id]) for r in problem.reserves))
     amended = with_rule(with_rule(held, "pin", seed), "slots", seed)
 
-    def upset(assignment):
+    def penalty(assignment):
         return problem.terms.known_duty_cost * sum(assignment[id_] != before[id_] for id_ in before)
 
-    after, best = solve(amended, model=model), Oracle(amended, model).best(upset)
+    after, best = solve(amended, model=model), Oracle(amended, model).best(penalty)
     if best == math.inf:  # the pin and the slots conflict
         assert after.broken_rules
     else:
-        assert after.objective + upset(after.assignment) == pytest.approx(best, rel=1e-4)
+        assert after.objective + penalty(after.assignment) == pytest.approx(best, rel=1e-4)

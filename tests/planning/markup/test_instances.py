@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from extraboard.planning.markup.solver import objective, solve
+from extraboard.planning.markup.solver import objective_value, solve
 from tests.support.oracle import Oracle, WithLibraries
 from tests.support.problems import DIVISIONS, OPTIMA, instance
 
@@ -47,6 +47,6 @@ def test_a_time_limit_gives_a_plan_with_its_true_gap():
     problem = instance("division-10")
     solution, best = solve(problem, model="paper", time_limit=1e-3), OPTIMA["division-10"]["paper"]
     assert solution.hit_time_limit and solution.status == "feasible"
-    assert solution.objective == pytest.approx(objective(problem, solution.assignment, "paper"))
+    assert solution.objective == pytest.approx(objective_value(problem, solution.assignment, "paper"))
     assert solution.bound <= best["objective"] <= solution.objective
     assert solution.gap == pytest.approx(1 - solution.bound / solution.objective, abs=1e-8)

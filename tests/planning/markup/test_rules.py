@@ -7,7 +7,7 @@ import pytest
 
 from extraboard.domain.settings import Slots
 from extraboard.planning.markup.awards import award_slots, spread_evenly
-from extraboard.planning.markup.rules import broken_rules
+from extraboard.planning.markup.rules.checking import broken_rules
 from extraboard.planning.markup.solver import solve
 from tests.support.oracle import breaches, lawful_plans
 from tests.support.problems import WEEKENDS, small_problem, weekend_lovers, with_rule

@@ -9,24 +9,27 @@ from pyscipopt import quicksum
 
 from extraboard.domain.errors import InputError
 from extraboard.domain.settings import Slots
-from extraboard.planning.markup.master import Master, changes, least_slot_breach
+from extraboard.planning.markup.master import Master, changes, loosened
 from extraboard.planning.markup.problem import Plan, Problem
-from extraboard.planning.markup.rules import broken_rules, open_patterns, pick_order
+from extraboard.planning.markup.rules.checking import check
+from extraboard.planning.markup.rules.constraints import Constraints
+from extraboard.planning.markup.rules.seniority import pick_order
 from extraboard.planning.markup.solution import Solution
 
 
-def spread_evenly(problem: Problem) -> Solution:
+def spread_evenly(problem: Problem, excused: Mapping[str, str] | None = None) -> Solution:
     """For a division with no history: as many on each pattern as the rules allow, then by preference."""
     started = time.monotonic()
-    master = Master(problem, slot_breach=least_slot_breach(problem) if problem.slots else 0)
+    constraints = loosened(Constraints.of(problem, excused))
+    master = Master(constraints)
     board, welfare = len(problem.reserves), problem.welfare()
     # Each aim outweighs all that follow it: few changes, then an even spread, then preferences.
     squares = {count: float(count**2) for count in range(board + 1)}
     unevenness = quicksum(master.priced(count, squares) for count in master.counts)
     wishes = welfare / (1 + np.ptp(welfare, axis=1).sum())
-    outcome = master.minimize(unevenness + master.total((1 + board**2) * changes(problem) - wishes))
-    assert outcome
-    return _solution(problem, outcome.plan, started)
+    solved = master.minimize(unevenness + master.total((1 + board**2) * changes(problem) - wishes))
+    assert solved
+    return _solution(constraints, solved.plan, started)
 
 
 def award_slots(problem: Problem, slots: Mapping[str, int]) -> Solution:
@@ -40,16 +43,17 @@ def award_slots(problem: Problem, slots: Mapping[str, int]) -> Solution:
         raise InputError(f"slots: {min(unknown)} is not one of the patterns {', '.join(names)}")
     left = [slots.get(name, 0) for name in names]
     limits = {name: Slots(most=most) for name, most in zip(names, left, strict=True)}
-    open_to = open_patterns(problem)
+    constraints = Constraints.of(replace(problem, award="seniority", slots=limits))
+    open_to = constraints.open
     plan = np.zeros(len(problem.reserves), dtype=np.int64)
     for place in sorted(pick_order(problem), key=lambda place: problem.reserves[place].pinned is None):
         scores = problem.reserves[place].scores
         plan[place] = max(np.flatnonzero(open_to[place]), key=lambda p: (left[p] > 0, scores[p], left[p]))
         left[plan[place]] -= 1
-    return _solution(replace(problem, award="seniority", slots=limits), plan, started)
+    return _solution(constraints, plan, started)
 
 
-def _solution(problem: Problem, plan: Plan, started: float) -> Solution:
-    assignment = problem.assignment_of(plan)
-    broken = broken_rules(problem, assignment)
+def _solution(constraints: Constraints, plan: Plan, started: float) -> Solution:
+    assignment = constraints.problem.assignment_of(plan)
+    broken = check(constraints, plan)
     return Solution("feasible", assignment, seconds=time.monotonic() - started, broken_rules=broken)

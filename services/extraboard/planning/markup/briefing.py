@@ -16,7 +16,7 @@ from extraboard.planning.evaluation.estimate import estimate
 from extraboard.planning.forecast.reserve_absence import absence_probabilities
 from extraboard.planning.forecast.sampling import planning_scenarios
 from extraboard.planning.markup.explain import Explanation, why_not
-from extraboard.planning.markup.problem import Candidate, Day, Problem
+from extraboard.planning.markup.problem import Problem, ProblemDay, ProblemReserve
 from extraboard.planning.recourse.terms import Terms
 
 _EVERY_DAY = Pattern("every day", frozenset())
@@ -28,7 +28,7 @@ def problem_of(briefing: Briefing, holds: Mapping[str, str] | None = None) -> Pr
     places = {reserve.id: place for place, reserve in enumerate(by_seniority(briefing.members))}
     board = {member.id for member in briefing.board}
     candidates = tuple(
-        Candidate(
+        ProblemReserve(
             id=member.id,
             scores=member.scores(settings.patterns),
             absence_probability=tuple(absence[briefing.days_done :].tolist()),
@@ -55,6 +55,7 @@ def problem_of(briefing: Briefing, holds: Mapping[str, str] | None = None) -> Pr
         first_weekday=briefing.days_done % 7,
         award=settings.rules.award,
         max_consecutive_days=settings.rules.max_consecutive_days,
+        rules=settings.rules,
         slots=briefing.slots,
     )
 
@@ -68,7 +69,7 @@ def expectation_of(briefing: Briefing, assignment: Mapping[str, str]) -> Expecta
     for member, absence in zip(briefing.members, _absence(briefing), strict=True):
         days = briefing.days_of(member, assignment.get(member.id))
         free = frozenset(index for index, letter in enumerate(days) if letter != WORK)
-        candidates.append(Candidate(member.id, (0,), tuple(absence.tolist()), days_away=free))
+        candidates.append(ProblemReserve(member.id, (0,), tuple(absence.tolist()), days_away=free))
     rota = Problem((_EVERY_DAY,), tuple(candidates), _days(briefing), Terms.of(briefing.settings))
     return estimate(
         rota, {member.id: _EVERY_DAY.name for member in briefing.members}, briefing.forecast, briefing.seed
@@ -84,10 +85,10 @@ def explain(briefing: Briefing, assignment: Mapping[str, str], reserve_id: str, 
     return why_not(problem, assignment, reserve_id, briefing.settings.offered(pattern))
 
 
-def _days(briefing: Briefing) -> tuple[Day, ...]:
+def _days(briefing: Briefing) -> tuple[ProblemDay, ...]:
     nothing = np.zeros((0, MINUTES_A_DAY // briefing.settings.period_minutes), dtype=np.int64)
     return tuple(
-        Day(known, planning_scenarios(briefing.forecast, date) if briefing.forecast else nothing)
+        ProblemDay(known, planning_scenarios(briefing.forecast, date) if briefing.forecast else nothing)
         for date, known in zip(briefing.dates, briefing.known_duties, strict=True)
     )
 

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from extraboard.planning.markup.operational import OperationalCosting
-from extraboard.planning.markup.problem import Plan, Problem
-from extraboard.planning.markup.rules import open_patterns, pick_order, slots_missed
+from extraboard.planning.markup.operational import OperationalObjective
+from extraboard.planning.markup.problem import Plan
+from extraboard.planning.markup.rules.constraints import Constraints
+from extraboard.planning.markup.rules.seniority import pick_order
 from extraboard.planning.recourse.simplex import Floats, Ints
 
 _MOST_PLANS = 1_000_000
@@ -21,26 +22,29 @@ Options = dict[int, Ints]
 """Each reserve's open patterns. An array over all plans has an axis for each, in this order."""
 
 
-def is_small(problem: Problem) -> bool:
-    if len(problem.reserves) > _MOST_RESERVES:
-        return False
-    return math.prod(open_patterns(problem).sum(axis=1).tolist()) <= _MOST_PLANS
+def is_small(constraints: Constraints) -> bool:
+    choices = constraints.open.sum(axis=1).tolist()
+    return len(choices) <= _MOST_RESERVES and math.prod(choices) <= _MOST_PLANS
 
 
-def cheapest(costing: OperationalCosting, extras: Floats, slot_breach: int) -> Plan | None:
-    """`extras`, by reserve and pattern, are added to the cost. In a tie the senior gets the better choice."""
-    problem, board = costing.problem, len(costing.problem.reserves)
-    open_to, options = open_patterns(problem), {}
+def cheapest(
+    objective: OperationalObjective, constraints: Constraints, assignment_costs: Floats
+) -> Plan | None:
+    """In a tie the senior gets the better choice."""
+    problem, board = objective.problem, len(objective.problem.reserves)
+    open_to, options = constraints.open, {}
     for reserve in pick_order(problem):
         by_wish = np.argsort(np.negative(problem.reserves[reserve].scores), kind="stable")
         options[reserve] = by_wish[open_to[reserve, by_wish]]
 
-    costing.recourse.widen(np.zeros_like(costing.kind_of_day), np.full_like(costing.kind_of_day, board))
-    values = _sums(options, costing.pay + extras).astype(float)
-    for kind, table in enumerate(costing.tables()):
-        bits = np.outer(costing.available[:, kind] << np.arange(board), costing.working[:, kind])
-        values += _by_crew(table, costing.absence[:, kind])[_sums(options, bits)]
-    values[~_allowed(problem, options, slot_breach)] = np.inf
+    objective.value_function.widen(
+        np.zeros_like(objective.kind_of_day), np.full_like(objective.kind_of_day, board)
+    )
+    values = _sums(options, objective.pay + assignment_costs).astype(float)
+    for kind, table in enumerate(objective.tables()):
+        bits = np.outer(objective.available[:, kind] << np.arange(board), objective.working[:, kind])
+        values += _by_crew(table, objective.absence[:, kind])[_sums(options, bits)]
+    values[~_allowed(constraints, options)] = np.inf
     if values.min() == np.inf:
         return None
     choices = np.unravel_index((values <= values.min() + 1e-9).argmax(), values.shape)
@@ -64,17 +68,14 @@ def _by_crew(table: Floats, absence: Floats) -> Floats:
     return costs[:, 0]
 
 
-def _allowed(problem: Problem, options: Options, slot_breach: int) -> NDArray[np.bool_]:
-    missed = np.zeros([len(places) for places in options.values()], dtype=np.int64)
-    for pattern, holds in zip(problem.patterns, np.eye(len(problem.patterns), dtype=np.int64), strict=True):
-        if limits := problem.slots.get(pattern.name):
-            missed += slots_missed(limits, _sums(options, np.tile(holds, (len(options), 1))))
-    allowed = np.asarray(missed <= slot_breach)
-    if problem.award == "seniority":
+def _allowed(constraints: Constraints, options: Options) -> NDArray[np.bool_]:
+    violation = np.zeros([len(places) for places in options.values()], dtype=np.int64)
+    for quota in constraints.quotas:
+        violation += quota.violation(_sums(options, quota.counted))
+    allowed = np.asarray(violation <= constraints.allowed_violation)
+    if seniority := constraints.seniority:
         held = dict(zip(options, np.ix_(*options.values()), strict=True))
         for senior, junior in combinations(options, 2):
-            if not problem.reserves[junior].pinned:
-                scores = np.array(problem.reserves[senior].scores)
-                envied = scores[held[junior]] > scores[held[senior]]
-                allowed &= ~(envied & np.isin(held[junior], options[senior]))
+            if not seniority.exempt[junior]:
+                allowed &= ~seniority.prefers[senior, held[senior], held[junior]]
     return allowed

@@ -4,13 +4,15 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
-from extraboard.domain.broken_rule import RuleName
 from extraboard.domain.errors import InputError
 from extraboard.domain.patterns import Pattern
 from extraboard.domain.record import Record
 from extraboard.domain.settings import Slots
-from extraboard.planning.markup.problem import Candidate, Problem
-from extraboard.planning.markup.rules import broken_rules, listed, objections, pick_order
+from extraboard.planning.markup.problem import Problem, ProblemReserve
+from extraboard.planning.markup.rules.checking import broken_rules, listed
+from extraboard.planning.markup.rules.linking import linking_rule
+from extraboard.planning.markup.rules.personal import objections
+from extraboard.planning.markup.rules.seniority import pick_order
 from extraboard.planning.markup.solution import Solution
 from extraboard.planning.markup.solver import appraise, solve, spread_evenly
 
@@ -23,7 +25,7 @@ class Move(Record):
 
 class Explanation(Record):
     message: str
-    rule: RuleName | None = None
+    rule: str | None = None
     """The rule that stands in the way, if one does."""
     moves: tuple[Move, ...] = ()
     """The other reserves who would have to change."""
@@ -45,16 +47,19 @@ def why_not(problem: Problem, assignment: Mapping[str, str], reserve_id: str, pa
     standing = _as_it_stands(problem, assignment)
     if assignment[reserve_id] == pattern:
         return Explanation(message=f"{reserve_id} already has {pattern}.")
-    for rule, why in objections(problem, reserve, wanted).items():
-        return Explanation(message=f"{why}.", rule=rule)
+    for rule, objection in objections(problem, reserve, wanted).items():
+        return Explanation(message=f"{objection.why}.", rule=rule)
 
-    best = _best_way(standing, reserve_id, pattern)
+    best = _best_way(standing, assignment, reserve_id, pattern)
     seniority = _seniority_reason(problem, assignment, reserve, wanted)
     for broken in best.broken_rules:
-        if broken.rule == "slots" and seniority:
-            return Explanation(message=f"{seniority} The limits on slots allow no more.", rule="seniority")
-        if broken.rule == "slots":
-            return Explanation(message=f"The slots do not allow it. At best, {broken.message}", rule="slots")
+        if (linking := linking_rule(broken.rule)) is None:
+            continue
+        if seniority:
+            message = f"{seniority} The limits on {linking.plural} allow no more."
+            return Explanation(message=message, rule="seniority")
+        message = f"The {linking.plural} do not allow it. At best, {broken.message}"
+        return Explanation(message=message, rule=linking.name)
     moves = tuple(
         Move(reserve=other, before=assignment[other], after=after)
         for other, after in best.assignment.items()
@@ -69,22 +74,16 @@ def why_not(problem: Problem, assignment: Mapping[str, str], reserve_id: str, pa
 
 def _as_it_stands(problem: Problem, assignment: Mapping[str, str]) -> Problem:
     """With everyone holding their pattern. Rules already broken are waived: nobody asked to mend them."""
-    waived = {broken.reserves[0] for broken in broken_rules(problem, assignment) if broken.rule != "slots"}
+    broken = broken_rules(problem, assignment)
+    waived = {rule.reserves[0] for rule in broken if not linking_rule(rule.rule)}
     reserves = tuple(
         replace(r, holds=assignment[r.id], pinned=assignment[r.id] if r.id in waived else r.pinned)
         for r in problem.reserves
     )
-    counts = Counter(reserve.holds for reserve in reserves)
-    slots = {
-        name: Slots(
-            least=min(old.least, counts[name]), most=None if old.most is None else max(old.most, counts[name])
-        )
-        for name, old in problem.slots.items()
-    }
-    return replace(problem, reserves=reserves, slots=slots)
+    return replace(problem, reserves=reserves)
 
 
-def _best_way(standing: Problem, reserve_id: str, pattern: str) -> Solution:
+def _best_way(standing: Problem, held: Mapping[str, str], reserve_id: str, pattern: str) -> Solution:
     """The cheaper of the fewest moves and of a trade, which leaves each pattern as many slots as it has."""
     # Not a pin, which would let them jump the queue under seniority.
     others = frozenset(other.name for other in standing.patterns) - {pattern}
@@ -93,18 +92,20 @@ def _best_way(standing: Problem, reserve_id: str, pattern: str) -> Solution:
     )
     asked = replace(standing, reserves=reserves)
     if not asked.has_scenarios:
-        return spread_evenly(asked)
-    fewest = solve(asked)
+        return spread_evenly(asked, excused=held)
+    fewest = solve(asked, excused=held)
     counts = Counter(reserve.holds for reserve in reserves)
     if asked.award == "seniority" or not counts[pattern]:
         return fewest
-    trade = solve(replace(asked, slots={p.name: Slots(most=counts[p.name]) for p in asked.patterns}))
-    possible = all(broken.rule != "slots" for broken in trade.broken_rules)
+    trade = solve(
+        replace(asked, slots={p.name: Slots(most=counts[p.name]) for p in asked.patterns}), excused=held
+    )
+    possible = not any(linking_rule(broken.rule) for broken in trade.broken_rules)
     return trade if possible and (trade.objective or 0) < (fewest.objective or 0) - 1e-3 else fewest
 
 
 def _seniority_reason(
-    problem: Problem, assignment: Mapping[str, str], reserve: Candidate, wanted: Pattern
+    problem: Problem, assignment: Mapping[str, str], reserve: ProblemReserve, wanted: Pattern
 ) -> str | None:
     if problem.award != "seniority":
         return None

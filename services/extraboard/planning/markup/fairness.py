@@ -7,7 +7,7 @@ _MEMORY = 0.7
 
 
 def fairness_weights(history: Mapping[str, Sequence[float]], weight: float) -> dict[str, float]:
-    """A `Candidate.weight` for each reserve in `history`.
+    """A `ProblemReserve.weight` for each reserve in `history`.
 
     `history` holds each reserve's past scores as a share of their best, oldest first, and only for the
     horizons that they worked. Someone with no history is weighed as the average reserve, which is 1.

@@ -13,23 +13,23 @@ from extraboard.domain.errors import InputError, describe
 from extraboard.domain.patterns import Pattern
 from extraboard.domain.record import Id, Record
 from extraboard.domain.roster import MOST_RESERVES
-from extraboard.planning.markup.problem import Candidate, Day, Problem
+from extraboard.planning.markup.problem import Problem, ProblemDay, ProblemReserve
 from extraboard.planning.recourse.terms import Terms
 
 _Count = Annotated[int, Field(ge=0, le=100_000)]
 
 
-class _Pattern(Record):
+class _PatternJson(Record):
     name: Id
     days_off: Annotated[list[Annotated[int, Field(ge=0, le=6)]], Field(max_length=7)]
 
 
-class _Duty(Record):
+class _DutyJson(Record):
     periods: Annotated[list[_Count], Field(min_length=1)]
     cost: Price
 
 
-class _Reserve(Record):
+class _ReserveJson(Record):
     id: Id
     scores: list[Annotated[float, Field(ge=-1e6, le=1e6)]]
     absence_probability: Annotated[
@@ -37,20 +37,20 @@ class _Reserve(Record):
     ]
 
 
-class _Day(Record):
+class _DayJson(Record):
     known_duties: _Count
     scenarios: Annotated[list[list[_Count]], Field(min_length=1, max_length=10_000)]
 
 
-class _Instance(Record):
+class _InstanceJson(Record):
     format: Literal["extraboard-instance/1"] = "extraboard-instance/1"
     period_minutes: int = Field(default=60, ge=15, le=MINUTES_A_DAY)
     cancelled_service_cost: Price
     welfare_weight: Price
-    patterns: Annotated[list[_Pattern], Field(min_length=1, max_length=128)]
-    duties: Annotated[list[_Duty], Field(min_length=1, max_length=10_000)]
-    reserves: Annotated[list[_Reserve], Field(max_length=MOST_RESERVES)]
-    days: Annotated[list[_Day], Field(min_length=1, max_length=28)]
+    patterns: Annotated[list[_PatternJson], Field(min_length=1, max_length=128)]
+    duties: Annotated[list[_DutyJson], Field(min_length=1, max_length=10_000)]
+    reserves: Annotated[list[_ReserveJson], Field(max_length=MOST_RESERVES)]
+    days: Annotated[list[_DayJson], Field(min_length=1, max_length=28)]
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
@@ -85,17 +85,19 @@ def parse_instance(data: Mapping[str, object]) -> Problem:
     if not isinstance(data, Mapping):
         raise InputError("an instance is one JSON object, with patterns, duties, reserves and days")
     try:
-        instance = _Instance.model_validate(data)
+        instance = _InstanceJson.model_validate(data)
     except ValidationError as error:
         raise InputError(describe(error)) from None
     weekdays = [day % 7 for day in range(len(instance.days))]
     return Problem(
         patterns=tuple(Pattern(pattern.name, frozenset(pattern.days_off)) for pattern in instance.patterns),
         reserves=tuple(
-            Candidate(r.id, tuple(r.scores), tuple(r.absence_probability[day] for day in weekdays))
+            ProblemReserve(r.id, tuple(r.scores), tuple(r.absence_probability[day] for day in weekdays))
             for r in instance.reserves
         ),
-        days=tuple(Day(day.known_duties, np.array(day.scenarios, dtype=np.int64)) for day in instance.days),
+        days=tuple(
+            ProblemDay(day.known_duties, np.array(day.scenarios, dtype=np.int64)) for day in instance.days
+        ),
         terms=Terms(
             duties=tuple(Duty(tuple(duty.periods), duty.cost) for duty in instance.duties),
             period_minutes=instance.period_minutes,

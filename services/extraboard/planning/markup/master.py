@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from operator import mul
 from typing import Any
@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from pyscipopt import SCIP_PARAMSETTING, Model, quicksum  # type: ignore[attr-defined]
 
 from extraboard.planning.markup.problem import Plan, Problem
-from extraboard.planning.markup.rules import open_patterns, pick_order
+from extraboard.planning.markup.rules.constraints import Constraints
+from extraboard.planning.markup.rules.seniority import Seniority, pick_order
 from extraboard.planning.recourse.simplex import Floats
 
 Linear = Any
@@ -26,14 +27,14 @@ class Priority(IntEnum):
     """Of the sums that SCIP branches on, the highest first."""
 
     ABSENT = 5
-    ON_HAND = 4
+    HEADCOUNT = 4
     SLOTS = 3
     WELFARE = 2
     ABSENCE_LEVELS = 1
 
 
 @dataclass(frozen=True)
-class Outcome:
+class MasterSolution:
     shares: Floats
     """By reserve and pattern. Zeros and ones, unless the master was relaxed."""
     value: float
@@ -47,26 +48,25 @@ class Outcome:
 
 
 class Master:
-    def __init__(self, problem: Problem, *, slot_breach: int | None = 0, relaxed: bool = False) -> None:
-        """`slot_breach` is how far, in all, the counts may miss their slots. None leaves it open."""
+    def __init__(self, constraints: Constraints, *, relaxed: bool = False) -> None:
+        problem = constraints.problem
         self.problem, self.relaxed = problem, relaxed
         self.model = Model()
         self.model.hideOutput()
-        self._open = open_patterns(problem)
-        self._groups = _alike(problem, self._open)
+        self._groups = _alike(constraints)
         self._firsts = [group[0] for group in self._groups]
         self._taken: list[dict[int, Linear]] = []
         for group in self._groups:
-            places = np.flatnonzero(self._open[group[0]]).tolist()
+            places = np.flatnonzero(constraints.open[group[0]]).tolist()
             self._taken.append({place: self.whole(len(group)) for place in places})
             self.model.addCons(quicksum(self._taken[-1].values()) == len(group))
 
         self.counts = [self.counter(Priority.SLOTS, len(problem.reserves)) for _ in problem.patterns]
         for place, count in enumerate(self.counts):
             self.model.addCons(quicksum(taken[place] for taken in self._taken if place in taken) == count)
-        self.breach = self._keep_slots(slot_breach)
-        if problem.award == "seniority":
-            self._keep_seniority()
+        self.violation = self._keep_quotas(constraints)
+        if constraints.seniority:
+            self._keep_seniority(constraints.seniority)
 
     def whole(self, most: int, least: int = 0) -> Linear:
         return self.model.addVar(vtype="C" if self.relaxed else "I", lb=least, ub=most)
@@ -94,10 +94,11 @@ class Master:
         if 0 < steps.max(initial=0) <= _MOST_STEPS:
             self.model.addCons(self.total(steps) == self.counter(priority, int(steps.max(axis=1).sum())))
 
-    def rostered(self, working: NDArray[np.bool_], available: NDArray[np.bool_]) -> Linear:
-        """On a day that these patterns work and these reserves are not away."""
-        everyone = quicksum(self.counts[place] for place in np.flatnonzero(working))
-        return everyone - self.total(np.outer(~available, working).astype(float))
+    def headcount(self, counted: NDArray[np.bool_]) -> Linear:
+        """`total`, but through the counts of the patterns, which SCIP branches on."""
+        patterns = counted.any(axis=0)
+        everyone = quicksum(self.counts[place] for place in np.flatnonzero(patterns))
+        return everyone - self.total((patterns & ~counted).astype(float))
 
     def priced(self, count: Linear, prices: dict[int, float]) -> Linear:
         """Any function of a count, convex or not."""
@@ -113,30 +114,27 @@ class Master:
         self.model.addCons(count - quicksum(stretches) == least)
         return prices[0] + quicksum(map(mul, slopes.tolist(), stretches))
 
-    def _keep_slots(self, most_breach: int | None) -> Linear:
+    def _keep_quotas(self, constraints: Constraints) -> Linear:
         misses = []
-        for pattern, count in zip(self.problem.patterns, self.counts, strict=True):
-            if limits := self.problem.slots.get(pattern.name):
-                misses.append(self.model.addVar(ub=most_breach))
-                self.model.addCons(count + misses[-1] >= limits.least)
-                if limits.most is not None:
-                    self.model.addCons(count - misses[-1] <= limits.most)
-        if most_breach:
-            self.model.addCons(quicksum(misses) <= most_breach)
+        for quota in constraints.quotas:
+            count = self.headcount(quota.counted)
+            misses.append(self.model.addVar(ub=constraints.allowed_violation))
+            self.model.addCons(count + misses[-1] >= quota.least)
+            if quota.most is not None:
+                self.model.addCons(count - misses[-1] <= quota.most)
+        if constraints.allowed_violation:
+            self.model.addCons(quicksum(misses) <= constraints.allowed_violation)
         return quicksum(misses)
 
-    def _keep_seniority(self) -> None:
-        """If a junior holds a pattern, each senior who could work it has something at least as good.
-
-        Pinned reserves stand outside the pick. Or else one junior pinned to Sat-Sun would drag in the board.
-        """
+    def _keep_seniority(self, seniority: Seniority) -> None:
+        """If a junior holds a pattern, each senior who could work it has something at least as good."""
         left: dict[int, Linear] = {}
         for group, taken in zip(reversed(self._groups), reversed(self._taken), strict=True):
-            reserve = self.problem.reserves[group[0]]
-            if reserve.pinned:
+            (reserve,) = group
+            if seniority.exempt[reserve]:
                 continue
             for place in taken:
-                as_good = [taken[other] for other in taken if reserve.scores[other] >= reserve.scores[place]]
+                as_good = [taken[other] for other in taken if not seniority.prefers[reserve, other, place]]
                 still_left = self.whole(1)
                 self.model.addCons(still_left >= taken[place])
                 if place in left:
@@ -145,7 +143,9 @@ class Master:
                     self.model.addCons(quicksum(as_good) >= still_left)
                 left[place] = still_left
 
-    def minimize(self, objective: Linear, *, gap: float = 0, seconds: float | None = None) -> Outcome | None:
+    def minimize(
+        self, objective: Linear, *, gap: float = 0, seconds: float | None = None
+    ) -> MasterSolution | None:
         """None if there is no plan. If there is one, this runs until it has one, whatever the limits."""
         model = self.model
         model.setObjective(objective)
@@ -167,7 +167,7 @@ class Master:
         if not model.getNSols():
             return None
         bound = -math.inf if model.isInfinity(-model.getDualbound()) else model.getDualbound()
-        return Outcome(self._shares(), model.getObjVal(), bound, hit_time_limit)
+        return MasterSolution(self._shares(), model.getObjVal(), bound, hit_time_limit)
 
     def _shares(self) -> Floats:
         welfare = self.problem.welfare()
@@ -183,20 +183,22 @@ class Master:
         return shares
 
 
-def _alike(problem: Problem, open_to: NDArray[np.bool_]) -> list[list[int]]:
+def _alike(constraints: Constraints) -> list[list[int]]:
     """Reserves whom the model cannot tell apart, in order of seniority."""
     groups: dict[object, list[int]] = defaultdict(list)
+    problem = constraints.problem
     welfare = problem.welfare()
     for place in pick_order(problem):
         reserve = problem.reserves[place]
         traits = (
             *welfare[place],
-            *open_to[place],
+            *constraints.open[place],
+            *(quota.counted[place].tobytes() for quota in constraints.quotas),
             *reserve.absence_probability,
             reserve.days_away,
             reserve.holds,
         )
-        groups[place if problem.award == "seniority" else traits].append(place)
+        groups[place if constraints.seniority else traits].append(place)
     return list(groups.values())
 
 
@@ -206,9 +208,12 @@ def changes(problem: Problem) -> Floats:
     return np.array(rows, dtype=float).reshape(len(problem.reserves), len(problem.patterns))
 
 
-def least_slot_breach(problem: Problem) -> int:
-    """Slots are the last rule to hold, so they bend as far as the others demand."""
-    master = Master(problem, slot_breach=None)
-    outcome = master.minimize(master.breach)
-    assert outcome  # everyone's favorite open pattern keeps every other rule
-    return round(outcome.value)
+def loosened(constraints: Constraints) -> Constraints:
+    """Quotas are the last rules to hold, so they bend as far as the others demand."""
+    if not constraints.quotas:
+        return constraints
+    most = sum(quota.least + len(constraints.open) for quota in constraints.quotas)
+    master = Master(replace(constraints, allowed_violation=most))
+    solved = master.minimize(master.violation)
+    assert solved  # everyone's favorite open pattern keeps every other rule
+    return replace(constraints, allowed_violation=round(solved.value))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from extraboard.planning.markup.costing import Appraisal, Costing, Curve, lower_hull
 from extraboard.planning.markup.master import Linear, Master, Priority
+from extraboard.planning.markup.objective import Appraisal, Objective, PiecewiseCost, lower_hull
 from extraboard.planning.markup.problem import Plan, Problem
 from extraboard.planning.recourse.simplex import Floats
 
@@ -11,7 +11,7 @@ _NEGLIGIBLE = 1e-6
 """Counts rarer than this keep their lower bound, which moves a cost in its eighth digit."""
 
 
-class OperationalCosting(Costing):
+class OperationalObjective(Objective):
     gap_of = "the smoothed objective, in which absences are binomial"
 
     def __init__(self, problem: Problem) -> None:
@@ -30,14 +30,14 @@ class OperationalCosting(Costing):
             laws[:, 1:] += moved[:, :-1]
         return laws
 
-    def focus(self, rostered: Floats, margin: int = 0) -> bool:
+    def tabulate_near(self, rostered: Floats, margin: int = 0) -> bool:
         self._typical = (rostered * self.absence).sum(axis=0) / rostered.sum(axis=0).clip(1e-9)
         self._usual = rostered.sum(axis=0)
         # A fractional plan would look riskier than any real one, so take as many whole reserves in its place.
         if ((rostered > 1e-6) & (rostered < 1 - 1e-6)).any():
             rostered = np.diff(np.rint(rostered.cumsum(axis=0)), axis=0, prepend=0)
         below = self._laws(rostered).cumsum(axis=1)[self.kind_of_day]
-        return self.recourse.widen(
+        return self.value_function.widen(
             (below < _NEGLIGIBLE).sum(axis=1), (below < 1 - _NEGLIGIBLE).sum(axis=1), margin
         )
 
@@ -47,8 +47,8 @@ class OperationalCosting(Costing):
         for kind, table in enumerate(self.tables()):
             working, available, rate = self.working[:, kind], self.available[:, kind], self._typical[kind]
             board = int(available.sum())
-            rostered = master.counter(Priority.ON_HAND, board)
-            master.model.addCons(master.rostered(working, available) == rostered)
+            rostered = master.counter(Priority.HEADCOUNT, board)
+            master.model.addCons(master.headcount(np.outer(available, working)) == rostered)
             excess, day_cost = master.model.addVar(lb=None), master.model.addVar()
             master.model.addCons(
                 master.total(np.outer((self.absence[:, kind] - rate) * available, working)) == excess
@@ -65,7 +65,7 @@ class OperationalCosting(Costing):
                 cost += master.priced(rostered, dict(enumerate((smooth - convex).tolist())))
         return cost
 
-    def curves(self) -> list[Curve]:
+    def curves(self) -> list[PiecewiseCost]:
         """Here someone who is absent more often than is typical counts as a little less than one reserve."""
         curves = []
         for kind, table in enumerate(self.tables()):
@@ -79,16 +79,16 @@ class OperationalCosting(Costing):
             halves[1::2] -= np.diff(slopes) / 4
             totals = np.append(np.arange(len(halves)) / 2, each.sum() + len(smooth))
             costs = np.append(halves, halves[-1])
-            curves.append(Curve(np.outer(each, self.working[:, kind]), totals, costs, slopes[usual]))
+            curves.append(PiecewiseCost(np.outer(each, self.working[:, kind]), totals, costs, slopes[usual]))
         return curves
 
     def appraise(self, plan: Plan) -> Appraisal:
         rostered = self.rostered(self.shares(plan))
-        self.focus(rostered)
+        self.tabulate_near(rostered)
         laws, pay = self._laws(rostered)[self.kind_of_day], self.pay[np.arange(len(plan)), plan].sum()
         return Appraisal(
-            float(pay + (laws * self.recourse.costs).sum()),
-            float((laws * self.recourse.cancelled_hours).sum()),
+            float(pay + (laws * self.value_function.costs).sum()),
+            float((laws * self.value_function.cancelled_hours).sum()),
         )
 
 

@@ -5,15 +5,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from extraboard.planning.markup.costing import FORBIDDING, Appraisal, Costing, Curve, lower_hull
 from extraboard.planning.markup.master import Linear, Master, Priority
+from extraboard.planning.markup.objective import BIG_M, Appraisal, Objective, PiecewiseCost, lower_hull
 from extraboard.planning.markup.problem import Plan, Problem
 from extraboard.planning.recourse.simplex import Floats, Ints
 
 _FINEST = 10**6
 
 
-class PaperCosting(Costing):
+class PaperObjective(Objective):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         # In whole units, because thirty reserves at 0.1 leave 27 and floats say 26.
@@ -21,21 +21,21 @@ class PaperCosting(Costing):
         self._scale = min(math.lcm(*(fraction.denominator for fraction in fractions)), _FINEST)
         self._units = np.rint(self.absence * self._scale)
         self._known = np.array([day.known_duties for day in problem.days])
-        self._bumpy: set[int] = set()
+        self._nonconvex: set[int] = set()
         """Kinds of day on which a plan has stood where the cost is not convex."""
 
     def _present(self, rostered: Floats) -> Ints:
         units = (rostered * (self._scale - self._units)).sum(axis=0)
         return np.asarray(np.rint(units).astype(np.int64) // self._scale)[self.kind_of_day]
 
-    def focus(self, rostered: Floats, margin: int = 0) -> bool:
+    def tabulate_near(self, rostered: Floats, margin: int = 0) -> bool:
         present = self._present(rostered)
-        grew = self.recourse.widen(present, present, 2 * margin)
+        grew = self.value_function.widen(present, present, 2 * margin)
         for kind, (days, table) in enumerate(zip(self.days_of_kind, self.tables(), strict=True)):
             least, at = self._known[days].max(), present[days[0]]
-            bumpy = at >= least and table[at] > lower_hull(table[least:])[at - least] + 1e-7
-            if bumpy and kind not in self._bumpy:
-                self._bumpy.add(kind)
+            nonconvex = at >= least and table[at] > lower_hull(table[least:])[at - least] + 1e-7
+            if nonconvex and kind not in self._nonconvex:
+                self._nonconvex.add(kind)
                 grew = True
         return grew
 
@@ -50,8 +50,11 @@ class PaperCosting(Costing):
         cost, board = 0, len(self.problem.reserves)
         for kind, (days, table) in enumerate(zip(self.days_of_kind, self.tables(), strict=True)):
             working, available, units = self.working[:, kind], self.available[:, kind], self._units[:, kind]
-            present, absent = master.counter(Priority.ON_HAND, board), master.counter(Priority.ABSENT, board)
-            master.model.addCons(master.rostered(working, available) == present + absent)
+            present, absent = (
+                master.counter(Priority.HEADCOUNT, board),
+                master.counter(Priority.ABSENT, board),
+            )
+            master.model.addCons(master.headcount(np.outer(available, working)) == present + absent)
             expected = master.total(np.outer(units * available, working))
             master.model.addCons((self._scale * absent - expected <= self._scale - 1) >= 0)
             master.count_steps(Priority.ABSENCE_LEVELS, np.outer(_levels(units) * available, working))
@@ -59,22 +62,24 @@ class PaperCosting(Costing):
             known = self._known[days]
             master.model.addCons(present >= int(known.max()))
             least = min(int(known.max()), board)
-            if kind in self._bumpy:
+            if kind in self._nonconvex:
                 cost += master.priced(present, dict(enumerate(table[least:].tolist(), least)))
             else:
                 cost += master.priced_convex(present, least, lower_hull(table[least:]))
             cost += self.problem.terms.plain_duty.cost * (len(days) * present - int(known.sum()))
         return cost
 
-    def curves(self) -> list[Curve]:
+    def curves(self) -> list[PiecewiseCost]:
         curves, guarantee = [], self.problem.terms.plain_duty.cost
         for kind, (days, table) in enumerate(zip(self.days_of_kind, self.tables(), strict=True)):
             spare = np.arange(len(table))[:, None] - self._known[days]
-            costs = table + guarantee * spare.sum(axis=1) + FORBIDDING * (-spare).clip(0).sum(axis=1)
+            costs = table + guarantee * spare.sum(axis=1) + BIG_M * (-spare).clip(0).sum(axis=1)
             comes = (1 - self._units[:, kind] / self._scale) * self.available[:, kind]
             # Steps, whose edges lie between the sums that can occur.
             edges = np.arange(len(table))[:, None] + [-0.25 / self._scale, 1 - 0.75 / self._scale]
-            curves.append(Curve(np.outer(comes, self.working[:, kind]), edges.ravel(), costs.repeat(2)))
+            curves.append(
+                PiecewiseCost(np.outer(comes, self.working[:, kind]), edges.ravel(), costs.repeat(2))
+            )
         return curves
 
     def appraise(self, plan: Plan) -> Appraisal:
@@ -82,11 +87,12 @@ class PaperCosting(Costing):
         present = self._present(rostered)
         if (present < self._known).any():
             return Appraisal(math.inf, math.inf)
-        self.focus(rostered)
+        self.tabulate_near(rostered)
         pay = self.problem.terms.plain_duty.cost * (present - self._known).sum()
         at = np.arange(len(present)), present
         return Appraisal(
-            float(pay + self.recourse.costs[at].sum()), float(self.recourse.cancelled_hours[at].sum())
+            float(pay + self.value_function.costs[at].sum()),
+            float(self.value_function.cancelled_hours[at].sum()),
         )
 
 

@@ -13,62 +13,63 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from extraboard.planning.markup.costing import FORBIDDING, Curve
-from extraboard.planning.markup.master import Outcome
+from extraboard.planning.markup.master import MasterSolution
+from extraboard.planning.markup.objective import BIG_M, PiecewiseCost
 from extraboard.planning.markup.problem import Plan, Problem
-from extraboard.planning.markup.rules import open_patterns, pick_order, slots_missed
+from extraboard.planning.markup.rules.constraints import Constraints
+from extraboard.planning.markup.rules.seniority import Seniority, pick_order
 from extraboard.planning.recourse.simplex import Floats, Ints
 
 _MOST_PATTERNS = 62
 """A set of patterns is the bits of one integer."""
 _MOST_SETS = 20_000
 """The graph has a node for each set that can be left open. Long rankings that differ leave a great many."""
-_WIDTHS = (200, 3000, 40_000)
-_PRICE_STEPS = 30
+_BEAM_WIDTHS = (200, 3000, 40_000)
+_SUBGRADIENT_STEPS = 30
 _RUNNERS_UP = 20
 
 
 def search_picks(
-    problem: Problem, prices: Floats, curves: list[Curve], *, slot_breach: int, gap: float, deadline: float
-) -> Outcome | None:
+    constraints: Constraints, prices: Floats, curves: list[PiecewiseCost], *, gap: float, deadline: float
+) -> MasterSolution | None:
     """Minimizes `prices` (by reserve and pattern) plus the curves, keeping ever more part-made picks.
 
-    None if the graph is too large, or if it finds no pick within the slots and the curves' limits, which does
-    not prove that there is none.
+    None if the graph is too large, or if it finds no pick within the limits of quotas and curves, which
+    does not prove that there is none.
     """
-    if not (graph := _graph(problem)):
+    problem, seniority = constraints.problem, constraints.seniority
+    if not seniority or not (graph := _graph(seniority, constraints.open)):
         return None
-    search = _Search(problem, graph, prices, [*curves, *_slot_curves(problem)], -FORBIDDING * slot_breach)
-    best = search.beam(_WIDTHS[0], math.inf)
+    curves = [*curves, *_quota_curves(constraints)]
+    search = _BeamSearch(problem, graph, prices, curves, -BIG_M * constraints.allowed_violation)
+    best = search.beam(_BEAM_WIDTHS[0], math.inf)
     found, late = [best], False
-    for width in _WIDTHS:
+    for width in _BEAM_WIDTHS:
         if best.value - found[-1].bound <= gap * abs(best.value) or (late := time.monotonic() > deadline):
             break
-        search.tune_rates(best.value)
+        search.tune_multipliers(best.value)
         found.append(search.beam(width, best.value - gap * abs(best.value) / 2))
         best = min(found, key=lambda picks: picks.value)
-    if best.value > FORBIDDING / 2:
+    if best.value > BIG_M / 2:
         return None
     plans = [plan for picks in sorted(found, key=lambda picks: picks.value) for plan in picks.plans]
     shares = np.eye(len(problem.patterns))[plans[0]]
     bound = max(picks.bound for picks in found)
-    return Outcome(shares, best.value, bound, late, tuple(plans[1:_RUNNERS_UP]))
+    return MasterSolution(shares, best.value, bound, late, tuple(plans[1:_RUNNERS_UP]))
 
 
-def _graph(problem: Problem) -> list[Ints]:
+def _graph(seniority: Seniority, open_to: NDArray[np.bool_]) -> list[Ints]:
     """For each turn, by set of open patterns and pattern picked: the set that is left.
 
     Sets are numbered, and the last holds every pattern. One past it is a dead end: the pick is not allowed.
     """
-    if len(problem.patterns) > _MOST_PATTERNS:
+    if open_to.shape[1] > _MOST_PATTERNS:
         return []
-    bits, order = 1 << np.arange(len(problem.patterns)), pick_order(problem)
+    bits = 1 << np.arange(open_to.shape[1])
     sets, turns = bits.sum(keepdims=True), []
-    for place, lawful in zip(order, open_patterns(problem)[order], strict=True):
-        reserve = problem.reserves[place]
-        scores = np.array(reserve.scores)
-        better = (lawful & (scores > scores[:, None])) @ bits
-        allowed = lawful & ((sets[:, None] & bits > 0) | (reserve.pinned is not None))
+    for reserve in seniority.order:
+        better = seniority.prefers[reserve] @ bits
+        allowed = open_to[reserve] & ((sets[:, None] & bits > 0) | seniority.exempt[reserve])
         left = sets[:, None] & ~better
         turns.append((sets, allowed, left))
         sets = np.union1d(sets, left[allowed])
@@ -80,28 +81,32 @@ def _graph(problem: Problem) -> list[Ints]:
     return graph
 
 
-def _slot_curves(problem: Problem) -> Iterator[Curve]:
-    counts = np.arange(len(problem.reserves) + 1)
-    for place, pattern in enumerate(problem.patterns):
-        if limits := problem.slots.get(pattern.name):
-            holds = np.zeros((len(problem.reserves), len(problem.patterns)))
-            holds[:, place] = 1
-            yield Curve(holds, counts.astype(float), FORBIDDING * slots_missed(limits, counts).astype(float))
+def _quota_curves(constraints: Constraints) -> Iterator[PiecewiseCost]:
+    counts = np.arange(len(constraints.open) + 1)
+    for quota in constraints.quotas:
+        yield PiecewiseCost(
+            quota.counted.astype(float), counts.astype(float), BIG_M * quota.violation(counts)
+        )
 
 
 @dataclass(frozen=True)
-class _Picks:
+class _BeamResult:
     plans: list[Plan]
     """The best first."""
     value: float
     bound: float
 
 
-class _Search:
+class _BeamSearch:
     """Arrays run over turns, then sets of open patterns, then the pattern picked."""
 
     def __init__(
-        self, problem: Problem, graph: list[Ints], prices: Floats, curves: list[Curve], constant: float
+        self,
+        problem: Problem,
+        graph: list[Ints],
+        prices: Floats,
+        curves: list[PiecewiseCost],
+        constant: float,
     ) -> None:
         self.order = pick_order(problem)
         self.prices, self.curves = prices[self.order], curves
@@ -109,7 +114,7 @@ class _Search:
         self.loads = np.stack([curve.loads[self.order] for curve in curves], axis=-1)
         self.after, self.every_pattern = graph, len(graph[0]) - 1
         self.least_loads, self.most_loads = self._to_go(self.loads), -self._to_go(-self.loads)
-        self.rates = np.array([curve.rate for curve in curves])
+        self.multipliers = np.array([curve.slope for curve in curves])
         """What the bound charges for a unit of each load, in place of its curve."""
 
     def _to_go(self, amounts: Floats) -> Floats:
@@ -120,32 +125,34 @@ class _Search:
             sums[turn, :-1] = (sums[turn + 1, self.after[turn].T] + amounts[turn][:, None]).min(axis=0)
         return sums
 
-    def tune_rates(self, target: float) -> None:
+    def tune_multipliers(self, target: float) -> None:
         """Raises the Lagrangian bound by subgradient steps."""
-        rates, best, stride = self.rates, -math.inf, 1.0
-        for _ in range(_PRICE_STEPS):
-            charges = self.prices + self.loads @ rates
-            to_go, left, slope = self._to_go(charges), self.every_pattern, np.zeros(len(rates))
+        multipliers, best, step = self.multipliers, -math.inf, 1.0
+        for _ in range(_SUBGRADIENT_STEPS):
+            charges = self.prices + self.loads @ multipliers
+            to_go, left, slope = self._to_go(charges), self.every_pattern, np.zeros(len(multipliers))
             bound = to_go[0, left]
             for turn, after in enumerate(self.after):
                 pick = (charges[turn] + to_go[turn + 1, after[left]]).argmin()
                 left, slope = after[left, pick], slope + self.loads[turn, pick]
-            for place, (curve, rate) in enumerate(zip(self.curves, rates, strict=True)):
-                rest = curve.costs - rate * curve.totals
+            for place, (curve, multiplier) in enumerate(zip(self.curves, multipliers, strict=True)):
+                rest = curve.costs - multiplier * curve.totals
                 bound += rest.min()
                 slope[place] -= curve.totals[rest.argmin()]
             if bound > best:
-                best, self.rates = bound, rates
+                best, self.multipliers = bound, multipliers
             else:
-                stride *= 0.8
+                step *= 0.8
             if not slope.any():
                 break
             # The target is no guide while the best pick found is a forbidden one.
-            rates = rates + stride * min(target - bound, 0.05 * abs(best) + 100) / (slope @ slope) * slope
+            multipliers = (
+                multipliers + step * min(target - bound, 0.05 * abs(best) + 100) / (slope @ slope) * slope
+            )
 
-    def beam(self, width: int, ceiling: float) -> _Picks:
+    def beam(self, width: int, ceiling: float) -> _BeamResult:
         """Follows the `width` most promising picks that may still cost less than `ceiling`."""
-        charges = self.prices + self.loads @ self.rates
+        charges = self.prices + self.loads @ self.multipliers
         to_go = self._to_go(charges)
         sets, spent, loads = np.array([self.every_pattern]), np.zeros(1), np.zeros((1, len(self.curves)))
         bounds, bound, steps = spent, ceiling, []
@@ -160,14 +167,14 @@ class _Search:
             sets, spent, loads, bounds = sets[kept], spent[kept], loads[kept], bounds[kept]
             steps.append((parents[kept].astype(np.int32), picks[kept].astype(np.int8)))
         value = float(bounds.min(initial=math.inf))
-        return _Picks(self._trace(steps, min(len(bounds), _RUNNERS_UP)), value, min(bound, value))
+        return _BeamResult(self._trace(steps, min(len(bounds), _RUNNERS_UP)), value, min(bound, value))
 
     def _rest(self, turn: int, sets: Ints, loads: Floats) -> Floats:
-        """The least that the curves can exceed the rates by, at any totals that can still be reached."""
+        """The least that the curves can exceed their multipliers by, at any totals still within reach."""
         least, most = (loads + self.least_loads[turn, sets]).T, (loads + self.most_loads[turn, sets]).T
         total = np.zeros(len(sets))
-        for curve, rate, low, high in zip(self.curves, self.rates, least, most, strict=True):
-            rest = curve.costs - rate * curve.totals
+        for curve, multiplier, low, high in zip(self.curves, self.multipliers, least, most, strict=True):
+            rest = curve.costs - multiplier * curve.totals
             if turn == len(self.order):
                 total += np.interp(low, curve.totals, rest)
                 continue

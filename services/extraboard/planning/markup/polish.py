@@ -1,12 +1,12 @@
 """Improves an operational plan under the exact law of absences, which the master only approximates."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from extraboard.planning.markup.operational import OperationalCosting
+from extraboard.planning.markup.operational import OperationalObjective
 from extraboard.planning.markup.problem import Plan
-from extraboard.planning.markup.rules import open_patterns
+from extraboard.planning.markup.rules.constraints import Constraints
 from extraboard.planning.recourse.simplex import Floats
 
 _MOST_MOVES = 300
@@ -14,26 +14,25 @@ _MOST_TRIED = 20
 _MOST_STEPS = 30
 
 
-def polish(costing: OperationalCosting, plan: Plan, extras: Floats, accept: Callable[[Plan], bool]) -> Plan:
-    """Moves one or two reserves at a time for as long as it pays, and `accept` agrees.
-
-    `extras`, by reserve and pattern, is the part of the objective that `costing` does not know of.
-    """
-    prices = np.where(open_patterns(costing.problem), costing.pay + extras, np.inf)
+def polish(
+    objective: OperationalObjective, constraints: Constraints, assignment_costs: Floats, plan: Plan
+) -> Plan:
+    """A local search: moves one or two reserves at a time, for as long as that pays and is allowed."""
+    prices = np.where(constraints.open, objective.pay + assignment_costs, np.inf)
     for _ in range(_MOST_STEPS):
-        better = next(filter(accept, _improvements(costing, plan, prices)), None)
+        better = next(filter(constraints.allow, _improvements(objective, plan, prices)), None)
         if better is None:
             break
         plan = better
     return plan
 
 
-def _improvements(costing: OperationalCosting, plan: Plan, prices: Floats) -> Iterator[Plan]:
+def _improvements(objective: OperationalObjective, plan: Plan, prices: Floats) -> Iterator[Plan]:
     """Cheaper plans that differ in one or two reserves, the cheapest first."""
-    rostered = costing.rostered(costing.shares(plan)) > 0
+    rostered = objective.rostered(objective.shares(plan)) > 0
     # By reserve, pattern and kind of day: whether taking the pattern turns that day on or off.
-    flips = (costing.working[None] & costing.available[:, None]) != rostered[:, None]
-    weights, factors = _spectra(costing, rostered)
+    flips = (objective.working[None] & objective.available[:, None]) != rostered[:, None]
+    weights, factors = _spectra(objective, rostered)
     alone = np.einsum("kw,rkw->rk", weights, factors).real
     gains = prices - prices[np.arange(len(plan)), plan][:, None] + (flips * alone[:, None]).sum(axis=2)
 
@@ -57,14 +56,16 @@ def _improvements(costing: OperationalCosting, plan: Plan, prices: Floats) -> It
         yield moved
 
 
-def _spectra(costing: OperationalCosting, rostered: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _spectra(objective: OperationalObjective, rostered: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """In Fourier terms a day's expected cost is Σ weights, and to add or drop someone multiplies each term.
 
     Returns the weights by kind of day, and those multipliers less one by reserve and kind of day.
     """
     size = (len(rostered) + 1) | 1  # odd, so that no reserve's term is zero, even at a probability of 0.5
     turns = np.exp(2j * np.pi * np.arange(size) / size)
-    absence = costing.absence[:, :, None]
+    absence = objective.absence[:, :, None]
     own = absence + (1 - absence) * turns
-    weights = np.fft.fft(costing.tables(), size) / size * np.where(rostered[:, :, None], own, 1).prod(axis=0)
+    weights = (
+        np.fft.fft(objective.tables(), size) / size * np.where(rostered[:, :, None], own, 1).prod(axis=0)
+    )
     return weights, np.where(rostered[:, :, None], 1 / own, own) - 1

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from extraboard.domain.errors import InputError
 from extraboard.domain.patterns import Pattern
-from extraboard.domain.settings import Award, Slots
+from extraboard.domain.settings import Award, Rules, Slots
 from extraboard.planning.recourse.terms import Terms
 
 Plan = NDArray[np.int64]
@@ -16,7 +16,7 @@ Plan = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
-class Candidate:
+class ProblemReserve:
     """A reserve as the solver sees them."""
 
     id: str
@@ -41,7 +41,7 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class Day:
+class ProblemDay:
     known_duties: int
     scenarios: NDArray[np.int64]
     """Equally likely rows of open work: operators needed in each period."""
@@ -50,8 +50,8 @@ class Day:
 @dataclass(frozen=True)
 class Problem:
     patterns: tuple[Pattern, ...]
-    reserves: tuple[Candidate, ...]
-    days: tuple[Day, ...]
+    reserves: tuple[ProblemReserve, ...]
+    days: tuple[ProblemDay, ...]
     terms: Terms
     welfare_weight: float = 0.75
     first_weekday: int = 0
@@ -59,6 +59,8 @@ class Problem:
     award: Award = "optimized"
     max_consecutive_days: int | None = None
     slots: Mapping[str, Slots] = field(default_factory=dict)
+    rules: Rules = field(default_factory=Rules)
+    """The division's `[rules]`, where a rule finds its setting, unless that has a field above."""
 
     @property
     def has_scenarios(self) -> bool:

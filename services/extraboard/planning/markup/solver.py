@@ -8,13 +8,14 @@ from dataclasses import replace
 from extraboard.domain.errors import InputError
 from extraboard.domain.settings import Model
 from extraboard.planning.markup.awards import award_slots, spread_evenly
-from extraboard.planning.markup.costing import Appraisal, Costing
-from extraboard.planning.markup.master import least_slot_breach
-from extraboard.planning.markup.operational import OperationalCosting
-from extraboard.planning.markup.paper import PaperCosting
+from extraboard.planning.markup.decomposition import Decomposition, Incumbent, Progress
+from extraboard.planning.markup.master import loosened
+from extraboard.planning.markup.objective import Appraisal, Objective
+from extraboard.planning.markup.operational import OperationalObjective
+from extraboard.planning.markup.paper import PaperObjective
 from extraboard.planning.markup.problem import Problem
-from extraboard.planning.markup.rules import broken_rules
-from extraboard.planning.markup.search import Found, Progress, Search
+from extraboard.planning.markup.rules.checking import broken_rules, check
+from extraboard.planning.markup.rules.constraints import Constraints
 from extraboard.planning.markup.solution import OPTIMAL_GAP, Solution
 
 __all__ = [
@@ -23,12 +24,12 @@ __all__ = [
     "appraise",
     "award_slots",
     "broken_rules",
-    "objective",
+    "objective_value",
     "solve",
     "spread_evenly",
 ]
 
-_COSTINGS: dict[str, type[Costing]] = {"operational": OperationalCosting, "paper": PaperCosting}
+_OBJECTIVES: dict[str, type[Objective]] = {"operational": OperationalObjective, "paper": PaperObjective}
 
 
 def solve(
@@ -37,38 +38,44 @@ def solve(
     model: Model = "operational",
     time_limit: float | None = None,
     progress: Progress | None = None,
+    excused: Mapping[str, str] | None = None,
 ) -> Solution:
-    """The best markup, or the best found in `time_limit` seconds. The first plan is always finished."""
+    """The best markup, or the best found in `time_limit` seconds. The first plan is always finished.
+
+    Quotas are widened as far as the assignment `excused` misses them.
+    """
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"the time limit is {time_limit}; give a number of seconds above 0")
     started = time.monotonic()
     in_order = replace(problem, reserves=tuple(sorted(problem.reserves, key=lambda reserve: reserve.id)))
-    costing = _costing(in_order, model)
-    search = Search(costing, started + (time_limit or math.inf), progress or (lambda step: None))
+    constraints, deadline = Constraints.of(in_order, excused), started + (time_limit or math.inf)
+    search = Decomposition(
+        _objective(in_order, model), constraints, deadline, progress or (lambda step: None)
+    )
     found = search.run()
-    if found is None and problem.slots and (breach := least_slot_breach(in_order)):
-        found = replace(search, slot_breach=breach).run()
-    solution = _solution(costing, found) if found else Solution("infeasible")
+    if found is None and (looser := loosened(constraints)).allowed_violation:
+        found = replace(search, constraints=looser).run()
+    solution = _solution(search.objective, constraints, found) if found else Solution("infeasible")
     return replace(solution, seconds=time.monotonic() - started)
 
 
-def objective(problem: Problem, assignment: Mapping[str, str], model: Model = "operational") -> float:
+def objective_value(problem: Problem, assignment: Mapping[str, str], model: Model = "operational") -> float:
     """Of any assignment, whatever rules it breaks. Infinite if the paper's model finds it short."""
     return appraise(problem, assignment, model).cost - problem.welfare_of(problem.plan_of(assignment))
 
 
 def appraise(problem: Problem, assignment: Mapping[str, str], model: Model = "operational") -> Appraisal:
-    return _costing(problem, model).appraise(problem.plan_of(assignment))
+    return _objective(problem, model).appraise(problem.plan_of(assignment))
 
 
-def _costing(problem: Problem, model: str) -> Costing:
-    if model not in _COSTINGS:
-        raise InputError(f"unknown model {model!r}; use {' or '.join(_COSTINGS)}")
-    return _COSTINGS[model](problem)
+def _objective(problem: Problem, model: str) -> Objective:
+    if model not in _OBJECTIVES:
+        raise InputError(f"unknown model {model!r}; use {' or '.join(_OBJECTIVES)}")
+    return _OBJECTIVES[model](problem)
 
 
-def _solution(costing: Costing, found: Found) -> Solution:
-    problem, appraisal = costing.problem, costing.appraise(found.plan)
+def _solution(objective: Objective, constraints: Constraints, found: Incumbent) -> Solution:
+    problem, appraisal = objective.problem, objective.appraise(found.plan)
     assignment, slack = problem.assignment_of(found.plan), round(float(found.slack), 6)
     value = round(appraisal.cost - problem.welfare_of(found.plan), 6)
     gap = slack / max(abs(found.value), 1e-9)
@@ -81,5 +88,5 @@ def _solution(costing: Costing, found: Found) -> Solution:
         gap_of=found.gap_of,
         in_sample_cancelled_hours=round(appraisal.cancelled_hours, 6),
         hit_time_limit=found.hit_time_limit,
-        broken_rules=broken_rules(problem, assignment),
+        broken_rules=check(constraints, found.plan),
     )

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from pyscipopt import Model, quicksum
 
-from extraboard.planning.recourse.simplex import Floats, Ints, Programs
+from extraboard.planning.recourse.simplex import Floats, Ints, LinearPrograms
 from extraboard.planning.recourse.terms import Terms
 
 BATCH = 1024
@@ -41,7 +41,7 @@ class Covering:
         )
         costs = terms.cancelled_hour_cost * cancelled
         costs[:duties] = self.premiums
-        self._outcomes = np.column_stack([costs, cancelled])
+        self._figures = np.column_stack([costs, cancelled])
         # In steps of the cost grid, so that no tie-breaker can outweigh a real difference in cost.
         self._ranking = costs / _grid(costs)
         self._ranking[:duties] += _TIE**2 * self.overtime
@@ -49,7 +49,7 @@ class Covering:
         # Most scenarios have many optima. A fixed speck of noise leaves one, and saves a third of the pivots.
         noise = np.zeros(len(costs))
         noise[: duties + periods] = 1e-7 * np.random.default_rng(0).random(duties + periods)
-        self._start = Programs.from_slacks(self._matrix, self._ranking + noise)
+        self._start = LinearPrograms.from_slacks(self._matrix, self._ranking + noise)
 
     def duties(self, demands: Ints, operators: Ints) -> Floats:
         """By scenario, how many operators work each duty."""
@@ -59,22 +59,22 @@ class Covering:
         solutions[:, self._plain] += solutions[:, -1]
         return solutions[:, : len(self.works)]
 
-    def start(self, count: int) -> Programs:
+    def start(self, count: int) -> LinearPrograms:
         return self._start.take(np.zeros(count, dtype=np.int64))
 
-    def relax(self, programs: Programs, demands: Ints, operators: Ints) -> None:
+    def relax(self, programs: LinearPrograms, demands: Ints, operators: Ints) -> None:
         """Solves as if operators could be split. That cost is convex in their number."""
-        programs.aim_at(np.column_stack([demands, operators]).astype(float))
+        programs.set_right_hand_sides(np.column_stack([demands, operators]).astype(float))
         programs.optimize()
 
-    def relaxed_outcomes(self, relaxed: Programs) -> Floats:
+    def relaxed_figures(self, relaxed: LinearPrograms) -> Floats:
         """By scenario: the cost and the cancelled hours."""
-        return np.asarray(np.matmul(relaxed.values[:, None], self._outcomes[relaxed.basis])[:, 0].round(9))
+        return np.asarray(np.matmul(relaxed.values[:, None], self._figures[relaxed.basis])[:, 0].round(9))
 
-    def whole_outcomes(self, relaxed: Programs, demands: Ints, operators: Ints) -> Floats:
-        return np.asarray((self._whole_solutions(relaxed, demands, operators) @ self._outcomes).round(9))
+    def whole_figures(self, relaxed: LinearPrograms, demands: Ints, operators: Ints) -> Floats:
+        return np.asarray((self._whole_solutions(relaxed, demands, operators) @ self._figures).round(9))
 
-    def _whole_solutions(self, programs: Programs, demands: Ints, operators: Ints) -> Floats:
+    def _whole_solutions(self, programs: LinearPrograms, demands: Ints, operators: Ints) -> Floats:
         """Some 97% of relaxations are whole already, and a cut or two mends nearly all the others."""
         columns = len(self._ranking)
         solutions = np.rint(programs.solutions())

@@ -17,7 +17,7 @@ _MOST_PIVOTS = 2000
 
 
 @dataclass
-class Programs:
+class LinearPrograms:
     """Every basis is dual feasible at all times, so a new `b` starts from the last solution."""
 
     matrix: Floats
@@ -31,19 +31,19 @@ class Programs:
     reduced_costs: Floats
 
     @classmethod
-    def from_slacks(cls, matrix: Floats, costs: Floats) -> "Programs":
+    def from_slacks(cls, matrix: Floats, costs: Floats) -> "LinearPrograms":
         """One program with `b` = 0. The last columns must be free slacks, and no cost may be negative."""
         rows, columns = matrix.shape
         basis = np.arange(columns - rows, columns)
         inverse = np.linalg.inv(matrix[:, basis]).astype(float)
         return cls(matrix, costs, basis[None], inverse[None], np.zeros((1, rows)), costs[None].copy())
 
-    def take(self, programs: Ints) -> "Programs":
+    def take(self, programs: Ints) -> "LinearPrograms":
         matrix = self.matrix if self.matrix.ndim == 2 else self.matrix[programs]
         parts = (self.inverse[programs], self.values[programs], self.reduced_costs[programs])
-        return Programs(matrix, self.costs, self.basis[programs], *parts)
+        return LinearPrograms(matrix, self.costs, self.basis[programs], *parts)
 
-    def aim_at(self, sides: Floats) -> None:
+    def set_right_hand_sides(self, sides: Floats) -> None:
         """Gives each program a new `b`, and keeps its basis."""
         self.values = np.matmul(self.inverse, sides[:, :, None])[:, :, 0]
 
@@ -98,7 +98,7 @@ class Programs:
             return inverse_rows @ self.matrix
         return np.asarray(np.matmul(inverse_rows[:, None, :], self.matrix)[:, 0])
 
-    def with_cut(self) -> "Programs":
+    def with_cut(self) -> "LinearPrograms":
         """Adds to each program the Gomory cut of its most fractional row. `A` and `b` must be whole."""
         count, rows = self.basis.shape
         each, columns = np.arange(count), len(self.costs)
@@ -111,7 +111,7 @@ class Programs:
         inverse = np.pad(self.inverse, ((0, 0), (0, 1), (0, 1)))
         inverse[:, rows, :rows] = -inverse_row
         matrix[:, rows, columns] = inverse[:, rows, rows] = 1
-        return Programs(
+        return LinearPrograms(
             matrix,
             np.append(self.costs, 0),
             np.column_stack([self.basis, np.full(count, columns)]),

@@ -1,41 +1,43 @@
 """Each day's expected cost for any number of reserves present, worked out only where a plan needs it."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from extraboard.planning.markup.problem import Problem
 from extraboard.planning.recourse.covering import BATCH, covering_for
-from extraboard.planning.recourse.simplex import Floats, Ints, Programs
+from extraboard.planning.recourse.simplex import Floats, Ints, LinearPrograms
 from extraboard.planning.recourse.terms import Terms
 
 
-class Recourse:
+class ValueFunction:
     """Costs beyond the guarantee: exact within a window of counts for each day, and lower bounds outside it.
 
     The windows belong to one solve. The scenario costs under them are kept for the next solve of the same
     days, which therefore is faster and still takes exactly the same steps.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        stacked = np.concatenate([day.scenarios for day in problem.days]).astype(np.int64)
-        self._most = len(problem.reserves) + problem.terms.call_ins_per_day + 1
-        self._scenarios = _scenario_costs(problem.terms, stacked.tobytes(), stacked.shape[1], self._most)
-        ends = np.cumsum([len(day.scenarios) for day in problem.days])
-        self._rows = np.split(self._scenarios.row_of, ends[:-1])
-        self._known = np.array([day.known_duties for day in problem.days])
-        self._low = np.full(len(problem.days), self._most)
-        self._high = np.zeros(len(problem.days), dtype=np.int64)
-        self.costs = np.zeros((len(problem.days), len(problem.reserves) + 1))
+    def __init__(
+        self, terms: Terms, scenarios: Sequence[Ints], known_duties: Sequence[int], board: int
+    ) -> None:
+        """`scenarios` and `known_duties` are by day."""
+        self._terms = terms
+        stacked = np.concatenate(scenarios).astype(np.int64)
+        self._most = board + terms.call_ins_per_day + 1
+        self._scenarios = _scenario_costs(terms, stacked.tobytes(), stacked.shape[1], self._most)
+        self._rows = np.split(self._scenarios.row_of, np.cumsum(list(map(len, scenarios)))[:-1])
+        self._known = np.array(known_duties)
+        self._low = np.full(len(scenarios), self._most)
+        self._high = np.zeros(len(scenarios), dtype=np.int64)
+        self.costs = np.zeros((len(scenarios), board + 1))
         """By day and number of reserves present."""
         self.cancelled_hours = self.costs.copy()
 
     def widen(self, fewest: Ints, most: Ints, margin: int = 0) -> bool:
         """Makes `costs` exact for each day's range of reserves present. False if it already was."""
         low = (fewest - self._known).clip(0, self._most - 1)
-        high = (most - self._known + self._problem.terms.call_ins_per_day).clip(low + 1, self._most)
+        high = (most - self._known + self._terms.call_ins_per_day).clip(low + 1, self._most)
         if (low >= self._low).all() and (high <= self._high).all():
             return False
         self._low = np.minimum(self._low, (low - margin).clip(0))
@@ -52,24 +54,24 @@ class Recourse:
         """Cost and cancelled hours, by scenario and number of operators left for open work."""
         rows, low, high = self._rows[day], self._low[day], self._high[day]
         operators = np.arange(self._most + 1)
-        outcomes: Floats = self._scenarios.whole[rows[:, None], operators.clip(low, high)]
+        figures: Floats = self._scenarios.whole[rows[:, None], operators.clip(low, high)]
         # The relaxation is convex, so it lies above the lines through the last two points at either end.
         first, second, last_but_one, last = self._scenarios.relaxed[rows][
             :, [low, low + 1, high - 1, high]
         ].T[:, :, None]
-        outcomes[:, :low, 0] = first + (operators[:low] - low) * (second - first)
-        outcomes[:, high + 1 :, 0] = (last + (operators[high + 1 :] - high) * (last - last_but_one)).clip(0)
-        return outcomes
+        figures[:, :low, 0] = first + (operators[:low] - low) * (second - first)
+        figures[:, high + 1 :, 0] = (last + (operators[high + 1 :] - high) * (last - last_but_one)).clip(0)
+        return figures
 
-    def _with_call_ins(self, day: int, outcomes: Floats) -> Floats:
+    def _with_call_ins(self, day: int, figures: Floats) -> Floats:
         """The mean cost and cancelled hours, by number of reserves present."""
-        terms, counts = self._problem.terms, self.costs.shape[1]
+        terms, counts = self._terms, self.costs.shape[1]
         spare = np.arange(self._most) - self._known[day]
         lost = np.outer((-spare).clip(0), [terms.known_duty_cost, terms.known_duty_hours])
-        outcomes = outcomes[:, spare.clip(0)] + lost
-        best = outcomes[:, :counts].copy()
+        figures = figures[:, spare.clip(0)] + lost
+        best = figures[:, :counts].copy()
         for call_ins in range(1, terms.call_ins_per_day + 1):
-            other = outcomes[:, call_ins : call_ins + counts] + [call_ins * terms.call_in_cost, 0]
+            other = figures[:, call_ins : call_ins + counts] + [call_ins * terms.call_in_cost, 0]
             better = (other - best) @ [1, 1e-7] < 0  # a tie goes to fewer cancelled hours
             best[better] = other[better]
         return np.asarray(best.mean(axis=0))
@@ -106,15 +108,15 @@ class _ScenarioCosts:
             if len(going) < len(rows):
                 programs, rows, missing = programs.take(going), rows[going], missing[going]
 
-    def _step(self, programs: Programs, rows: Ints, operators: Ints) -> Floats:
+    def _step(self, programs: LinearPrograms, rows: Ints, operators: Ints) -> Floats:
         self._covering.relax(programs, self._demands[rows], operators)
-        outcomes = self._covering.relaxed_outcomes(programs)
-        self.relaxed[rows, operators] = outcomes[:, 0]
+        figures = self._covering.relaxed_figures(programs)
+        self.relaxed[rows, operators] = figures[:, 0]
         if len(split := np.flatnonzero(~programs.whole())):
             demands = self._demands[rows[split]]
-            outcomes[split] = self._covering.whole_outcomes(programs.take(split), demands, operators[split])
-        self.whole[rows, operators] = outcomes
-        return outcomes
+            figures[split] = self._covering.whole_figures(programs.take(split), demands, operators[split])
+        self.whole[rows, operators] = figures
+        return figures
 
 
 @lru_cache(maxsize=2)

@@ -9,7 +9,7 @@ from extraboard.domain.errors import InputError
 from extraboard.domain.roster import Reserve
 from extraboard.events.markups import Line, Markup
 from extraboard.events.triggers import AmendmentRequested
-from extraboard.planning.markup.rules import listed
+from extraboard.planning.markup.rules.checking import listed
 
 Members = dict[str, Member]
 

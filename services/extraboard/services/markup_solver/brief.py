@@ -13,7 +13,7 @@ from extraboard.events.markups import Line
 from extraboard.events.scenarios import Attendance, ScenariosPublished
 from extraboard.planning.forecast.reserve_absence import ASSUMED_RATE, absence_levels
 from extraboard.planning.markup.fairness import fairness_weights
-from extraboard.planning.markup.rules import listed
+from extraboard.planning.markup.rules.checking import listed
 from extraboard.services.markup_solver.tables import Horizon
 
 MEMORY = 366 * DAY

@@ -14,7 +14,7 @@ from extraboard.planning.forecast.generate import make_forecast
 from extraboard.planning.forecast.history import Ints
 from extraboard.planning.forecast.reserve_absence import absence_levels, absence_probabilities
 from extraboard.planning.forecast.sampling import draw_paths, planning_scenarios
-from extraboard.planning.markup.problem import Candidate, Day, Problem
+from extraboard.planning.markup.problem import Problem, ProblemDay, ProblemReserve
 from extraboard.planning.recourse.terms import Terms
 from extraboard.study.world import World
 
@@ -48,7 +48,7 @@ class TrialInstance:
             patterns=settings.offered_patterns,
             reserves=self._reserves(follows_preferences=True),
             days=tuple(
-                Day(self._world.workloads[day].known_duties, planning_scenarios(forecast, day))
+                ProblemDay(self._world.workloads[day].known_duties, planning_scenarios(forecast, day))
                 for day in self.dates
             ),
             terms=Terms.of(settings),
@@ -89,14 +89,14 @@ class TrialInstance:
             if cutoff - 364 * DAY < date <= cutoff
         )
 
-    def _reserves(self, follows_preferences: bool) -> tuple[Candidate, ...]:
+    def _reserves(self, follows_preferences: bool) -> tuple[ProblemReserve, ...]:
         settings, roster = self._world.settings, self._world.roster
         scores = [reserve.scores(settings.patterns) for reserve in roster]
         absence = absence_probabilities(
             self._levels, scores, settings.offered_patterns, follows_preferences, rescale=False
         )
         return tuple(
-            Candidate(reserve.id, own, tuple(by_weekday * 2))
+            ProblemReserve(reserve.id, own, tuple(by_weekday * 2))
             for reserve, own, by_weekday in zip(roster, scores, absence.tolist(), strict=True)
         )
 

@@ -9,9 +9,9 @@ import numpy as np
 from extraboard.planning.markup.master import Linear, Master
 from extraboard.planning.markup.problem import Plan, Problem
 from extraboard.planning.recourse.simplex import Floats
-from extraboard.planning.recourse.value_function import Recourse
+from extraboard.planning.recourse.value_function import ValueFunction
 
-FORBIDDING = 1e9
+BIG_M = 1e9
 """The cost, on a curve, of each step beyond what is allowed."""
 
 
@@ -23,25 +23,30 @@ class Appraisal(NamedTuple):
     cancelled_hours: float
 
 
-class Curve(NamedTuple):
+class PiecewiseCost(NamedTuple):
     """A cost that is piecewise linear in one sum over the plan."""
 
     loads: Floats
     """What is summed, by reserve and pattern."""
     totals: Floats
     costs: Floats
-    rate: float = 0.0
+    slope: float = 0.0
     """A guess at its slope at the optimum."""
 
 
-class Costing(ABC):
+class Objective(ABC):
     """The cost of a plan's days, by kind of day: two Mondays are of one kind, unless leave differs."""
 
     gap_of = "the objective"
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.recourse = Recourse(problem)
+        self.value_function = ValueFunction(
+            problem.terms,
+            [day.scenarios for day in problem.days],
+            [day.known_duties for day in problem.days],
+            len(problem.reserves),
+        )
         working, available, absence = problem.working(), problem.available(), problem.absence()
         kinds = defaultdict(list)
         for day in range(len(problem.days)):
@@ -61,7 +66,7 @@ class Costing(ABC):
 
     def tables(self) -> Floats:
         """By kind of day and number present."""
-        return np.array([self.recourse.costs[days].sum(axis=0) for days in self.days_of_kind])
+        return np.array([self.value_function.costs[days].sum(axis=0) for days in self.days_of_kind])
 
     def rostered(self, shares: Floats) -> Floats:
         """By reserve and kind of day."""
@@ -71,7 +76,7 @@ class Costing(ABC):
         return np.eye(len(self.problem.patterns))[plan]
 
     @abstractmethod
-    def focus(self, rostered: Floats, margin: int = 0) -> bool:
+    def tabulate_near(self, rostered: Floats, margin: int = 0) -> bool:
         """Works out the table around a plan, which may be fractional. False if that added nothing."""
 
     @abstractmethod
@@ -79,7 +84,7 @@ class Costing(ABC):
         """The cost of the days as the master sees it."""
 
     @abstractmethod
-    def curves(self) -> list[Curve]:
+    def curves(self) -> list[PiecewiseCost]:
         """The same, for the search under seniority."""
 
     @abstractmethod

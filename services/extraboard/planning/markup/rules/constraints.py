@@ -1,0 +1,56 @@
+"""The rules of one problem as arrays: all that a search knows of them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extraboard.planning.markup.problem import Plan, Problem
+from extraboard.planning.markup.rules.linking import LINKING_RULES, LinkingRule, Quota
+from extraboard.planning.markup.rules.personal import excesses
+from extraboard.planning.markup.rules.seniority import Seniority
+
+
+@dataclass(frozen=True)
+class Constraints:
+    problem: Problem
+    lawful: NDArray[np.bool_]
+    """By reserve and pattern."""
+    open: NDArray[np.bool_]
+    """The lawful patterns, or the nearest to lawful for someone who has none."""
+    quotas: tuple[Quota, ...]
+    quota_rules: tuple[LinkingRule, ...]
+    """The rule that each quota comes from."""
+    seniority: Seniority | None
+    """None under the optimized award."""
+    allowed_violation: int = 0
+    """How far, in all, a plan may miss the quotas."""
+
+    @classmethod
+    def of(cls, problem: Problem, excused: Mapping[str, str] | None = None) -> "Constraints":
+        """Quotas are widened as far as the assignment `excused` misses them."""
+        lawful = np.zeros((len(problem.reserves), len(problem.patterns)), dtype=bool)
+        open_to = lawful.copy()
+        for place, reserve in enumerate(problem.reserves):
+            distances = [excesses(problem, reserve, pattern) for pattern in problem.patterns]
+            nearest = min(distances)
+            open_to[place] = [distance == nearest for distance in distances]
+            lawful[place] = open_to[place] & (not any(nearest))
+        pairs = [(quota, rule) for rule in LINKING_RULES for quota in rule.quotas(problem)]
+        quotas = tuple(
+            quota.widened_for(problem.plan_of(excused)) if excused else quota for quota, _ in pairs
+        )
+        seniority = Seniority.of(problem, open_to) if problem.award == "seniority" else None
+        return cls(problem, lawful, open_to, quotas, tuple(rule for _, rule in pairs), seniority)
+
+    def violation(self, plan: Plan) -> int:
+        return sum(int(quota.violation(len(quota.holders(plan)))) for quota in self.quotas)
+
+    def allow(self, plan: Plan) -> bool:
+        turns = self.seniority
+        return (
+            bool(self.open[np.arange(len(plan)), plan].all())
+            and self.violation(plan) <= self.allowed_violation
+            and (turns is None or all(turns.exempt[junior] for junior, _ in turns.out_of_turn(plan)))
+        )

@@ -1,0 +1,71 @@
+"""Rules on one reserve. Each says why a reserve cannot have a pattern, or gives None."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from extraboard.domain.patterns import Pattern, longest_stretch
+from extraboard.planning.markup.problem import Problem, ProblemReserve
+
+
+class Objection(NamedTuple):
+    why: str
+    excess: float = 1
+    """How badly the rule is broken. Someone with no lawful pattern gets one with the least."""
+
+
+class PersonalRule(NamedTuple):
+    name: str
+    label: str
+    """Ends the sentence "This rule conflicts with ..."."""
+    objection: Callable[[Problem, ProblemReserve, Pattern], Objection | None]
+
+
+def pin(problem: Problem, reserve: ProblemReserve, pattern: Pattern) -> Objection | None:
+    if reserve.pinned in (None, pattern.name):
+        return None
+    return Objection(f"{reserve.id} is pinned to {reserve.pinned}")
+
+
+def max_consecutive_days(problem: Problem, reserve: ProblemReserve, pattern: Pattern) -> Objection | None:
+    limit = problem.max_consecutive_days
+    if limit is None or (days := _stretch(problem, reserve, pattern)) <= limit:
+        return None
+    why = f"{pattern.name} has {reserve.id} work {days} days in a row, and the limit is {limit}"
+    return Objection(why, excess=days - limit)
+
+
+def forbidden(problem: Problem, reserve: ProblemReserve, pattern: Pattern) -> Objection | None:
+    if pattern.name not in reserve.forbidden:
+        return None
+    return Objection(f"{pattern.name} is forbidden for {reserve.id}")
+
+
+PERSONAL_RULES = [
+    PersonalRule("pin", "a pin", pin),
+    PersonalRule("max_consecutive_days", "the limit on days in a row", max_consecutive_days),
+    PersonalRule("forbidden", "a forbidden pattern", forbidden),
+]
+"""In a conflict, the later rule gives way."""
+
+
+def objections(problem: Problem, reserve: ProblemReserve, pattern: Pattern) -> dict[str, Objection]:
+    """By the name of the rule."""
+    return {
+        rule.name: found for rule in PERSONAL_RULES if (found := rule.objection(problem, reserve, pattern))
+    }
+
+
+def excesses(problem: Problem, reserve: ProblemReserve, pattern: Pattern) -> tuple[float, ...]:
+    """One for each rule, so that the least of these tuples is the nearest to lawful."""
+    found = (rule.objection(problem, reserve, pattern) for rule in PERSONAL_RULES)
+    return tuple(objection.excess if objection else 0 for objection in found)
+
+
+def _stretch(problem: Problem, reserve: ProblemReserve, pattern: Pattern) -> int:
+    """The most days in a row, whether across either join or in an ordinary week."""
+    longest, stretch = longest_stretch(pattern), reserve.days_in_a_row
+    for day in range(len(problem.days)):
+        works = pattern.works(problem.first_weekday + day) and day not in reserve.days_away
+        stretch = stretch + 1 if works else 0
+        longest = max(longest, stretch)
+    return max(longest, stretch + reserve.days_after if stretch and problem.days else 0)

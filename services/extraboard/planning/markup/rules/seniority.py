@@ -1,0 +1,38 @@
+"""The award by seniority: nobody would rather have a pattern that a junior holds and that they could work."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extraboard.planning.markup.problem import Plan, Problem
+
+
+def pick_order(problem: Problem) -> list[int]:
+    """Places in `problem.reserves`, the most senior first."""
+    reserves = problem.reserves
+    return sorted(range(len(reserves)), key=lambda place: (reserves[place].seniority, reserves[place].id))
+
+
+@dataclass(frozen=True)
+class Seniority:
+    order: list[int]
+    prefers: NDArray[np.bool_]
+    """By reserve, the pattern that they hold, and another: whether they may claim that one from a junior."""
+    exempt: NDArray[np.bool_]
+    """Pinned reserves stand outside the pick. Or else a junior pinned to Sat-Sun would drag in the board."""
+
+    @classmethod
+    def of(cls, problem: Problem, workable: NDArray[np.bool_]) -> "Seniority":
+        """`workable` is by reserve and pattern."""
+        scores = np.array([reserve.scores for reserve in problem.reserves]).reshape(workable.shape)
+        prefers = (scores[:, None, :] > scores[:, :, None]) & workable[:, None, :]
+        return cls(pick_order(problem), prefers, np.array([bool(r.pinned) for r in problem.reserves], bool))
+
+    def out_of_turn(self, plan: Plan) -> Iterator[tuple[int, list[int]]]:
+        """Each reserve, exempt or not, who holds a pattern that seniors may claim, and those seniors."""
+        order = np.array(self.order, dtype=np.int64)
+        claims = np.triu(self.prefers[order, plan[order]][:, plan[order]], 1)
+        for turn in np.flatnonzero(claims.any(axis=0)):
+            yield self.order[turn], order[claims[:, turn]].tolist()
