@@ -85,7 +85,7 @@ def _quota_curves(constraints: Constraints) -> Iterator[PiecewiseCost]:
     counts = np.arange(len(constraints.open) + 1)
     for quota in constraints.quotas:
         yield PiecewiseCost(
-            quota.counted.astype(float), counts.astype(float), BIG_M * quota.violation(counts)
+            quota.counted.astype(float), counts.astype(float), BIG_M * quota.violation(counts).astype(float)
         )
 
 
