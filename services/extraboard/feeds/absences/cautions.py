@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 
-from extraboard.domain.calendar import Calendar
+from extraboard.domain.calendar import LONGEST_ABSENCE, Calendar
 from extraboard.domain.roster import Reserve
-from extraboard.domain.workload import LONGEST_ABSENCE, day_at
+from extraboard.domain.workload import day_at
 from extraboard.feeds.absences.absence import Absence
 from extraboard.feeds.absences.coverage import FileCoverage
 from extraboard.feeds.absences.revisions import Revisions

@@ -3,10 +3,10 @@
 import datetime as dt
 from collections.abc import Iterator, Mapping
 
-from extraboard.domain.calendar import DAY, days_between
+from extraboard.domain.calendar import DAY, LONGEST_ABSENCE, days_between
 from extraboard.domain.errors import InputError
 from extraboard.domain.roster import Reserve
-from extraboard.domain.workload import LONGEST_ABSENCE, day_at, split_by_day
+from extraboard.domain.workload import day_at, split_by_day
 from extraboard.events.absences import MOST_RELIEFS
 from extraboard.feeds.absences import hours
 from extraboard.feeds.absences.absence import Absence, Days
