@@ -1,8 +1,10 @@
 """Finds the settings under which the live system reads a division's files."""
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from typing import cast
 
 import sqlalchemy as sa
 
@@ -14,6 +16,7 @@ from extraboard.events.envelope import Data, Event
 from extraboard.runtime import tables
 from extraboard.runtime.database import reading
 from extraboard.runtime.deployment import Deployment
+from extraboard.runtime.editions import in_force_today, key_of
 from extraboard.runtime.embedded import read_cursors
 from extraboard.runtime.sending import live_store
 from extraboard.services import wiring
@@ -69,10 +72,13 @@ def _topic_events(deployment: Deployment, now: dt.datetime) -> Iterator[Event[Da
 
 
 def _in_force(events: list[Event[Data]], now: dt.datetime) -> dict[str, Settings]:
-    """The latest edition that has taken effect, or else the earliest."""
-    editions = [(event.data, event.time) for event in events if isinstance(event.data, DivisionConfigured)]
-    known: dict[str, Settings] = {}
-    for edition, _ in sorted(editions, key=lambda each: (each[0].effective_from, each[1])):
-        if edition.division not in known or edition.effective_from <= edition.settings.calendar.day_of(now):
-            known[edition.division] = edition.settings
-    return known
+    sent: dict[str, dict[str, DivisionConfigured]] = defaultdict(dict)
+    for event in events:
+        if isinstance(event.data, DivisionConfigured):
+            sent[event.data.division][key_of(cast(Event[DivisionConfigured], event))] = event.data
+    return {
+        division: in_force_today(
+            editions, editions.__getitem__, lambda first: first.settings.calendar.day_of(now)
+        ).settings
+        for division, editions in sent.items()
+    }

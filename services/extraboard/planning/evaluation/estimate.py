@@ -6,13 +6,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from extraboard.domain.calendar import HALF_HOURS
 from extraboard.domain.expectation import Band, DayExpectation, Expectation
 from extraboard.domain.forecast import Forecast
 from extraboard.domain.measures import Measures, total
 from extraboard.domain.record import Date, Record
 from extraboard.domain.workload import whole_operators
-from extraboard.planning.evaluation.scoring import Scorer
+from extraboard.planning.evaluation.scoring import Scorer, by_period
 from extraboard.planning.forecast.history import Floats, Ints
 from extraboard.planning.forecast.sampling import even_ranks, linked_ranks, spread, total_at
 from extraboard.planning.markup.problem import Problem
@@ -104,7 +103,7 @@ def outlook(
     `available` counts the reserves who are rostered and have not reported an absence.
     """
     picks, luck = _scattered(_OUTLOOK_DRAWS, seed, date)
-    minutes = np.reshape(declared, (HALF_HOURS * 30 // forecast.period_minutes, -1)).sum(axis=1)
+    minutes = by_period(declared, forecast.period_minutes)
     hours = (minutes + spread(forecast, date, _undeclared(forecast, date), picks)) / 60
     demands = whole_operators(hours, forecast.period_minutes)
     present = _present(np.full(available, absence_rate), luck)

@@ -110,3 +110,9 @@ def _better(new: Figures, old: Figures) -> NDArray[np.bool_]:
     for name in ("overtime_hours", "cancelled_hours", "cost"):
         better = np.where(np.abs(new[name] - old[name]) < 1e-7, better, new[name] < old[name])
     return better
+
+
+def by_period(half_hours: ArrayLike, period_minutes: int) -> NDArray[np.float64]:
+    """A day's open work in each half hour, added up into periods."""
+    periods: NDArray[np.float64] = np.reshape(half_hours, (-1, period_minutes // 30)).sum(axis=1)
+    return periods

@@ -4,7 +4,6 @@ import datetime as dt
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TypeVar
 
 from extraboard.events.alerts import AlertChange, AlertCleared, AlertRaised
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
@@ -13,8 +12,8 @@ from extraboard.events.markups import MarkupDrafted, MarkupPublished, RequestRef
 from extraboard.events.scores import DayScored, HorizonScored, OutlookUpdated
 from extraboard.events.shapes import DaySettled, HistorySettled, ShapeUpdated
 from extraboard.runtime.database import upsert
+from extraboard.runtime.revised import keep_highest
 from extraboard.runtime.service import InBulk, Service, Store
-from extraboard.runtime.shelf import Shelf
 from extraboard.services.console import read_model as model
 from extraboard.services.console.read_model import (
     Answer,
@@ -26,12 +25,10 @@ from extraboard.services.console.read_model import (
     markup_key,
 )
 
-Revised = TypeVar("Revised", Shape, DayScored, HorizonScored, OutlookUpdated)
-
 
 def keep_shapes(store: Store, events: Sequence[Event[ShapeUpdated]]) -> None:
     shapes = [Shape(date=e.data.date, revision=e.data.revision, minutes=e.data.minutes) for e in events]
-    _keep_revisions(store, model.shapes, [(str(shape.date), shape) for shape in shapes])
+    keep_highest(store, model.shapes, [(str(shape.date), shape) for shape in shapes])
     feed = model.feeds.get(store) or Feed()
     times = [event.time.astimezone(dt.UTC) for event in events]
     last_change = max(feed.last_change or times[0], *times)
@@ -75,17 +72,17 @@ def keep_refusal(store: Store, event: Event[RequestRefused]) -> None:
 
 
 def keep_days(store: Store, events: Sequence[Event[DayScored]]) -> None:
-    _keep_revisions(store, model.days, [(str(event.data.date), event.data) for event in events])
+    keep_highest(store, model.days, [(str(event.data.date), event.data) for event in events])
 
 
 def keep_horizon(store: Store, event: Event[HorizonScored]) -> None:
     key = str(event.data.horizon_start)
-    if _keep_revisions(store, model.horizons, [(key, event.data)]) and not event.data.days_scored:
+    if keep_highest(store, model.horizons, [(key, event.data)]) and not event.data.days_scored:
         model.horizons.remove(store, key)
 
 
 def keep_outlook(store: Store, event: Event[OutlookUpdated]) -> None:
-    _keep_revisions(store, model.outlooks, [("", event.data)])
+    keep_highest(store, model.outlooks, [("", event.data)])
 
 
 def keep_alert(store: Store, event: Event[AlertChange]) -> None:
@@ -99,18 +96,6 @@ def keep_alert(store: Store, event: Event[AlertChange]) -> None:
         row["cleared_on"] = change.date
     upsert(store.connection, table, [dict.fromkeys(table.c.keys()) | row])
     _notify(store, event)
-
-
-def _keep_revisions(store: Store, shelf: Shelf[Revised], records: Sequence[tuple[str, Revised]]) -> bool:
-    """The highest revision stands. Says whether any of these did."""
-    newest = dict(sorted(records, key=lambda pair: pair[1].revision))
-    table = shelf.table
-    query = table.select().where(table.c.division == store.division, table.c.key.in_(newest))
-    for _, key, body in store.connection.execute(query).all():
-        if json.loads(body)["revision"] > newest[key].revision:
-            del newest[key]
-    shelf.put_all(store, newest)
-    return bool(newest)
 
 
 def _headline(event: Event[MarkupDrafted | MarkupPublished]) -> Headline:

@@ -13,7 +13,7 @@ from extraboard.domain.workload import whole_operators
 from extraboard.events.markups import Schedule
 from extraboard.events.scores import DayScored, HorizonScored, Miss, Periods, ToDate
 from extraboard.events.shapes import ShapeUpdated
-from extraboard.planning.evaluation.scoring import DayScore, Scorer
+from extraboard.planning.evaluation.scoring import DayScore, Scorer, by_period
 from extraboard.planning.recourse.terms import Terms
 from extraboard.services.evaluator.tables import EvaluatorState, PlannedHorizon
 
@@ -31,7 +31,7 @@ def attendance(schedule: Schedule, index: int, shape: ShapeUpdated) -> tuple[int
 
 def score_day(plan: PlannedHorizon, shape: ShapeUpdated, division: EvaluatorState) -> DayScored:
     settings, index = plan.settings, (shape.date - plan.horizon_start).days
-    minutes = np.reshape(shape.minutes, (-1, settings.period_minutes // 30)).sum(axis=1)
+    minutes = by_period(shape.minutes, settings.period_minutes)
     demand = whole_operators(minutes / 60, settings.period_minutes)
     scorer = Scorer(Terms.of(settings))
 

@@ -12,6 +12,7 @@ from extraboard.events.markups import MarkupPublished
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.scores import DayScored, HorizonScored
 from extraboard.events.shapes import DaySettled, HistorySettled, ShapeUpdated
+from extraboard.runtime.revised import keep_highest
 from extraboard.runtime.service import InBulk, Service, Store
 from extraboard.services.evaluator import alerts, outlook
 from extraboard.services.evaluator.scoring import score_day, score_horizon
@@ -33,10 +34,8 @@ _REVIEW_EVERY = dt.timedelta(minutes=5)
 
 
 def take_shapes(store: Store, events: Sequence[Event[ShapeUpdated]]) -> Iterator[Data]:
-    days = {event.data.date for event in events}
-    shapes = [*SHAPES.some(store, days), *(event.data for event in events)]
-    SHAPES.put_all(store, {shape.date: shape for shape in sorted(shapes, key=lambda shape: shape.revision)})
-    return _rescore(store, _update(store), days)
+    keep_highest(store, SHAPES, [(event.data.date, event.data) for event in events])
+    return _rescore(store, _update(store), {event.data.date for event in events})
 
 
 def take_marker(store: Store, event: Event[DaySettled | HistorySettled]) -> Iterator[Data]:

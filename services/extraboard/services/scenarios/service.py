@@ -10,6 +10,7 @@ from extraboard.domain.calendar import DAY, days_between
 from extraboard.events.envelope import Event
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.shapes import DaySettled, Marker, RequestSettled, ShapeUpdated
+from extraboard.runtime.revised import keep_highest
 from extraboard.runtime.service import InBulk, Service, Store
 from extraboard.runtime.shelf import Shelf
 from extraboard.services.scenarios.scenario_set import HISTORY, scenario_set
@@ -19,8 +20,7 @@ SHAPES = Shelf(TABLES, "scenarios_shapes", ShapeUpdated)
 
 
 def keep_shapes(store: Store, events: Sequence[Event[ShapeUpdated]]) -> None:
-    shapes = [*SHAPES.some(store, {event.data.date for event in events}), *(event.data for event in events)]
-    SHAPES.put_all(store, {shape.date: shape for shape in sorted(shapes, key=lambda shape: shape.revision)})
+    keep_highest(store, SHAPES, [(event.data.date, event.data) for event in events])
 
 
 def publish_day(store: Store, event: Event[DaySettled]) -> list[ScenariosPublished]:
