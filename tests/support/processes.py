@@ -23,13 +23,13 @@ _HTTP = httpx.Client(timeout=30, trust_env=False)
 class Node:
     """One process. Starting it again keeps its port and its log."""
 
-    def __init__(self, site, arguments):
-        self.site, self.arguments, self.port = site, arguments, free_port()
+    def __init__(self, site, arguments, command="run"):
+        self.site, self.arguments, self.command, self.port = site, arguments, command, free_port()
         self.log = site.folder / f"{len(site.nodes)}-{arguments[0] if arguments else 'all'}.log"
         self.process = None
 
     def start(self):
-        command = [*self.site.program, "run", *self.arguments, "--port", self.port]
+        command = [*self.site.program, self.command, *self.arguments, "--port", self.port]
         self.process = launch(command, self.log, env=self.site.environment, cwd=self.site.folder)
         return self
 
@@ -43,7 +43,8 @@ class Node:
     def failing(self):
         """What /readyz names, or None while nothing listens."""
         with suppress(httpx.TransportError):
-            return self.get("/readyz").json()["failing"]
+            answer = self.get("/readyz")
+            return [] if answer.is_success else answer.json()["failing"]
         return None
 
     def metric(self, name, **labels):
@@ -116,7 +117,7 @@ class Site:
 
     @property
     def deployment(self):
-        return Deployment(**self.settings)
+        return Deployment(**self.settings | {"data_dir": self.folder / self.settings["data_dir"]})
 
     @cached_property
     def engine(self):
@@ -127,8 +128,8 @@ class Site:
         others = {name: text for name, text in os.environ.items() if not name.startswith("EXTRABOARD_")}
         return others | {f"EXTRABOARD_{name}".upper(): str(value) for name, value in self.settings.items()}
 
-    def start(self, *arguments):
-        self.nodes.append(Node(self, arguments).start())
+    def start(self, *arguments, command="run"):
+        self.nodes.append(Node(self, arguments, command).start())
         return self.nodes[-1]
 
     def start_each(self, services):

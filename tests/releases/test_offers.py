@@ -1,0 +1,34 @@
+"""What a release offered is still offered."""
+
+import datetime as dt
+import json
+
+import pytest
+
+from extraboard.events.decoding import decode
+from tests.contract import folder as schemas
+from tests.releases import surface
+from tests.releases.comparing import losses
+from tests.releases.today import expect
+
+
+@pytest.mark.parametrize("part", surface.PARTS)
+def test_it_is_all_there_with_the_same_defaults(release, part):
+    offered = release.read("surface")[part]
+    assert offered
+    expect(losses(offered, json.loads(json.dumps(surface.PARTS[part]())), part))
+
+
+def test_its_schemas_still_hold(release):
+    expect(schemas.breaks(release.read("schemas")))
+
+
+def test_its_events_are_read_whole(release):
+    """Its examples, and everything that its services said in the story, as a topic might still hold it."""
+    examples = [json.loads(text) for name, text in release.read("schemas").items() if "examples/" in name]
+    sent = [(topic, event) for topic, event in release.read("events") if event["id"] != "north/bad/0"]
+    assert len(examples) >= 28 and len(sent) > 500
+    for topic, event in [*((None, example) for example in examples), *sent]:
+        read = decode(json.dumps(event), dt.datetime.now(dt.UTC))
+        assert topic in (None, read.data.topic)
+        expect(losses(event, json.loads(read.encode()), event["type"]))
