@@ -3,8 +3,10 @@ PORT ?= 9092
 UV := .tools/bin/uv
 BIN := .venv/bin
 CACHE := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/extraboard
+# Without bytecode, each worker would compile every library.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: setup demo lint test kafka schemas schemas-baseline checkers
+.PHONY: setup demo lint test test-slow test-all release-record kafka schemas schemas-baseline checkers
 
 setup: .venv/.synced
 
@@ -27,9 +29,17 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Without bytecode, each worker would compile every library.
 test: lint
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m 'not slow'
+
+test-slow: setup
+	$(PYTEST) -m slow
+
+test-all: test test-slow
+
+# Keeps what a release offered and stored, for tests/releases: make release-record REF=v0.2.0
+release-record: setup
+	$(BIN)/python -m tests.releases $(or $(REF),$(error Name the release, as in: make release-record REF=HEAD))
 
 kafka: setup
 	$(BIN)/python -m tests.support.kafka $(PORT)

@@ -16,9 +16,9 @@ FAULTS = [
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="finds the solver's child in /proc")
-def test_faults_leave_the_state_of_a_faultless_run(kafka, postgres, tmp_path):
+def test_faults_leave_the_state_of_a_faultless_run(own_kafka, own_postgres, tmp_path):
     events = story(seed=1, now=now(), divisions=3, horizons=2, absences=2000)
-    wrong, state = trial.run(tmp_path, kafka, postgres, events, seed=1, choose=lambda _: FAULTS)
+    wrong, state = trial.run(tmp_path, own_kafka, own_postgres, events, seed=1, choose=lambda _: FAULTS)
     assert wrong == []
     assert len(state["ingest_revisions"]) > 2000
     assert len(state["solver_markups"]) >= 6

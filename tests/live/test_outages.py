@@ -2,6 +2,8 @@
 
 from contextlib import contextmanager
 
+import pytest
+
 from extraboard.events.divisions import DivisionConfigured
 from extraboard.events.envelope import announce
 from extraboard.runtime.sending import send
@@ -20,7 +22,9 @@ def away(server):
         server.start()
 
 
-def test_a_service_outlasts_outages(kafka, postgres, tmp_path):
+@pytest.mark.slow
+def test_a_service_outlasts_outages(own_kafka, own_postgres, tmp_path):
+    kafka, postgres = own_kafka, own_postgres
     with Site.on(tmp_path, kafka, postgres, failover_seconds=6) as site:
 
         def waits_for(part):

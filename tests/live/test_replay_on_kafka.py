@@ -5,6 +5,7 @@ import signal
 import subprocess
 from contextlib import closing
 
+import pytest
 from aiokafka.admin import AIOKafkaAdminClient
 
 from extraboard.runtime.deployment import Deployment
@@ -19,12 +20,13 @@ def topics_at(address):
         return set(admin.call(lambda client: client.list_topics())) - {"__consumer_offsets"}
 
 
-def test_a_replay_through_kafka_equals_the_embedded_one(kafka, tmp_path):
-    north, before = small_division(tmp_path / "north"), topics_at(kafka.address)
+@pytest.mark.slow
+def test_a_replay_through_kafka_equals_the_embedded_one(own_kafka, tmp_path):
+    kafka, north = own_kafka, small_division(tmp_path / "north")
     through_kafka = Site(tmp_path).command("replay", north, "--kafka", kafka.address, "--json")
     assert through_kafka.json == extraboard("replay", north, "--json").json
     assert [markup["realized"]["days_scored"] for markup in through_kafka.json["markups"]] == [14, 11]
-    assert topics_at(kafka.address) == before
+    assert topics_at(kafka.address) == set()
 
 
 def test_a_replay_without_its_broker_says_so(tmp_path):
@@ -34,6 +36,7 @@ def test_a_replay_without_its_broker_says_so(tmp_path):
     assert failed.code == 1 and "cannot be used" in failed.err
 
 
+@pytest.mark.slow
 def test_make_kafka_runs_a_broker_until_it_is_interrupted(kafka, tmp_path):
     port = free_port()
     command = [require("make", "apt-get install make"), "--assume-old=setup", "kafka", f"PORT={port}"]

@@ -18,10 +18,8 @@ IMAGE = "postgres:17"
 
 
 class Server:
-    """`stop` and `start` keep the data and the port."""
-
-    def __init__(self):
-        self.port, self.password = free_port(), secrets.token_hex(12)
+    def __init__(self, port=None, password=None):
+        self.port, self.password = port or free_port(), password or secrets.token_hex(12)
 
     def url(self, database="postgres"):
         return f"postgresql://postgres:{self.password}@127.0.0.1:{self.port}/{database}"
@@ -42,6 +40,8 @@ class Server:
 
 
 class Local(Server):
+    """`stop` and `start` keep the data and the port."""
+
     def __init__(self, durable):
         super().__init__()
         installed = sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True)
@@ -59,6 +59,7 @@ class Local(Server):
 
     def start(self):
         command = [self.programs / "postgres", "-D", "data", "-h", "127.0.0.1", "-p", self.port, "-k", ""]
+        command += ["-N", 200]  # connections, for every worker's services together
         log = self.folder / "log"
         self.process = launch(command + ([] if self.durable else ["-F"]), log, **self.run_as)
         wait_until_up(self.process, log, self.answers)
