@@ -104,10 +104,12 @@ def test_a_workbook_s_rejections_carry_the_sheet_s_row_numbers(folder):
 
 
 def test_of_several_sheets_one_is_read_and_the_others_are_named(folder):
-    book = workbook(March=[HEADER, ROWS[0]], April=[HEADER, ROWS[1]])
+    book = workbook(North=[HEADER, ROWS[0]], South=[HEADER, ROWS[1]])
     assert meaning(folder, book) == MEANT[:1]
-    assert "only 'March' was read, not 'April'" in folder.warnings
-    assert meaning(folder.configure('absences.sheet = "april"'), book) == MEANT[1:]
+    assert "only 'North' was read, not 'South'" in folder.warnings
+    assert folder.report.choices == [("sheet", ("*", "North", "South"))]
+    assert meaning(folder.configure('absences.sheet = "south"'), book) == MEANT[1:]
+    assert meaning(folder.configure('absences.sheet = "*"'), book) == MEANT
 
 
 def test_a_sheet_that_is_not_there_is_refused(folder):
@@ -118,6 +120,14 @@ def test_a_sheet_that_is_not_there_is_refused(folder):
 def test_sheet_also_chooses_among_the_lists_of_a_json_document(folder):
     document = json.dumps({"closed": RECORDS[:1], "open": RECORDS[1:]})
     assert meaning(folder.configure('absences.sheet = "open"'), document) == MEANT[1:]
+
+
+@pytest.mark.parametrize("sheet", ["", 'absences.sheet = "data.pieces"'])
+def test_a_list_inside_each_record_gives_a_row_for_each_item(folder, sheet):
+    pieces = [{"start": start, "end": end} for _, start, end in ROWS]
+    events = [{"id": "e1", "employee": "A", "data": {"pieces": pieces}}, {"id": "e2", "data": {}}]
+    for content in (json.dumps(events), "\n".join(map(json.dumps, events))):
+        assert meaning(folder.configure(sheet), content) == [("A", *each[1:]) for each in MEANT]
 
 
 @pytest.mark.parametrize(

@@ -232,3 +232,29 @@ def test_an_id_on_two_days_running_may_be_an_employee(folder):
 def test_seniority_as_an_ordinal(folder):
     reserves = folder.read("reserves", "id,seniority\nR1,3rd\nR2,#1\nR3,22ND\n").reserves
     assert [reserve.seniority for reserve in reserves] == [3, 1, 22]
+
+
+def test_two_people_of_one_name_are_told_apart_by_their_badges(folder):
+    rows = f"Employee,Badge,start,end\nSame Name,11,{SHIFT}\nSame Name,12,{SHIFT}\nSame Name,11,{SHIFT}\n"
+    pieces = folder.pieces(rows)
+    assert [piece.employee for piece in pieces] == ["11", "12"]
+    assert pieces[0].id == folder.pieces(f"Employee,start,end\nSame Name,{SHIFT}")[0].id
+
+
+@pytest.mark.parametrize(("times", "warned"), [("1400,1800", True), ("0500,1000", False)])
+def test_a_key_that_drops_other_hours_is_pointed_out(folder, times, warned):
+    folder.configure('absences.key = ["Date", "Piece"]')
+    folder.pieces(f"Date,Piece,Start,End\n2026-03-10,7,0500,0900\n2026-03-10,7,{times}\n")
+    assert ("1 row (line 3) is taken to replace a row with the same key" in folder.warnings) == warned
+
+
+def test_a_night_may_go_on_in_rows_of_its_own(folder):
+    rows = ["1,22:00,03:30", "1,03:30,05:00", "1,05:20,06:00", "2,03:30,06:00", "2,15:00,19:00"]
+    content = "date,employee,start,end\n" + "\n".join(f"2026-03-14,{row}" for row in rows)
+    starts = [start[8:] for start, _ in folder.configure("absences.service_dates = true").work(content)]
+    assert starts == ["14 03:30", "14 15:00", "14 22:00", "15 03:30", "15 05:20"]
+
+
+def test_a_declaration_that_is_still_to_come_is_pointed_out(folder):
+    folder.pieces(f"start,end,declared_at\n{SHIFT},2026-03-15 09:00\n{SHIFT},2062-03-15 09:00")
+    assert "1 row (line 3) is declared at a time that is still to come" in folder.warnings

@@ -2,7 +2,8 @@
 
 import tomllib
 import unicodedata
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -32,13 +33,25 @@ class Division:
     settings: Settings
     feeds: Feeds = field(default_factory=Feeds)
     folder: Path = Path()
+    cures: Mapping[str, str] = field(default_factory=dict)
+    """By setting: what messages tell the user to do about it, where division.toml is not the nearest way."""
 
     def mapping(self, layout: Layout) -> FileMapping:
         mapping: FileMapping = getattr(self.feeds, layout.kind)
         return mapping
 
     def open(self, layout: Layout, source: Source) -> Table:
-        return open_table(source, layout, self.mapping(layout))
+        return open_table(source, layout, self.mapping(layout), self.cures)
+
+    def choosing(self, layout: Layout, choices: Mapping[str, str | None]) -> "Division":
+        """With a form's or a command's settings over those of the mapping. Empty ones are left out."""
+        mapping = self.mapping(layout)
+        made = {setting: value for setting, value in choices.items() if value}
+        try:
+            chosen = mapping.model_validate(dict(mapping) | made)
+        except ValidationError as error:
+            raise InputError(describe(error)) from None
+        return replace(self, feeds=self.feeds.model_copy(update={layout.kind: chosen}))
 
     def resolve(self, path: str) -> Path:
         """Paths in the settings count from the folder."""

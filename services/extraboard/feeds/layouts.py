@@ -78,6 +78,7 @@ ABSENCES = Layout(
         "division": _DIVISION,
     },
     _TIMED,
+    person="employee",
 )
 CANCELLATIONS = Layout("cancellations", {"id": (), **_TIMES, "division": _DIVISION}, _TIMED)
 
@@ -88,6 +89,7 @@ _CHOICE = "choice choices preference preferences pref bid pick wish ranking wuns
 
 def _choice(place: int) -> tuple[str, ...]:
     ordinals = f"{place}st {place}nd {place}rd {place}th {place} {' '.join(_ORDINALS[place - 1 : place])}"
+    ordinals += " top best favorite favourite preferred" * (place == 1)
     return (*_names(_CHOICE, f"{place} {place:02}"), *_names(ordinals, _CHOICE))
 
 
@@ -108,6 +110,7 @@ RESERVES = Layout(
         "division": _DIVISION,
     },
     ({"id"},),
+    person="id",
 )
 OPEN_DUTIES = Layout(
     "open_duties",
@@ -127,5 +130,6 @@ POSTED_MARKUPS = Layout(
         "division": _DIVISION,
     },
     ({"horizon_start", "id", "pattern"},),
+    person="id",
 )
 LAYOUTS = {each.kind: each for each in (ABSENCES, RESERVES, OPEN_DUTIES, CANCELLATIONS, POSTED_MARKUPS)}

@@ -8,11 +8,11 @@ from extraboard.domain.roster import MOST_RESERVES
 from extraboard.events.triggers import MarkupPosted
 from extraboard.feeds.daily import required_day
 from extraboard.feeds.division import Division
-from extraboard.feeds.reserves import pattern_in
 from extraboard.feeds.tables.cells import identifier, is_blank, quoted
 from extraboard.feeds.tables.selection import Row
 from extraboard.feeds.tables.table import Table
 from extraboard.feeds.times.reader import TimeReader
+from extraboard.feeds.wishes import pattern_in
 
 
 def read_posted(table: Table, division: Division) -> list[MarkupPosted]:
@@ -28,7 +28,10 @@ def read_posted(table: Table, division: Division) -> list[MarkupPosted]:
         reserve = identifier(row["id"])
         if not reserve or is_blank(row["pattern"]):
             raise InputError(f"{table.title('pattern' if reserve else 'id')} is empty")
-        return start, reserve, pattern_in(table, "pattern", row["pattern"], division.settings)
+        try:
+            return start, reserve, pattern_in(table.title("pattern"), row["pattern"], division.settings)
+        except InputError as error:
+            raise table.refusal(str(error)) from None
 
     markups: dict[dt.date, dict[str, str]] = defaultdict(dict)
     for _, (start, reserve, pattern) in table.parsed(parse):

@@ -1,5 +1,6 @@
 """What became of each row of a file: read = accepted + duplicate + rejected + filtered."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -23,6 +24,25 @@ class Rejection(NamedTuple):
     reason: str
 
 
+class OpenChoice(NamedTuple):
+    """A setting of the mapping that the reader had to guess, or could not, and that a form can ask for."""
+
+    setting: str
+    options: tuple[str, ...]
+
+
+class Refusal(InputError):
+    """A fault of the whole file, which rejecting one row would not mend."""
+
+
+class Undecided(Refusal):
+    """The file cannot be read until the choice is made."""
+
+    def __init__(self, message: str, choice: OpenChoice) -> None:
+        super().__init__(message)
+        self.choice = choice
+
+
 @dataclass
 class Report:
     file: str
@@ -36,6 +56,14 @@ class Report:
     """The file's other columns."""
     form: str = ""
     """Such as "CSV, utf-8, separated by semicolons"."""
+    choices: list[OpenChoice] = field(default_factory=list)
+    """Those that the reader made itself. Each has a warning too."""
+    cures: Mapping[str, str] = field(default_factory=dict)
+    """How the user changes a setting where they are, such as by a flag, if not in division.toml."""
+
+    def cure(self, kind: str, example: str) -> str:
+        """`example` begins with the name of the setting."""
+        return self.cures.get(example.split()[0]) or f"set {example} under [{kind}] in division.toml"
 
     def reject(self, row: int, reason: str) -> None:
         self.records.rejected += 1

@@ -22,6 +22,11 @@ app = typer.Typer()
 
 _REJECTIONS_SHOWN = 200
 _BAR = 40
+_CURES = {
+    "date_order": "add --date-order day-first, month-first or year-first, "
+    "or set date_order under [absences] in division.toml",
+    "sheet": "add --sheet, or set sheet under [absences] in division.toml",
+}
 
 
 class DateOrderChoice(StrEnum):
@@ -44,6 +49,7 @@ def inspect(
         Path | None, typer.Option(metavar="DIR", help="Use this division folder's settings and mapping.")
     ] = None,
     date_order: Annotated[DateOrderChoice | None, typer.Option(help="For dates such as 03/04/2026.")] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="A workbook's tab, or * for all.")] = None,
     json: JsonFlag = False,
 ) -> None:
     """Show how an absence file is read: its columns, its rejected rows and its hours.
@@ -51,10 +57,12 @@ def inspect(
     Example: extraboard inspect export.xlsx --timezone America/Chicago
     """
     from extraboard.feeds.inspection import inspect_absences
+    from extraboard.feeds.layouts import ABSENCES
     from extraboard.feeds.tables.source import Source
 
     gc.set_threshold(100_000)  # or the collector goes through a large file's rows again and again
-    chosen = _division(division, timezone, day_starts, date_order)
+    choices = {"date_order": date_order and date_order.value, "sheet": sheet}
+    chosen = replace(_division(division, timezone, day_starts), cures=_CURES).choosing(ABSENCES, choices)
     with progress("Reading") as advance:
         now = dt.datetime.now(dt.UTC)
         found = inspect_absences(Source.of_path(file), chosen, now, advance, has_folder=division is not None)
@@ -71,9 +79,7 @@ def inspect(
         raise InputError(f"{file} has no absences to use; export it again, or check the filters")
 
 
-def _division(
-    folder: Path | None, timezone: str | None, day_starts: str | None, order: DateOrderChoice | None
-) -> "Division":
+def _division(folder: Path | None, timezone: str | None, day_starts: str | None) -> "Division":
     """The options win over the folder."""
     from extraboard.domain.settings import Settings, known_timezone, parse_day_start
     from extraboard.feeds.division import Division, load_division
@@ -97,16 +103,18 @@ def _division(
         raise InputError(
             "the file's times need a place; add --timezone TZ, such as America/Chicago, or --division DIR"
         )
-    absences = division.feeds.absences.model_copy(update={"date_order": order.value} if order else {})
-    feeds = division.feeds.model_copy(update={"absences": absences})
-    return replace(division, settings=division.settings.model_copy(update=changes), feeds=feeds)
+    return replace(division, settings=division.settings.model_copy(update=changes))
 
 
 def _as_json(found: "Inspection") -> dict[str, object]:
+    from extraboard.feeds.tables.tabs import tab_of
+
     report = found.report
     return {
         "records": asdict(report.records),
-        "rejected": [rejection._asdict() for rejection in report.rejected],
+        "rejected": [
+            each._asdict() | ({"tab": tab} if (tab := tab_of(each.row)) else {}) for each in report.rejected
+        ],
         "days": [vars(day) | {"date": str(day.date)} for day in found.days],
         "reserve_days": found.reserve_days,
         "format": report.form,
@@ -126,10 +134,11 @@ def _show_reading(report: "Report") -> None:
     console().print(columns)
     read, *outcomes = (f"{rows:,} {name}" for name, rows in asdict(report.records).items())
     say(f"Rows: {read} = {' + '.join(outcomes)}")
-    for row, reason in report.rejected[:_REJECTIONS_SHOWN]:
+    shown = _REJECTIONS_SHOWN if report.records.accepted else 5  # or else they share one cause, as a rule
+    for row, reason in report.rejected[:shown]:
         say(f"  line {row}: {reason}", style="red")
-    if report.records.rejected > _REJECTIONS_SHOWN:
-        say(f"  and {report.records.rejected - _REJECTIONS_SHOWN:,} more; --json lists up to 10,000")
+    if report.records.rejected > shown:
+        say(f"  and {report.records.rejected - shown:,} more; --json lists up to 10,000")
 
 
 def _show_work(found: "Inspection", *, assumed_cycle: bool) -> None:

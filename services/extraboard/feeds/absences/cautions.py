@@ -12,9 +12,11 @@ from extraboard.feeds.absences.coverage import FileCoverage
 from extraboard.feeds.absences.revisions import Revisions
 from extraboard.feeds.absences.schedule import ALL_DAY
 from extraboard.feeds.mapping import AbsenceMapping
+from extraboard.feeds.report import Refusal
 from extraboard.feeds.tables.cells import likeness, quoted, word
 from extraboard.feeds.tables.table import Table
 from extraboard.feeds.times.clocks import HOUR
+from extraboard.feeds.times.dates import looks_like_a_date
 
 _LONGEST_SHIFT = 16 * HOUR
 """9:00 to 5:00 without its PM is twenty hours. No day shift of up to eight hours comes out shorter."""
@@ -28,9 +30,14 @@ _RETURN_OR_LENGTH = re.compile(
 
 class Cautions:
     def __init__(
-        self, table: Table, mapping: AbsenceMapping, roster: Mapping[str, Reserve], calendar: Calendar
+        self,
+        table: Table,
+        mapping: AbsenceMapping,
+        roster: Mapping[str, Reserve],
+        calendar: Calendar,
+        now: float,
     ) -> None:
-        self._calendar = calendar
+        self._calendar, self._now = calendar, now
         self._table, self._mapping, self._roster = table, mapping, roster
         self._alike = set(map(likeness, roster)) - {""}
         self._counts: Counter[str] = Counter()
@@ -51,8 +58,24 @@ class Cautions:
             self.note(line, "without an end, so lasting until one is given")
         elif length > LONGEST_ABSENCE.total_seconds() + HOUR:
             self.note(line, "over a year long; check the year of the last day")
+        if absence.declared and absence.declared > self._now + HOUR:
+            self.note(line, "declared at a time that is still to come; check that date")
         if absence.employee and self._roster:
             self._check_roster(line, absence.employee, absence)
+
+    def check_revision(self, line: int, replaced: Absence, row: Absence) -> None:
+        """A correction moves an absence a little. One that moves it right away may be another absence."""
+        if row.withdrawn or replaced.withdrawn:
+            return
+        if row.start >= replaced.end or row.end <= replaced.start or row.employee != replaced.employee:
+            name, cure = "id", self._table.setting('columns.id = ""')
+            if self._mapping.key:
+                name, cure = "key", "add a column that tells them apart to the key"
+            self.note(
+                line,
+                f"taken to replace a row with the same {name}, though of other hours or another employee; "
+                f"if both should count, {cure}",
+            )
 
     def _check_roster(self, line: int, employee: str, absence: Absence) -> None:
         if member := self._roster.get(employee):
@@ -89,6 +112,22 @@ class Cautions:
                     "each row is one day; give the last day away in a column end_date",
                 )
 
+    def _check_unmapped(self) -> None:
+        """When no row can be read for want of a column, that is the one thing to say."""
+        table = self._table
+        dates, clocks = table.ignored_holding(looks_like_a_date), table.ignored_holding(_CLOCK.match)
+        cells = (cell for _, cell in table.cells("date", "start"))
+        if dates and not any(looks_like_a_date(cell) or cell[:5].isdigit() for cell in cells):
+            lack, columns = "date", f'date = "{dates[0][:60]}"'
+        elif len(clocks) > 1 and not table.has("start"):
+            lack, columns = "start", f'start = "{clocks[0][:60]}", end = "{clocks[1][:60]}"'
+        else:
+            return
+        cure = table.setting(f"columns = {{ {columns} }}")
+        raise Refusal(
+            f"{table.report.file}: no column is known as the {lack}; name it so in the header, or {cure}"
+        )
+
     def _check_coverage(self, found: FileCoverage) -> None:
         report = self._table.report
         strays = Counter(day_at(self._calendar, row.start) for row in found.strays)
@@ -102,6 +141,8 @@ class Cautions:
 
     def conclude(self, revisions: Revisions, repeated_nameless: int, found: FileCoverage) -> None:
         table, report = self._table, self._table.report
+        if report.rejected and not report.records.accepted:
+            self._check_unmapped()
         for message, count in self._counts.items():
             rows = "1 row (line" if count == 1 else f"{count:,} rows (the first on line"
             report.warn(f"{rows} {self._first_lines[message]}) {'is' if count == 1 else 'are'} {message}")

@@ -13,6 +13,7 @@ from extraboard.feeds.absences import hours
 from extraboard.feeds.absences.absence import Absence
 from extraboard.feeds.absences.cautions import Cautions
 from extraboard.feeds.absences.coverage import FileCoverage, coverage_of
+from extraboard.feeds.absences.nights import continued_nights
 from extraboard.feeds.absences.revisions import Revisions
 from extraboard.feeds.absences.rows import RowReader
 from extraboard.feeds.absences.schedule import WorkSchedule
@@ -78,7 +79,7 @@ class AbsenceReader:
         _check_columns(table)
         calendar, mapping, at = self.division.settings.calendar, self.division.feeds.absences, now.timestamp()
         rows = RowReader(table, calendar, mapping, self._board, at, salt)
-        cautions = Cautions(table, mapping, self._roster, calendar)
+        cautions = Cautions(table, mapping, self._roster, calendar, at)
         revisions, rejected_ids = Revisions(at), set()
 
         def parse(row: Row) -> tuple[Absence, str | None]:
@@ -103,12 +104,17 @@ class AbsenceReader:
                 cautions.note(line, doubt)
             cautions.check(line, absence)
             if absence.id:
-                revisions.add(absence)
+                if replaced := revisions.add(absence):
+                    cautions.check_revision(line, replaced, absence)
             else:  # withdrawn, with nothing to say what it withdraws
                 table.report.records.filtered += 1
         revisions.settle()
         _count(table.report, revisions)
         revisions.standing |= {row.id: row for row in hours.in_turn(revisions.standing.values())}
+        if mapping.service_dates and table.has("date"):
+            revisions.standing |= {
+                row.id: row for row in continued_nights(revisions.standing.values(), calendar)
+            }
         found = coverage_of(revisions.standing.values(), calendar, at)
         table.report.warnings += self.schedule.warnings
         cautions.conclude(revisions, rows.repeated_nameless, found)

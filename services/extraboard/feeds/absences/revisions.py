@@ -16,14 +16,17 @@ class Revisions:
         self.moved = 0
         """How many rows put their id on another day."""
 
-    def add(self, absence: Absence) -> None:
+    def add(self, absence: Absence) -> Absence | None:
+        """Gives the row that it replaces, if neither was declared later than the other."""
         first = self.standing.setdefault(absence.id, absence)
         self.duplicates += first is not absence
         if first is not absence and (first != absence or absence.id in self.repeated):
             self.moved += abs(absence.start - first.start) > DAY_SECONDS / 2
             rivals = self.repeated.setdefault(absence.id, {first.declared: first})
-            rivals.pop(absence.declared, None)
+            replaced = rivals.pop(absence.declared, None)
             rivals[absence.declared] = absence
+            return replaced
+        return None
 
     def settle(self) -> None:
         for id_, rivals in self.repeated.items():

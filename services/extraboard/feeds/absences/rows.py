@@ -17,6 +17,7 @@ from extraboard.feeds.mapping import AbsenceMapping
 from extraboard.feeds.tables.cells import clean, identifier, is_blank, label, quoted, word, yes_or_no
 from extraboard.feeds.tables.selection import Row, matches, named
 from extraboard.feeds.tables.table import Table
+from extraboard.feeds.tables.tabs import tab_of
 
 _RESERVE = "reserve reserves reserveoperator extraboard extra spare spareboard standby xb eb"
 _REGULAR = "regular regulars regularoperator reg operator driver"
@@ -42,7 +43,8 @@ class RowReader:
         timed = {table.places[c]: c for c in ("date", "end_date", "start", "end") if table.has(c)}
         self._key = [(named(name), timed.get(table.places.get(named(name), -2))) for name in mapping.key]
         self._nameless: Counter[str] = Counter()
-        self._parts: dict[str, dict[str, int]] = {}
+        self._marks: dict[str, dict[str | None, int]] = {}
+        self._tabs: dict[str, str] = {}
         self._salt = salt
 
     @property
@@ -56,21 +58,23 @@ class RowReader:
         span = self._spans.of(row)
         days = span if isinstance(span, Days) else None
         start, end = self._bounds(span) if isinstance(span, Days) else span
-        name = self._identifier(row, "employee")
-        employee = sys.intern(name) if name and name.lower() not in _NOBODY else None
+        name = self._person(row, "name")
+        employee = self._person(row, "employee") or name
         member = self._board.get(employee or "")
         reserve, planned = member is not None or self._is_reserve(row), self._is_planned(row)
         declared = self._spans.declared(row, start)
         # Its last day is left out, so that closing an open-ended absence revises it.
+        who = name or employee
         content = (
-            (employee, reserve, days.first, days.run)
-            if days
-            else (employee, reserve, start, end, declared, planned)
+            (who, reserve, days.first, days.run) if days else (who, reserve, start, end, declared, planned)
         )
         ahead = declared is None and start > now
-        known_as = stated or self._made_id(content, has_name=employee is not None)
-        if days and days.is_part_of_a_day and employee and not stated:
-            known_as = self._id_of_part(known_as)
+        known_as = self._within_tab(stated) or self._made_id(content, has_name=who is not None)
+        if days and days.is_part_of_a_day and who and not stated:
+            # Half a day of sick leave and half of vacation are two absences.
+            known_as = self._told_apart(known_as, digest(repr(list(map(clean, self._table.last_cells)))))
+        elif who != employee and not stated:
+            known_as = self._told_apart(known_as, employee)
         if member and not self._is_on_board(member, start, days):
             reserve = self._is_reserve(row, lenient=True)
         run = sys.intern(label(row.get("run", ""))) or None
@@ -98,11 +102,17 @@ class RowReader:
         self._nameless[made] += 1
         return made if self._nameless[made] == 1 else f"{made}-{self._nameless[made]}"
 
-    def _id_of_part(self, made: str) -> str:
-        """Half a day of sick leave and half of vacation are two absences, though of one employee and date."""
-        parts = self._parts.setdefault(made, {})
-        place = parts.setdefault(digest(repr(list(map(clean, self._table.last_cells)))), len(parts) + 1)
-        return made if place == 1 else f"{made}-{place}"
+    def _told_apart(self, id_: str, mark: str | None) -> str:
+        """The first row to bear an id keeps it. Those with another mark are numbered."""
+        marks = self._marks.setdefault(id_, {})
+        place = marks.setdefault(mark, len(marks) + 1)
+        return id_ if place == 1 else f"{id_}-{place}"
+
+    def _within_tab(self, stated: str) -> str:
+        """Ids may start again on each tab. A key says by itself which rows are one."""
+        if not stated or self._key or (tab := tab_of(self._table.last_line)) is None:
+            return stated
+        return stated if self._tabs.setdefault(stated, tab) == tab else f"{stated} {tab}"
 
     def _is_on_board(self, member: Reserve, start: float, days: Days | None) -> bool:
         """Throughout. The schedule parts an absence that spans their first or last day."""
@@ -113,6 +123,10 @@ class RowReader:
     def _bounds(self, days: Days) -> tuple[float, float]:
         ends = self._calendar.end_of(days.last).timestamp() if days.last else math.inf
         return self._calendar.start_of(days.first).timestamp(), ends
+
+    def _person(self, row: Row, column: str) -> str | None:
+        cell = self._identifier(row, column)
+        return sys.intern(cell) if cell and cell.lower() not in _NOBODY else None
 
     def _identifier(self, row: Row, column: str) -> str:
         try:

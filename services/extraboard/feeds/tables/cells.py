@@ -11,6 +11,7 @@ _NO_VALUE = frozenset({"-", "--", "–", "—", "?", "n/a", "N/A", "#N/A", "NULL
 _NO_VALUE_WORDS = frozenset({"", "na", "nan", "nat", "null", "none", "nil"})
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d{1,2})?", re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|###+")
+_ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)$", re.IGNORECASE)
 _YES = frozenset(
     ["true", "t", "yes", "y", "x", "wahr", "ja", "j", "vrai", "oui", "verdadero", "si", "vero", "sim", "waar"]
 )
@@ -90,6 +91,11 @@ def whole_number(cell: str, most: int) -> int:
     if value is None or not value.is_integer() or not 0 <= value <= most:
         raise InputError(f"{quoted(cell)} is not a whole number from 0 to {most:,}")
     return int(value)
+
+
+def rank(cell: str) -> int | None:
+    """Also takes 3rd."""
+    return None if is_blank(cell) else whole_number(_ORDINAL.sub("", cell), 10**9)
 
 
 def number_text(value: float) -> str:

@@ -24,6 +24,8 @@ class Layout:
     """Any one of these sets of columns will do."""
     mapped: bool = True
     """Whether division.toml can rename its columns."""
+    person: str | None = None
+    """The column that says whom a row is about."""
 
     @cached_property
     def meanings(self) -> dict[str, tuple[str, int]]:

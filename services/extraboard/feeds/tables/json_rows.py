@@ -8,19 +8,23 @@ from functools import cache, partial
 from itertools import islice
 
 from extraboard.domain.errors import InputError
+from extraboard.feeds.layouts import ABSENCES
 from extraboard.feeds.limits import DEEPEST_NESTING, LONGEST_ROW, MOST_COLUMNS, MOST_ROWS
-from extraboard.feeds.tables.cells import number_text
+from extraboard.feeds.tables.cells import number_text, word
 from extraboard.feeds.tables.delimited import count_lines, numbered_lines, too_many_rows
 from extraboard.feeds.tables.source import Grid, Line, Source
 
-Records = Iterator[tuple[int, dict[str, str] | str]]
-"""Each record's line and its cells by key, or else the reason why it has none."""
+Objects = Iterator[tuple[int, dict[str, object] | str]]
+"""Each record's line and its object, or else the reason why it has none."""
 
 _PREAMBLE = re.compile(r"(?:[\s\ufeff]|(?://|```|#)[^\n]*\n)*+")
 _BEGINNING = re.compile(r'\[\s*[\[{\]]|\{\s*["}]')
 _TOKENS = re.compile(r'"((?:[^"\\]|\\.)*+)"|([\[\]{}])')
 _BETWEEN_RECORDS = re.compile(r"[\s,]*")
 _MOST_LISTS = 8
+_RECORDS_SEARCHED = 100
+_IDS = {"id", *ABSENCES.synonyms["id"]}
+_NO_OBJECT = "it is not a JSON object"
 _TOO_DEEP = f"it is nested over the limit of {DEEPEST_NESTING} levels"
 _DECODER = json.JSONDecoder(
     parse_int=str, parse_float=lambda text: number_text(float(text)), parse_constant=str, strict=False
@@ -62,12 +66,28 @@ def _list_grid(source: Source, encoding: str, begins: int, key: str | None) -> G
 
 
 def _grid(
-    source: Source, form: str, records: Callable[[], Records], last: int, key: str | None = None
+    source: Source, form: str, records: Callable[[], Objects], last: int, key: str | None = None
 ) -> Grid:
+    def flat() -> Iterator[tuple[int, dict[str, str] | str]]:
+        return ((line, each if isinstance(each, str) else _cells(each)) for line, each in records())
+
+    def inner() -> list[Grid]:
+        paths = (path for _, each in islice(records(), _RECORDS_SEARCHED) for path in _inner_lists(each))
+        return [
+            _grid(
+                source,
+                f"{form}, the list {path!r} in each record",
+                partial(_opened, records, path),
+                last,
+                path,
+            )
+            for path in islice(dict.fromkeys(paths), _MOST_LISTS)
+        ]
+
     @cache
     def header() -> list[str]:
         keys: dict[str, str] = {}
-        for count, (line, record) in enumerate(records(), 1):
+        for count, (line, record) in enumerate(flat(), 1):
             if not isinstance(record, str):
                 keys |= record
             if count > MOST_ROWS:
@@ -81,10 +101,31 @@ def _grid(
     def lines() -> Iterator[Line]:
         keys = header()
         yield 0, keys
-        for line, record in records():
+        for line, record in flat():
             yield line, record if isinstance(record, str) else [record.get(key, "") for key in keys]
 
-    return Grid(form, lines, last, key, keyed=True)
+    return Grid(form, lines, last, key, keyed=True, inner=inner)
+
+
+def _inner_lists(value: object, path: str = "", depth: int = 1) -> Iterator[str]:
+    for key, each in value.items() if isinstance(value, dict) and depth < DEEPEST_NESTING else ():
+        if isinstance(each, list) and each and isinstance(each[0], dict):
+            yield path + key
+        yield from _inner_lists(each, f"{path}{key}.", depth + 1)
+
+
+def _opened(records: Callable[[], Objects], path: str) -> Objects:
+    """A row for each item of a record's list. It shares the record's keys, but not the record's id."""
+    for line, record in records():
+        if isinstance(record, str):
+            yield line, record
+            continue
+        items: object = record
+        for key in path.split("."):
+            items = items.get(key) if isinstance(items, dict) else None
+        shared = {f"parent.{key}" if word(key) in _IDS else key: value for key, value in record.items()}
+        for item in items if isinstance(items, list) else ():
+            yield line, shared | item if isinstance(item, dict) else _NO_OBJECT
 
 
 def _lists(head: str, begins: int) -> Iterator[tuple[str, int]]:
@@ -101,22 +142,22 @@ def _lists(head: str, begins: int) -> Iterator[tuple[str, int]]:
         depth += (token[2] == "[") - (token[2] == "]")
 
 
-def _one_to_a_line(source: Source, encoding: str) -> Records:
+def _one_to_a_line(source: Source, encoding: str) -> Objects:
     for number, line in numbered_lines(source, encoding):
         if (text := line.strip().rstrip(",")) and not text.startswith(("//", "#")):
             yield number, _parse(text)
 
 
-def _parse(text: str) -> dict[str, str] | str:
+def _parse(text: str) -> dict[str, object] | str:
     try:
-        return _cells(_DECODER.decode(text))
+        return _object(_DECODER.decode(text))
     except json.JSONDecodeError as error:
         return f"it is not valid JSON ({error.msg}, at character {error.pos + 1})"
     except RecursionError:
         return _TOO_DEEP
 
 
-def _in_sequence(source: Source, encoding: str, begins: int, *, closed: bool) -> Records:
+def _in_sequence(source: Source, encoding: str, begins: int, *, closed: bool) -> Objects:
     """The values from an offset on, up to the bracket that closes them. Little is held at once."""
     with source.text(encoding) as file:
         line, text, at = 1 + file.read(begins).count("\n"), "", 0
@@ -137,13 +178,15 @@ def _in_sequence(source: Source, encoding: str, begins: int, *, closed: bool) ->
                 ) from None
             except RecursionError:
                 raise InputError(f"{source.name}, line {line}: {_TOO_DEEP}; export flat records") from None
-            yield line, _cells(value)
+            yield line, _object(value)
             line += text.count("\n", start, at)
 
 
-def _cells(record: object) -> dict[str, str] | str:
-    if not isinstance(record, dict):
-        return "it is not a JSON object"
+def _object(value: object) -> dict[str, object] | str:
+    return value if isinstance(value, dict) else _NO_OBJECT
+
+
+def _cells(record: dict[str, object]) -> dict[str, str] | str:
     cells: dict[str, str] = {}
     try:
         _flatten(record, "", 1, cells)

@@ -1,5 +1,6 @@
 """A file's bytes, and the grids of cells that may be found in them."""
 
+import datetime as dt
 import io
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -58,6 +59,10 @@ class Grid:
     """Its header is made of its records' keys, so a column that is missing is only an empty one."""
     row_a_line: bool = False
     """Nothing marks its end, so it can be cut short and still be read."""
+    serial_zero: dt.date = dt.date(1899, 12, 30)
+    """The day from which a date that is written as a number counts."""
+    inner: Callable[[], list["Grid"]] = list
+    """The lists that lie inside each of its records."""
 
 
 def check_size(name: str, size: int, most: int) -> None:

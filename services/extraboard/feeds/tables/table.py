@@ -1,13 +1,13 @@
 """The rows under a header, with the columns in use picked out and the mapping's filters applied."""
 
 from collections.abc import Callable, Iterator
-from itertools import dropwhile
+from itertools import dropwhile, islice
 from typing import TypeVar
 
 from extraboard.domain.errors import InputError
 from extraboard.feeds.limits import MOST_COLUMNS
 from extraboard.feeds.mapping import FileMapping
-from extraboard.feeds.report import Report
+from extraboard.feeds.report import Refusal, Report
 from extraboard.feeds.tables.cells import clean, is_blank, is_plain, quoted, word
 from extraboard.feeds.tables.header import Header, Layout, places_of
 from extraboard.feeds.tables.selection import Row, matches, named
@@ -22,10 +22,6 @@ _MOST_NAMES_SHOWN = 30
 _ROWS_SAMPLED = 100
 _NOWHERE = -1
 """The place of a key that no record has. It reads the empty cell that is added to each row."""
-
-
-class Refusal(InputError):
-    """A fault of the whole file, which rejecting one row would not mend."""
 
 
 class Table:
@@ -53,11 +49,18 @@ class Table:
         """Any of them."""
         return any(column in self.places for column in columns)
 
+    def use(self, names: list[str], purpose: str) -> None:
+        """Reads columns that would be ignored. Rows have them under `named(name)`."""
+        if names and self.header:
+            self.places |= {named(name): self.header.names.index(name) for name in names}
+            self.report.ignored = [name for name in self.report.ignored if name not in names]
+            self.report.columns[purpose] = ", ".join(names)
+
     def title(self, column: str) -> str:
         return self.report.columns.get(column, column)
 
     def setting(self, example: str) -> str:
-        return f"set {example} under [{self.layout.kind}] in division.toml"
+        return self.report.cure(self.layout.kind, example)
 
     def refusal(self, reason: str) -> Refusal:
         """Placed at the row last read."""
@@ -167,6 +170,23 @@ class Table:
                 )
             self.places[column] = header.candidates[column][0]
             self.report.columns[column] = first
+            if others and column == self.layout.person:
+                self._prefer_badges(header, column)
+
+    def _prefer_badges(self, header: Header, column: str) -> None:
+        """Two people can share a name, so a column of numbers identifies them better, whatever its title."""
+        lines = islice(self._lines(header, watching=False), _ROWS_SAMPLED)
+        rows = [cells for _, cells in lines if not isinstance(cells, str)]
+
+        def numbered(place: int) -> bool:
+            return 2 * sum(any(map(str.isdigit, cells[place])) for cells in rows) > len(rows)
+
+        first, *others = header.candidates[column]
+        if column not in self.mapping.columns and not numbered(first):
+            for place in islice(filter(numbered, others), 1):
+                self.places[column], self.report.columns[column] = place, header.names[place]
+                if "name" not in header.candidates:
+                    self.places["name"], self.report.columns["name"] = first, header.names[first]
 
     def _place_named_columns(self, header: Header) -> None:
         for setting, names in self.mapping.named_columns().items():

@@ -24,7 +24,7 @@ _MONTH_NAMES = (
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dicembre dezembro",
 )
-_MONTHS = {
+MONTHS = {
     name[:length]: month
     for month, names in enumerate(_MONTH_NAMES, 1)
     for name in names.split()
@@ -63,10 +63,14 @@ def split_date(text: str, order: Callable[[], DateOrder]) -> tuple[dt.date, str]
     return None
 
 
+def looks_like_a_date(cell: str) -> bool:
+    return any(pattern.match(cell.lower()) for pattern in (_NUMERIC, *_UNAMBIGUOUS))
+
+
 def _date(year: str, month: str, day: str, how: str = "") -> dt.date:
     century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
     try:
-        return dt.date(century + int(year), int(month) if month.isdigit() else _MONTHS[word(month)], int(day))
+        return dt.date(century + int(year), int(month) if month.isdigit() else MONTHS[word(month)], int(day))
     except (ValueError, KeyError):
         raise InputError(f"is not a day of the calendar{how}") from None
 

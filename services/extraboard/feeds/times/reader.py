@@ -5,16 +5,17 @@ import re
 import unicodedata
 from collections.abc import Callable
 from functools import cached_property, lru_cache
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, get_args
 from zoneinfo import ZoneInfo
 
 from extraboard.domain.calendar import DAY
 from extraboard.domain.errors import InputError
 from extraboard.domain.record import FIRST_YEAR, LAST_YEAR
 from extraboard.feeds.mapping import DateOrder, DurationUnit
+from extraboard.feeds.report import OpenChoice, Refusal, Undecided
 from extraboard.feeds.tables.amounts import amount, decimal_mark_of
 from extraboard.feeds.tables.cells import is_blank, number, quoted
-from extraboard.feeds.tables.table import Refusal, Table
+from extraboard.feeds.tables.table import Table
 from extraboard.feeds.times import clocks, dates, durations
 from extraboard.feeds.times.clocks import DAY_SECONDS
 
@@ -31,7 +32,6 @@ _DATE_COLUMNS = (
     "last_day",
     "seniority",
 )
-_SERIAL_ZERO = dt.date(1899, 12, 30)
 _SERIALS = (18_264, 73_416)  # 1950 to 2100
 _EPOCH = dt.date(1970, 1, 1)
 _ZONE = re.compile(
@@ -40,6 +40,8 @@ _ZONE = re.compile(
 _JOINER = re.compile(r"^(?:t|_|,? (?:at |um |à |- )?|,)")
 _BELOW_ONE = re.compile(r"0?[.,]\d+")
 _LONGEST_TIME = 80
+_ORDERS = OpenChoice("date_order", get_args(DateOrder))
+_UNITS = OpenChoice("duration_unit", get_args(DurationUnit))
 
 
 class Moment(NamedTuple):
@@ -98,7 +100,8 @@ class TimeReader:
 
     def day(self, column: str, cell: str) -> dt.date | None:
         moment = self.moment(column, cell)
-        if moment.day is None and moment.seconds is not None:
+        # A workbook cannot tell 24:00 from 1900-01-01, which databases write for no date.
+        if moment.day is None and moment.seconds is not None and cell != "24:00":
             raise InputError(f"{self._table.title(column)}: {quoted(cell)} is not a date, such as 2026-03-09")
         return self.local(moment).day
 
@@ -173,7 +176,11 @@ class TimeReader:
             seconds = clocks.clock_of_number(text, value, self._number_style)
         elif _SERIALS[0] <= value < _SERIALS[1]:
             days, seconds = divmod(clocks.to_the_second(value * DAY_SECONDS), DAY_SECONDS)
-            return Moment(_SERIAL_ZERO + dt.timedelta(days), None if value.is_integer() else seconds)
+            assert self._table.header
+            return Moment(
+                self._table.header.grid.serial_zero + dt.timedelta(days),
+                None if value.is_integer() else seconds,
+            )
         elif 1e9 <= value < 4e9 or 1e12 <= value < 4e12:  # since 1970, in seconds or milliseconds
             whole_days, seconds = divmod(value if value < 4e9 else value / 1000, DAY_SECONDS)
             return Moment(_EPOCH + dt.timedelta(whole_days), seconds, 0)
@@ -214,8 +221,9 @@ class TimeReader:
             cells = table.cells(*_DATE_COLUMNS, shortest=len("1/1/26"))
             order, by_custom = dates.infer_order((line, _plain(cell)) for line, cell in cells)
         except InputError as error:
-            raise Refusal(f"{table.report.file}: {error}; {cure}") from None
+            raise Undecided(f"{table.report.file}: {error}; {cure}", _ORDERS) from None
         if by_custom:
+            table.report.choices.append(_ORDERS)
             table.report.warn(f"dates with dots were read day first; if that is wrong, {cure}")
         return order
 
@@ -255,7 +263,9 @@ class TimeReader:
         if any((number(cell) or 0) > 24 for _, cell in table.cells("duration")):
             return "minutes"
         cure = table.setting('duration_unit = "minutes" or "hours"')
-        raise Refusal(f"{table.report.file}: {table.title('duration')!r} may be minutes or hours; {cure}")
+        raise Undecided(
+            f"{table.report.file}: {table.title('duration')!r} may be minutes or hours; {cure}", _UNITS
+        )
 
 
 def _plain(cell: str) -> str:
