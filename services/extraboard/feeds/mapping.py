@@ -56,7 +56,7 @@ class FileMapping(Record):
 
 class TimedMapping(FileMapping):
     key: Texts = ()
-    longest_minutes: float | None = Field(default=None, gt=0, le=LONGEST_ABSENCE.days * 1440)
+    longest_minutes: float = Field(default=LONGEST_ABSENCE.days * 1440, gt=0, le=LONGEST_ABSENCE.days * 1440)
     duration_unit: DurationUnit | None = None
     service_dates: bool = False
     """A clock time before `day_starts` lies in the night after the row's date."""

@@ -117,7 +117,7 @@ class Cautions:
         table = self._table
         dates, clocks = table.ignored_holding(looks_like_a_date), table.ignored_holding(_CLOCK.match)
         cells = (cell for _, cell in table.cells("date", "start"))
-        if dates and not any(looks_like_a_date(cell) or cell[:5].isdigit() for cell in cells):
+        if dates and not any(looks_like_a_date(cell) or re.match(r"\d{5}", cell) for cell in cells):
             lack, columns = "date", f'date = "{dates[0][:60]}"'
         elif len(clocks) > 1 and not table.has("start"):
             lack, columns = "start", f'start = "{clocks[0][:60]}", end = "{clocks[1][:60]}"'

@@ -126,7 +126,8 @@ class Spans:
         if seconds < 1:
             raise InputError("the end is not after the start")
         _check_limit(row, seconds / DAY_SECONDS)
-        if (longest := self._mapping.longest_minutes) and seconds > longest * 60:
+        longest = self._mapping.longest_minutes
+        if longest * 60 < LONGEST_ABSENCE.total_seconds() and seconds > longest * 60:
             raise InputError(f"it lasts {seconds / 60:,.0f} minutes, over longest_minutes = {longest:g}")
 
 
