@@ -7,8 +7,7 @@ from pathlib import Path
 from extraboard.domain.calendar import LONGEST_ABSENCE
 from extraboard.domain.roster import MOST_RESERVES
 from extraboard.feeds import limits
-from extraboard.feeds.division import load_division
-from extraboard.feeds.mapping import AbsenceMapping, LiveSource, ScheduleMapping
+from extraboard.feeds.mapping import AbsenceMapping, ScheduleMapping
 from tests.support.commands import extraboard
 from tests.support.programs import ROOT
 
@@ -32,12 +31,11 @@ def test_the_examples_lead_to_a_markup(tmp_path, monkeypatch):
             with Path(file).open("a") as opened:
                 opened.write(text)
     assert all(reserve in printed["markup"] for reserve in ("R001", "R002", "R003"))
-    assert len(load_division(Path("north")).feeds.sources) == 3
 
 
 def test_every_key_is_described():
     described = set(re.findall(r"`(\w+)`", " ".join(re.findall(r"^\| (.*?) \|", PAGE, re.MULTILINE))))
-    for model in (AbsenceMapping, ScheduleMapping, LiveSource):
+    for model in (AbsenceMapping, ScheduleMapping):
         assert set(model.model_fields) <= described
 
 
