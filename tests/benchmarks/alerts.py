@@ -22,7 +22,8 @@ from extraboard.planning.forecast.history import PastDay
 from extraboard.planning.forecast.sampling import even_ranks, total_at
 from extraboard.study.logbook import Logbook
 from extraboard.study.parallel import in_parallel
-from extraboard.study.playback import PolicyRun, play
+from extraboard.study.playback import play
+from extraboard.study.policies import PolicyRun
 from extraboard.study.world import World
 
 FIRST_HORIZON = dt.date(2026, 1, 4)

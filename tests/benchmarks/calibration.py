@@ -14,7 +14,8 @@ from extraboard.study.accuracy import check
 from extraboard.study.intervals import mean_of, ratio_of
 from extraboard.study.logbook import Logbook
 from extraboard.study.parallel import in_parallel
-from extraboard.study.playback import PolicyRun, play
+from extraboard.study.playback import play
+from extraboard.study.policies import PolicyRun
 from extraboard.study.world import World
 
 FIRST_HORIZON = dt.date(2026, 1, 4)

@@ -14,7 +14,8 @@ from extraboard.domain.calendar import DAY
 from extraboard.domain.settings import Rules
 from extraboard.study.logbook import Logbook
 from extraboard.study.parallel import in_parallel
-from extraboard.study.playback import PolicyRun, Summary, play
+from extraboard.study.playback import Summary, play
+from extraboard.study.policies import PolicyRun
 from extraboard.study.world import World
 from tests.benchmarks.divisions import FIRST_HORIZON
 from tests.support.garage import WEEKEND_FIRST

@@ -5,7 +5,8 @@ import pytest
 
 from extraboard.cli.folders import read_folder
 from extraboard.study.logbook import Logbook
-from extraboard.study.playback import PolicyRun, play
+from extraboard.study.playback import play
+from extraboard.study.policies import PolicyRun
 from tests.support.commands import extraboard, small_division
 from tests.support.kvv import TRIPS, write_kvv_division
 

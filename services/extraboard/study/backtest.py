@@ -12,7 +12,8 @@ from extraboard.study.boards import has_absent_reserves, real_board, stand_in_ra
 from extraboard.study.intervals import Interval, ratio_of
 from extraboard.study.logbook import Episode, Logbook
 from extraboard.study.parallel import Progress
-from extraboard.study.playback import Played, Policy, PolicyRun, Summary, play_all
+from extraboard.study.playback import Played, Summary, play_all
+from extraboard.study.policies import Policy, PolicyRun
 
 POLICY_NAMES: dict[Policy, str] = {
     "extraboard": "extraboard",

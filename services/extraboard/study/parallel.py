@@ -14,7 +14,7 @@ from typing import TypeVar
 
 from extraboard.domain.errors import NoResult
 
-Task = TypeVar("Task")
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 Progress = Callable[[float, float], None]
 """Takes how much is done, and how much there is in all."""
@@ -28,8 +28,8 @@ def step_done() -> None:
 
 
 def in_parallel(
-    work: Callable[[Task], Result],
-    tasks: Sequence[Task],
+    work: Callable[[Item], Result],
+    tasks: Sequence[Item],
     jobs: int | None = None,
     progress: Progress | None = None,
     steps: int = 1,
@@ -49,7 +49,7 @@ def in_parallel(
 
 
 def _in_processes(
-    work: Callable[[Task], Result], tasks: Sequence[Task], jobs: int, report: Callable[[int], None]
+    work: Callable[[Item], Result], tasks: Sequence[Item], jobs: int, report: Callable[[int], None]
 ) -> list[Result]:
     spawning, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
     counter = spawning.Value("i", 0)

@@ -1,34 +1,16 @@
-"""Plays a way of drawing up markups through past horizons, with the services' own steps and no events."""
+"""Scores a policy's past markups as the evaluator would have, and adds them up."""
 
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
-from typing import Literal, Self
+from typing import Self
 
-from extraboard.domain.briefing import Briefing
 from extraboard.domain.measures import Measures, total
-from extraboard.domain.roster import Reserve
-from extraboard.domain.settings import Generator, Model, Settings, Solving
-from extraboard.domain.workload import whole_operators
-from extraboard.events.markups import Markup, Schedule
-from extraboard.events.shapes import ShapeUpdated
-from extraboard.planning.evaluation.scoring import Scorer
-from extraboard.planning.markup.briefing import problem_of
-from extraboard.planning.markup.solver import award_slots, solve
-from extraboard.planning.recourse.terms import Terms
-from extraboard.services.evaluator.scoring import attendance
-from extraboard.services.markup_solver.brief import MEMORY, brief
-from extraboard.services.markup_solver.draw_up import MarkupOrder, posted, solved
-from extraboard.services.markup_solver.tables import Horizon
-from extraboard.study.logbook import Episode, with_generator
+from extraboard.events.markups import Schedule
+from extraboard.services.evaluator.scoring import realized_days
 from extraboard.study.parallel import Progress, in_parallel, step_done
-from extraboard.study.practice import slots_from_averages
-
-Policy = Literal["extraboard", "paper", "practice"]
-
-_MOST_SECONDS = 30
-"""For one solve, since there are many."""
+from extraboard.study.policies import PolicyRun, markups
 
 
 @dataclass(frozen=True)
@@ -55,28 +37,11 @@ class Played:
         )
 
 
-@dataclass(frozen=True)
-class PolicyRun:
-    policy: Policy
-    settings: Settings
-    roster: Sequence[Reserve]
-    episodes: Sequence[Episode]
-    expect: bool = True
-    """Whether to spend the time on expected figures."""
-
-
 def play(run: PolicyRun) -> list[Played]:
-    """Each markup follows on from the run's last."""
-    settings = _settings_under(run.policy, run.settings)
-    past: list[Horizon] = []
     played = []
-    for episode in run.episodes:
-        scenarios = episode.scenarios[settings.forecast.generator]
-        remembered = [horizon for horizon in past if horizon.start >= episode.start - MEMORY]
-        briefing = brief(scenarios.division, episode.start, settings, run.roster, scenarios, remembered)
-        markup = _draw_up(run.policy, briefing, episode, run.expect)
-        past.append(Horizon(start=episode.start, lines=markup.lines, best_score=len(settings.patterns)))
-        days = _realized(settings, markup, episode.start, episode.realized)
+    for episode, markup in markups(run):
+        scores = realized_days(markup.briefing.settings, markup, episode.start, episode.realized)
+        days = {shape.date: score.measures for shape, score in zip(episode.realized, scores, strict=True)}
         played.append(Played(episode.start, markup.schedule, days, markup.hit_time_limit))
         step_done()
     return played
@@ -84,53 +49,6 @@ def play(run: PolicyRun) -> list[Played]:
 
 def play_all(runs: Sequence[PolicyRun], jobs: int | None, progress: Progress | None) -> list[list[Played]]:
     return in_parallel(play, runs, jobs, progress, steps=sum(len(run.episodes) for run in runs))
-
-
-def _settings_under(policy: Policy, settings: Settings) -> Settings:
-    """The division's own rules and prices hold under every policy."""
-    generator: Generator = "paper" if policy == "paper" else "calibrated"
-    model: Model = "paper" if policy == "paper" else "operational"
-    solver = Solving(model=model, time_limit_seconds=min(settings.solver.time_limit_seconds, _MOST_SECONDS))
-    rules = settings.rules.model_copy(update={"fairness_weight": 0} if policy == "paper" else {})
-    return with_generator(settings, generator).model_copy(update={"solver": solver, "rules": rules})
-
-
-def _draw_up(policy: Policy, briefing: Briefing, episode: Episode, expect: bool) -> Markup:
-    order, settings = MarkupOrder("playback", version=1, origin="solver", request=policy), briefing.settings
-    if policy == "practice":
-        slots = slots_from_averages(settings.offered_patterns, episode.usual_hours, len(briefing.board))
-        solution = award_slots(problem_of(briefing), slots)
-    elif expect or policy == "paper" or briefing.forecast is None:
-        return solved(briefing, order)
-    else:
-        solution = solve(problem_of(briefing), time_limit=settings.solver.time_limit_seconds)
-    markup = posted(briefing.model_copy(update={"forecast": None}), order, solution.assignment)
-    return markup.model_copy(update={"hit_time_limit": solution.hit_time_limit})
-
-
-def _realized(
-    settings: Settings, schedule: Schedule, start: dt.date, shapes: Sequence[ShapeUpdated]
-) -> dict[dt.date, Measures]:
-    halves = settings.period_minutes // 30
-    hours = [
-        [sum(shape.minutes[at : at + halves]) / 60 for at in range(0, len(shape.minutes), halves)]
-        for shape in shapes
-    ]
-    rostered, present = zip(
-        *(attendance(schedule, (shape.date - start).days, shape) for shape in shapes), strict=True
-    )
-    figures = Scorer(Terms.of(settings)).score_many(
-        whole_operators(hours, settings.period_minutes),
-        [shape.known_duties for shape in shapes],
-        rostered,
-        present,
-    )
-    return {
-        shape.date: Measures(
-            **{name: rows[at] for name, rows in figures.items()} | {"open_hours": shape.open_minutes / 60}
-        )
-        for at, shape in enumerate(shapes)
-    }
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from extraboard.domain.roster import MOST_RESERVES
 from extraboard.study.boards import board_of, current_reserves, has_absent_reserves, stand_in_rate
 from extraboard.study.logbook import Episode, Logbook
 from extraboard.study.parallel import Progress
-from extraboard.study.playback import PolicyRun, Summary, play_all
+from extraboard.study.playback import Summary, play_all
+from extraboard.study.policies import PolicyRun
 
 DEFAULT_TARGET_SHARE = 0.01
 """Of the work left open, known duties included."""

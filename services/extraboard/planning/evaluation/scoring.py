@@ -29,10 +29,22 @@ class Scorer:
         self.terms = terms
 
     def score(self, demand: ArrayLike, *, known_duties: int, rostered: int, present: int) -> DayScore:
-        demands = np.asarray(demand, dtype=np.int64)[None]
-        figures, cover = self._score(demands, known_duties, rostered, present)
-        measures = Measures(**{name: float(values[0]) for name, values in figures.items()})
-        return DayScore(measures, cover[0], np.maximum(demands[0] - cover[0], 0))
+        return self.score_each(np.asarray(demand)[None], known_duties, rostered, present)[0]
+
+    def score_each(
+        self, demands: ArrayLike, known_duties: ArrayLike, rostered: ArrayLike, present: ArrayLike
+    ) -> list[DayScore]:
+        """Like `score_many`, for a horizon's few days, and with each day's periods."""
+        rows = np.asarray(demands, dtype=np.int64)
+        figures, covers = self._score(rows, known_duties, rostered, present)
+        return [
+            DayScore(
+                Measures(**{name: float(values[at]) for name, values in figures.items()}),
+                cover,
+                np.maximum(rows[at] - cover, 0),
+            )
+            for at, cover in enumerate(covers)
+        ]
 
     def score_many(
         self, demands: ArrayLike, known_duties: ArrayLike, rostered: ArrayLike, present: ArrayLike

@@ -2,12 +2,14 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from extraboard.domain.briefing import LEAVE, WORK
 from extraboard.domain.measures import Measures, total
+from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import holds
 from extraboard.domain.workload import whole_operators
 from extraboard.events.markups import Schedule
@@ -29,19 +31,33 @@ def attendance(schedule: Schedule, index: int, shape: ShapeUpdated) -> tuple[int
     return len(rostered), max(len(rostered - away) - shape.nameless_reserves_absent, 0)
 
 
-def score_day(plan: PlannedHorizon, shape: ShapeUpdated, division: EvaluatorState) -> DayScored:
-    settings, index = plan.settings, (shape.date - plan.horizon_start).days
+def realized_days(
+    settings: Settings, schedule: Schedule, start: dt.date, shapes: Sequence[ShapeUpdated]
+) -> list[DayScore]:
+    """What came of a schedule on some days of the horizon from `start`. Back-tests score with this too."""
+    rostered, present = zip(
+        *(attendance(schedule, (shape.date - start).days, shape) for shape in shapes), strict=True
+    )
+    demands = [_demand(settings, shape) for shape in shapes]
+    known_duties = [shape.known_duties for shape in shapes]
+    scores = Scorer(Terms.of(settings)).score_each(demands, known_duties, rostered, present)
+    # Open hours as they were, and not rounded to whole operators.
+    return [
+        replace(score, measures=score.measures.model_copy(update={"open_hours": shape.open_minutes / 60}))
+        for score, shape in zip(scores, shapes, strict=True)
+    ]
+
+
+def _demand(settings: Settings, shape: ShapeUpdated) -> NDArray[np.int64]:
     minutes = by_period(shape.minutes, settings.period_minutes)
-    demand = whole_operators(minutes / 60, settings.period_minutes)
-    scorer = Scorer(Terms.of(settings))
+    return whole_operators(minutes / 60, settings.period_minutes)
 
+
+def score_day(plan: PlannedHorizon, shape: ShapeUpdated, division: EvaluatorState) -> DayScored:
     def under(schedule: Schedule) -> DayScore:
-        rostered, present = attendance(schedule, index, shape)
-        return scorer.score(demand, known_duties=shape.known_duties, rostered=rostered, present=present)
+        return realized_days(plan.settings, schedule, plan.horizon_start, [shape])[0]
 
-    def unrounded(score: DayScore) -> Measures:
-        return score.measures.model_copy(update={"open_hours": shape.open_minutes / 60})
-
+    index = (shape.date - plan.horizon_start).days
     score, expectation = under(plan.schedule), plan.schedule.expectation
     final = division.last_closed is not None and shape.date <= division.last_closed
     return DayScored(
@@ -53,9 +69,9 @@ def score_day(plan: PlannedHorizon, shape: ShapeUpdated, division: EvaluatorStat
         unknown=final and not holds(division.known_days, shape.date),
         rostered=attendance(plan.schedule, index, shape)[0],
         expected=expectation.days[index].measures if expectation else None,
-        realized=unrounded(score),
-        periods=_periods(plan, demand, score),
-        trial=unrounded(under(plan.trial)) if plan.trial else None,
+        realized=score.measures,
+        periods=_periods(plan, _demand(plan.settings, shape), score),
+        trial=under(plan.trial).measures if plan.trial else None,
         agency_cancelled_hours=shape.agency_cancelled_hours,
     )
 

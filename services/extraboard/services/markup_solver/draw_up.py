@@ -30,11 +30,13 @@ class MarkupOrder:
     """The patterns of each version in force on its days, oldest first; by default those of `before`."""
     trial: Schedule | None = None
     give_up_solving: bool = False
+    expect: bool = True
+    """Whether to spend the time on expected figures, which not every back-test needs."""
 
 
 def solved(briefing: Briefing, order: MarkupOrder, holds: Mapping[str, str] | None = None) -> Markup:
     solution, notes = _solve(briefing, holds, order.give_up_solving)
-    schedule = _schedule(briefing, solution.assignment)
+    schedule = _schedule(briefing, solution.assignment, order.expect)
     by_seniority = briefing.settings.rules.award == "seniority" and not (holds or order.give_up_solving)
     return _markup(
         briefing,
@@ -53,7 +55,8 @@ def posted(
     briefing: Briefing, order: MarkupOrder, assignment: Mapping[str, str], mismatches: Sequence[str] = ()
 ) -> Markup:
     notes = [] if briefing.forecast else ["There are no expected figures before the horizon's markup is due."]
-    return _markup(briefing, order, _schedule(briefing, assignment), [*notes, *mismatches], status="feasible")
+    schedule = _schedule(briefing, assignment, order.expect)
+    return _markup(briefing, order, schedule, [*notes, *mismatches], status="feasible")
 
 
 def _solve(briefing: Briefing, holds: Mapping[str, str] | None, give_up: bool) -> tuple[Solution, list[str]]:
@@ -76,7 +79,7 @@ def _solve(briefing: Briefing, holds: Mapping[str, str] | None, give_up: bool) -
     return solution, notes
 
 
-def _schedule(briefing: Briefing, assignment: Mapping[str, str]) -> Schedule:
+def _schedule(briefing: Briefing, assignment: Mapping[str, str], expect: bool = True) -> Schedule:
     patterns, lines = briefing.settings.patterns, []
     for member in briefing.members:
         pattern, ranking = assignment.get(member.id), member.ranking(patterns)
@@ -92,7 +95,7 @@ def _schedule(briefing: Briefing, assignment: Mapping[str, str]) -> Schedule:
             )
         )
     scores = [line.score for line in lines if line.pattern]
-    expectation, expected = expectation_of(briefing, assignment), None
+    expectation, expected = expectation_of(briefing, assignment) if expect else None, None
     if expectation:
         band, mean = expectation.cancelled_hours, round(expectation.measures.cancelled_hours, 3)
         expected = Expected(cancelled_hours=mean, low=band.low, high=band.high)

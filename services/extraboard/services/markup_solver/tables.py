@@ -1,12 +1,13 @@
 """What markup-solver keeps."""
 
 import datetime as dt
+from typing import Self
 
 import sqlalchemy as sa
 
 from extraboard.domain.record import Record
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
-from extraboard.events.markups import Line, MarkupDrafted, MarkupPublished, RequestRefused
+from extraboard.events.markups import Line, Markup, MarkupDrafted, MarkupPublished, RequestRefused
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue, MarkupPosted, Trigger
 from extraboard.runtime.editions import Editions
@@ -46,6 +47,13 @@ class Horizon(Record):
     lines: tuple[Line, ...] = ()
     """Of the published version."""
     best_score: int = 0
+
+    def under(self, markup: Markup) -> Self:
+        """Once that version is published."""
+        best_score = len(markup.briefing.settings.patterns)
+        return self.model_copy(
+            update={"version": markup.version, "lines": markup.lines, "best_score": best_score}
+        )
 
 
 SETTINGS = Editions(TABLES, "solver_settings", DivisionConfigured)

@@ -42,8 +42,7 @@ def was_posted(store: Store, start: dt.date, assignment: dict[str, str]) -> bool
 def publish(store: Store, markup: Markup, approved_by: str | None = None) -> MarkupPublished:
     published = MarkupPublished(**_fields(markup), approved_by=approved_by)
     MARKUPS.put(store, published, numbered(markup.horizon_start, markup.version))
-    best_score = len(markup.briefing.settings.patterns)
-    _update(store, markup.horizon_start, version=markup.version, lines=markup.lines, best_score=best_score)
+    HORIZONS.put(store, horizon(store, markup.horizon_start).under(markup), markup.horizon_start)
     return published
 
 
