@@ -63,6 +63,10 @@ class Calendar:
         """The first horizon that begins after `day`."""
         return self.horizon_of(day) + self.horizon_days * DAY
 
+    def next_to_plan(self, day: dt.date) -> dt.date:
+        """The next horizon that gets a markup, which none before the first does."""
+        return max(self.next_horizon(day), self.first_horizon)
+
     def days_of(self, horizon_start: dt.date) -> list[dt.date]:
         return days_between(horizon_start, horizon_start + (self.horizon_days - 1) * DAY)
 

@@ -34,7 +34,7 @@ def plans_of(connection: sa.Connection, division: str, now: dt.datetime) -> Plan
     if settings is None:
         return Plans()
     calendar, horizons = settings.calendar, queries.horizons(connection, division)
-    horizon = max(calendar.next_horizon(calendar.day_of(now)), settings.first_horizon)
+    horizon = calendar.next_to_plan(calendar.day_of(now))
     recent = {
         day: _latest(connection, division, day) for day in horizons if day >= min(horizon, horizons[-1])
     }

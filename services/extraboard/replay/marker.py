@@ -8,8 +8,7 @@ from pydantic import ValidationError
 from extraboard.domain.errors import InputError, describe
 from extraboard.domain.record import Record
 from extraboard.runtime.database import STORE_FILE
-
-_NAME = "replay.json"
+from extraboard.runtime.deployment import REPLAY_MARK
 
 
 class ReplayStamp(Record):
@@ -21,7 +20,7 @@ class ReplayStamp(Record):
 
 def claim(data_dir: Path, now: dt.datetime) -> ReplayStamp:
     """Marks a new folder before anything else is written there, or reads an old one's mark."""
-    path = data_dir / _NAME
+    path = data_dir / REPLAY_MARK
     if path.exists():
         try:
             return ReplayStamp.model_validate_json(path.read_bytes())
@@ -34,7 +33,7 @@ def claim(data_dir: Path, now: dt.datetime) -> ReplayStamp:
 
 def write(data_dir: Path, marker: ReplayStamp) -> ReplayStamp:
     data_dir.mkdir(parents=True, exist_ok=True)
-    unfinished = data_dir / f"{_NAME}.new"
+    unfinished = data_dir / f"{REPLAY_MARK}.new"
     unfinished.write_text(marker.model_dump_json(), encoding="utf-8")
-    unfinished.replace(data_dir / _NAME)
+    unfinished.replace(data_dir / REPLAY_MARK)
     return marker

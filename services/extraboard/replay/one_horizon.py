@@ -26,9 +26,7 @@ def one_horizon(
     """The next horizon, or the one that holds a date. Before its cutoff the markup is a draft."""
     calendar = folder.settings.calendar
     today = calendar.day_of(now)
-    start = (
-        calendar.horizon_of(holding) if holding else max(calendar.next_horizon(today), calendar.first_horizon)
-    )
+    start = calendar.horizon_of(holding) if holding else calendar.next_to_plan(today)
     script = Script(folder, start, folder.covered)
     cutoff = script.first_day
     early = today <= cutoff and script.last_said <= today

@@ -1,7 +1,6 @@
 """Does long work in a child process, because SCIP holds the GIL and cannot be interrupted."""
 
 import multiprocessing
-import os
 import signal
 import threading
 import time
@@ -12,7 +11,7 @@ from typing import Any, TypeVar, cast
 
 from extraboard.domain.errors import InputError, NoResult
 from extraboard.runtime.logs import explain
-from extraboard.runtime.orphans import die_with_parent
+from extraboard.runtime.orphans import die_with_parent, exit_after_parent
 
 _ATTEMPTS = 3
 
@@ -99,7 +98,7 @@ def _start() -> tuple[BaseProcess, Connection]:
 
 def _serve(pipe: Connection) -> None:
     die_with_parent()
-    threading.Thread(target=_exit_after_parent, daemon=True).start()
+    exit_after_parent()
     for number in (signal.SIGINT, signal.SIGTERM):  # they reach the whole group, and the parent decides
         signal.signal(number, signal.SIG_IGN)
     while True:
@@ -110,11 +109,6 @@ def _serve(pipe: Connection) -> None:
                 return
             for_users = (kind(str(error)) for kind in (InputError, NoResult) if isinstance(error, kind))
             pipe.send((False, (explain(error), next(for_users, None))))
-
-
-def _exit_after_parent() -> None:
-    _parent().join()
-    os._exit(1)
 
 
 def _parent() -> BaseProcess:

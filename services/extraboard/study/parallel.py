@@ -4,7 +4,6 @@ import itertools
 import multiprocessing
 import os
 import signal
-import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
@@ -13,6 +12,7 @@ from multiprocessing.sharedctypes import Synchronized
 from typing import TypeVar
 
 from extraboard.domain.errors import NoResult
+from extraboard.runtime.orphans import exit_after_parent
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -75,14 +75,9 @@ def _start_worker(counter: "Synchronized[int]") -> None:
         with counter.get_lock():
             counter.value += 1
 
-    def end_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
     _on_step.set(count)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to answer
-    threading.Thread(target=end_with_parent, daemon=True).start()
+    exit_after_parent()
 
 
 def _cores() -> int:

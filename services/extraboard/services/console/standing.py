@@ -82,7 +82,7 @@ class Standing:
     @cached_property
     def next_horizon(self) -> dt.date:
         """The next to begin."""
-        return max(self.calendar.next_horizon(self.today), self.calendar.first_horizon)
+        return self.calendar.next_to_plan(self.today)
 
     @property
     def next_markup(self) -> Headline | None:
