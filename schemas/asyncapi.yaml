@@ -22,6 +22,8 @@ channels:
         $ref: '#/components/messages/extraboard.absence.reported.v1'
       extraboard.absence.retracted.v1:
         $ref: '#/components/messages/extraboard.absence.retracted.v1'
+      extraboard.delivery.made.v1:
+        $ref: '#/components/messages/extraboard.delivery.made.v1'
       extraboard.vacancies.listed.v1:
         $ref: '#/components/messages/extraboard.vacancies.listed.v1'
       extraboard.cancellations.reported.v1:
@@ -52,6 +54,11 @@ channels:
         $ref: '#/components/messages/extraboard.draft.approved.v1'
       extraboard.markup.posted.v1:
         $ref: '#/components/messages/extraboard.markup.posted.v1'
+  records:
+    address: extraboard.records
+    messages:
+      extraboard.records.updated.v1:
+        $ref: '#/components/messages/extraboard.records.updated.v1'
   shapes:
     address: extraboard.shapes
     messages:
@@ -106,6 +113,7 @@ operations:
     messages:
     - $ref: '#/channels/absences/messages/extraboard.absence.reported.v1'
     - $ref: '#/channels/absences/messages/extraboard.absence.retracted.v1'
+    - $ref: '#/channels/absences/messages/extraboard.delivery.made.v1'
     - $ref: '#/channels/absences/messages/extraboard.vacancies.listed.v1'
     - $ref: '#/channels/absences/messages/extraboard.cancellations.reported.v1'
     - $ref: '#/channels/absences/messages/extraboard.feed.checked.v1'
@@ -120,6 +128,23 @@ operations:
       $ref: '#/channels/divisions'
     messages:
     - $ref: '#/channels/divisions/messages/extraboard.division.configured.v1'
+    - $ref: '#/channels/divisions/messages/extraboard.roster.updated.v1'
+    tags:
+    - name: absence-ingest
+  absence-ingest.send.divisions:
+    action: send
+    channel:
+      $ref: '#/channels/divisions'
+    messages:
+    - $ref: '#/channels/divisions/messages/extraboard.roster.updated.v1'
+    tags:
+    - name: absence-ingest
+  absence-ingest.send.records:
+    action: send
+    channel:
+      $ref: '#/channels/records'
+    messages:
+    - $ref: '#/channels/records/messages/extraboard.records.updated.v1'
     tags:
     - name: absence-ingest
   absence-ingest.send.shapes:
@@ -131,6 +156,15 @@ operations:
     - $ref: '#/channels/shapes/messages/extraboard.day.settled.v1'
     - $ref: '#/channels/shapes/messages/extraboard.history.settled.v1'
     - $ref: '#/channels/shapes/messages/extraboard.request.settled.v1'
+    tags:
+    - name: absence-ingest
+  absence-ingest.send.alerts:
+    action: send
+    channel:
+      $ref: '#/channels/alerts'
+    messages:
+    - $ref: '#/channels/alerts/messages/extraboard.alert.raised.v1'
+    - $ref: '#/channels/alerts/messages/extraboard.alert.cleared.v1'
     tags:
     - name: absence-ingest
   absence-ingest.send.dead-letters:
@@ -370,6 +404,7 @@ operations:
     messages:
     - $ref: '#/channels/absences/messages/extraboard.absence.reported.v1'
     - $ref: '#/channels/absences/messages/extraboard.absence.retracted.v1'
+    - $ref: '#/channels/absences/messages/extraboard.delivery.made.v1'
     - $ref: '#/channels/absences/messages/extraboard.vacancies.listed.v1'
     - $ref: '#/channels/absences/messages/extraboard.cancellations.reported.v1'
     - $ref: '#/channels/absences/messages/extraboard.feed.checked.v1'
@@ -461,6 +496,65 @@ components:
             id: A-1042
             declared_at: '2026-01-05T12:00:00Z'
             revision: 0
+    extraboard.delivery.made.v1:
+      name: extraboard.delivery.made.v1
+      summary: A file, poll, correction, undo or fresh start, with its rows. A long one comes in parts.
+      payload:
+        $ref: ./events/extraboard.delivery.made.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: delivery.made/north/key-64
+          source: /agency/dispatch
+          type: extraboard.delivery.made.v1
+          subject: north
+          time: '2026-01-05T11:00:01+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            delivery:
+              id: 5f0c1d2e3a4b67
+              kind: upload
+              source: sheet.csv
+              name: ''
+              time: '2026-01-05T11:00:01Z'
+              author: clerk
+              reason: ''
+              holds: absences
+              sheet: false
+              covers: []
+              vouches: []
+              replaces: []
+              whole: false
+              spares: []
+              overrides: false
+              rejected: 0
+              fault: null
+              undoes: null
+            part: 1
+            parts: 1
+            reported:
+            - division: north
+              id: '1'
+              start: '2026-01-05T14:00:00Z'
+              end: '2026-01-05T22:00:00Z'
+              employee: E9
+              role: regular
+              declared_at: null
+              planned: false
+              listed_ahead: false
+              revision: 0
+              run: null
+              reliefs: null
+              delivery: null
+            retracted: []
+            corrects: null
+            earlier_roster: null
     extraboard.vacancies.listed.v1:
       name: extraboard.vacancies.listed.v1
       summary: Vacant runs, which count as known duties. Replaces what was listed from its earliest date on.
@@ -715,6 +809,16 @@ components:
               R3: Fri-Sat
               R4: Tue-Wed
             author: import
+    extraboard.records.updated.v1:
+      name: extraboard.records.updated.v1
+      summary: The deliveries and revisions that have changed. Like `absences`, its topic holds operators' ids.
+      payload:
+        $ref: ./events/extraboard.records.updated.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
     extraboard.shape.updated.v1:
       name: extraboard.shape.updated.v1
       summary: One operating day, past or still ahead, as declared so far. A day that never had one is empty.

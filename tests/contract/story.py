@@ -7,7 +7,8 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from extraboard.domain.calendar import DAY
-from extraboard.events import absences, triggers
+from extraboard.domain.records.delivery import Delivery
+from extraboard.events import absences, records, triggers
 from extraboard.events.envelope import announce
 from extraboard.runtime import outbox, tables
 from extraboard.runtime.database import open_folder, reading
@@ -57,6 +58,8 @@ def _work(garage):
         absences.FeedChecked(**_OURS, date=today),
         absences.CancellationsReported(**_OURS, hours={START: 2.5}),
     )
+    sheet = Delivery(id="5f0c1d2e3a4b67", kind="upload", source="sheet.csv", time=garage.now, author="clerk")
+    garage.send(records.DeliveryMade(**_OURS, delivery=sheet, reported=[absence("1", today, employee="E9")]))
     posted = {"R1": "Sat-Sun", "R2": "Sun-Mon", "R3": "Fri-Sat", "R4": "Tue-Wed"}
     garage.send(triggers.MarkupPosted(**_OURS, horizon_start=NEXT_HORIZON, assignment=posted))
 

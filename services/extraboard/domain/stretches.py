@@ -20,14 +20,28 @@ def merge(stretches: Iterable[Stretch], bridging: int = 0) -> Stretches:
     return tuple(merged)
 
 
-def without(stretches: Stretches, days: Iterable[dt.date]) -> Stretches:
-    for day in days:
+def minus(stretches: Stretches, others: Iterable[Stretch]) -> Stretches:
+    for since, until in others:
         stretches = merge(
             part
             for first, last in stretches
-            for part in ((first, min(last, day - DAY)), (max(first, day + DAY), last))
+            for part in ((first, min(last, since - DAY)), (max(first, until + DAY), last))
         )
     return stretches
+
+
+def without(stretches: Stretches, days: Iterable[dt.date]) -> Stretches:
+    return minus(stretches, ((day, day) for day in days))
+
+
+def through(stretches: Iterable[Stretch], day: dt.date) -> Stretches:
+    return merge((first, min(last, day)) for first, last in stretches)
+
+
+def spelled(stretches: Stretches, most: int = 3) -> str:
+    """For a message."""
+    shown = [f"{first}" if first == last else f"{first} to {last}" for first, last in stretches[:most]]
+    return ", ".join(shown) + " and more" * (len(stretches) > most)
 
 
 def holds(stretches: Stretches, day: dt.date) -> bool:

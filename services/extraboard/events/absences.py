@@ -24,9 +24,9 @@ class _OnAbsences(Data):
 class AbsenceReported(_OnAbsences):
     """One piece of work left open, from `start` up to `end`.
 
-    Of the events with one `id`, the latest `declared_at` stands, then the highest `revision`, then the
-    latest event time. Of those without `declared_at` only one takes part, chosen by the last two, so that
-    correcting a start to an earlier time works.
+    An `id` belongs to the event's `source`. Of the events with one, the latest `declared_at` stands, then
+    the highest `revision`, then the latest event time. Of those without `declared_at` only one takes part,
+    chosen by the last two, so that correcting a start to an earlier time works.
     """
 
     event_name: ClassVar[str] = "absence.reported"
@@ -48,6 +48,8 @@ class AbsenceReported(_OnAbsences):
     """The run that the work is part of."""
     reliefs: Annotated[tuple[Instant, ...], Field(max_length=MOST_RELIEFS)] | None = None
     """The times inside it at which one operator can hand over to another. Without a list, any will do."""
+    delivery: Id | None = None
+    """Set by the HTTP API: the batch that it came in."""
 
     @model_validator(mode="after")
     def _plausible_length(self) -> Self:
@@ -67,6 +69,8 @@ class AbsenceRetracted(_OnAbsences):
     id: Id
     declared_at: Instant
     revision: Revision = 0
+    delivery: Id | None = None
+    """Set by the HTTP API: the batch that it came in."""
 
 
 class VacanciesListed(_OnAbsences):

@@ -6,6 +6,7 @@ from extraboard.events import (
     dead_letters,
     divisions,
     markups,
+    records,
     scenarios,
     scores,
     shapes,
@@ -16,6 +17,7 @@ from extraboard.events.envelope import Data
 KINDS: tuple[type[Data], ...] = (
     absences.AbsenceReported,
     absences.AbsenceRetracted,
+    records.DeliveryMade,
     absences.VacanciesListed,
     absences.CancellationsReported,
     absences.FeedChecked,
@@ -28,6 +30,7 @@ KINDS: tuple[type[Data], ...] = (
     triggers.AmendmentRequested,
     triggers.DraftApproved,
     triggers.MarkupPosted,
+    records.RecordsUpdated,
     shapes.ShapeUpdated,
     shapes.DaySettled,
     shapes.HistorySettled,

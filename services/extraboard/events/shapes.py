@@ -49,6 +49,8 @@ class Marker(_OnShapes):
     settings: Settings
     known_days: Stretches
     """Stretches of days, first and last, for which there is data. Other days are unknown, not zero."""
+    doubted_days: Stretches = ()
+    """Those unknown days whose absences were refused or largely rejected."""
 
     def key(self) -> str:
         return str(self.revision)

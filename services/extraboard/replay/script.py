@@ -13,8 +13,8 @@ from extraboard.domain.workload import ALWAYS_KNOWN, day_at
 from extraboard.events.absences import AbsenceReported, DayClosed, HistoryLoaded
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, digest
+from extraboard.events.notices import piece_of
 from extraboard.feeds.folder import DivisionFolder
-from extraboard.services.absence_ingest.shaping import piece_of
 
 
 @dataclass(frozen=True)

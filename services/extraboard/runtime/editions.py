@@ -24,7 +24,8 @@ class Shelved(Record, Generic[E]):
 
 def key_of(event: Event[E]) -> str:
     """It sorts editions, so that finding the one in force reads only one."""
-    return f"{event.data.effective_from} {event.time.astimezone(dt.UTC):%Y%m%d%H%M%S%f} {digest(event.id)}"
+    decided = event.data.decided_at(event.time).astimezone(dt.UTC)
+    return f"{event.data.effective_from} {decided:%Y%m%d%H%M%S%f} {digest(event.id)}"
 
 
 def key_in_force(keys: Collection[str], day: dt.date) -> str:

@@ -13,11 +13,12 @@ from extraboard.domain.settings import Generator, Settings
 from extraboard.domain.stretches import Stretch, holds, without
 from extraboard.domain.workload import Piece, Workload, workloads
 from extraboard.events.absences import AbsenceReported, AbsenceRetracted
+from extraboard.events.notices import piece_of
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.shapes import Marker, ShapeUpdated
 from extraboard.feeds.folder import DivisionFolder
 from extraboard.planning.forecast.history import SHORT_HISTORY
-from extraboard.services.absence_ingest.shaping import days_affected, piece_of, shape_of
+from extraboard.services.absence_ingest.shaping import days_affected, shape_of
 from extraboard.services.scenarios.scenario_set import scenario_set
 from extraboard.study.world import World
 

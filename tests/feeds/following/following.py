@@ -12,7 +12,7 @@ from extraboard.runtime import tables
 from extraboard.runtime.database import reading
 from extraboard.runtime.migrate import migrate
 from extraboard.runtime.service import Store
-from extraboard.services.absence_ingest import revisions
+from extraboard.services.absence_ingest.tables import REGISTER
 from tests.support.garage import DIVISION, ZONE, Garage, at
 
 TODAY = dt.date(2026, 3, 10)
@@ -65,7 +65,7 @@ class Following:
 
     def pieces(self):
         with reading(self.garage.engine) as connection:
-            return sorted(revisions.standing(Store(connection, DIVISION, self.now), 0, 1e10))
+            return sorted(REGISTER.pieces(Store(connection, DIVISION, self.now), 0, 1e10))
 
     def absent(self):
         """Who is absent, once for each piece that stands."""

@@ -18,7 +18,7 @@ from extraboard.events.absences import (
 from extraboard.events.shapes import DaySettled, ShapeUpdated
 from extraboard.runtime.tables import outbox
 from extraboard.services.absence_ingest.service import IDS_KEPT
-from extraboard.services.absence_ingest.tables import SHAPES, revisions
+from extraboard.services.absence_ingest.tables import REGISTER, SHAPES
 from tests.support.garage import CUTOFF, DIVISION, START, Garage, absence, at, settings, sick_calls
 
 
@@ -192,7 +192,7 @@ def test_operators_ids_go_no_further_and_expire(garage, engine):
     close(garage, START + IDS_KEPT + 2 * DAY)
     with engine.connect() as connection:
         passed_on = connection.scalars(sa.select(outbox.c.body).where(outbox.c.topic == "shapes")).all()
-        kept = connection.scalars(sa.select(revisions.c.employee)).all()
+        kept = connection.scalars(sa.select(REGISTER.revisions.c.employee)).all()
     assert passed_on and not any("E471" in body for body in passed_on)
     assert kept and all(employee.startswith("~") for employee in kept)
     assert shape(garage).known_duties == 1

@@ -1,12 +1,11 @@
 """The handlers of absence-ingest."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 from extraboard.domain.calendar import DAY, cutoff_day
 from extraboard.domain.stretches import holds, merge
-from extraboard.domain.workload import day_at
 from extraboard.events.absences import (
     AbsenceReported,
     AbsenceRetracted,
@@ -17,13 +16,21 @@ from extraboard.events.absences import (
     ScenariosRequested,
     VacanciesListed,
 )
-from extraboard.events.divisions import DivisionConfigured
+from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event
-from extraboard.events.shapes import DaySettled, HistorySettled, RequestSettled, ShapeUpdated
+from extraboard.events.records import DeliveryMade
+from extraboard.events.shapes import DaySettled, RequestSettled, ShapeUpdated
 from extraboard.runtime.service import InBulk, NotYet, Service, Store
-from extraboard.services.absence_ingest import revisions, shapes, silence
-from extraboard.services.absence_ingest.shaping import days_affected
-from extraboard.services.absence_ingest.tables import DIVISIONS, SETTINGS, SHAPES, TABLES, IngestState
+from extraboard.services.absence_ingest import copies, deliveries, expiry, known, rosters, shapes
+from extraboard.services.absence_ingest.tables import (
+    DIVISIONS,
+    SETTINGS,
+    SHAPES,
+    TABLES,
+    IngestState,
+    save,
+    state_of,
+)
 
 IDS_KEPT = 180 * DAY
 
@@ -34,104 +41,70 @@ def configure(store: Store, event: Event[DivisionConfigured]) -> None:
         DIVISIONS.put(store, IngestState(settings=event.data.settings))
 
 
-def take_absences(store: Store, events: Sequence[revisions.Notice]) -> list[ShapeUpdated]:
-    division = _division(store)
-    calendar = division.settings.calendar
-    arrivals = [revisions.revision_of(event) for event in events]
-    changed = revisions.record(store, arrivals)
-    pieces = [piece for arrival in arrivals if (piece := arrival.piece())]
-    if division.unnamed_before and pieces:  # a late one must not escape the expiry of ids
-        earliest = day_at(calendar, min(piece.start for piece in pieces))
-        division = division.model_copy(update={"unnamed_before": min(division.unnamed_before, earliest)})
-    heard = merge([*division.heard, *silence.signs_of_life(calendar, pieces)])
-    division = _save(store, division, len(events), heard=heard)
-    return shapes.refresh(store, division, days_affected(calendar, changed))
-
-
 def take_vacancies(store: Store, event: Event[VacanciesListed]) -> list[ShapeUpdated]:
-    before, listed = _division(store), event.data.duties
+    before, listed = state_of(store), event.data.duties
     since = min(listed, default=before.settings.calendar.day_of(event.time))
     vacancies = {day: duties for day, duties in before.vacancies.items() if day < since} | listed
     days = {day for day, _ in before.vacancies.items() ^ vacancies.items()}
-    return shapes.refresh(store, _save(store, before, vacancies=vacancies), days)
+    return shapes.refresh(store, save(store, before, vacancies=vacancies), days)
 
 
 def take_cancellations(store: Store, event: Event[CancellationsReported]) -> list[ShapeUpdated]:
-    before = _division(store)
-    division = _save(store, before, agency_cancelled_hours=before.agency_cancelled_hours | event.data.hours)
+    before = state_of(store)
+    division = save(store, before, agency_cancelled_hours=before.agency_cancelled_hours | event.data.hours)
     return shapes.refresh(store, division, event.data.hours)
-
-
-def hear_feed(store: Store, event: Event[FeedChecked]) -> None:
-    division = _division(store)
-    _save(store, division, heard=merge([*division.heard, (event.data.date, event.data.date)]))
 
 
 def end_import(store: Store, event: Event[HistoryLoaded]) -> Iterator[Data]:
     marker = event.data
     division, reshaped = _with_settings(store, marker)
     since = marker.since or min(map(dt.date.fromisoformat, SHAPES.keys(store)), default=marker.date + DAY)
-    division = _save(store, division, heard=merge([*division.heard, (since, marker.date)]))
+    division, updates = deliveries.vouch(store, division, event, (since, marker.date))
+    division = save(store, division, loaded=min(marker.date, division.settings.calendar.day_of(event.time)))
+    yield from updates
     yield from shapes.refresh(store, division, reshaped)
-    through = max([marker.date, *(last for _, last in division.closed)])
-    yield HistorySettled(
-        division=store.division,
-        revision=division.revision,
-        settings=division.settings,
-        known_days=silence.known_days(division, through),
-        date=marker.date,
-    )
+    yield from known.settled(store, division)
 
 
 def close_day(store: Store, event: Event[DayClosed]) -> Iterator[Data]:
     day = event.data.date
-    if holds(_division(store).closed, day):
+    if holds(state_of(store).closed, day):
         return
     division, reshaped = _with_settings(store, event.data)
-    calendar, expiry = division.settings.calendar, day - IDS_KEPT
-    since = calendar.start_of(division.unnamed_before).timestamp() if division.unnamed_before else 0
-    revisions.unname(store, calendar, since, calendar.start_of(expiry).timestamp())
-    division = _save(store, division, closed=merge([*division.closed, (day, day)]), unnamed_before=expiry)
+    expired = expiry.unname(store, division, day - IDS_KEPT)
+    closed = merge([*division.closed, (day, day)])
+    division = save(store, division, closed=closed, unnamed_before=day - IDS_KEPT)
+    yield from copies.put(store, (), expired)
     yield from shapes.refresh(store, division, reshaped)
     yield DaySettled(
         division=store.division,
         revision=division.revision,
         settings=division.settings,
-        known_days=silence.known_days(division, division.closed[-1][1]),
+        known_days=known.known_days(division, closed[-1][1]),
+        doubted_days=division.doubted,
         date=day,
-        silent_days=silence.silent_days(division, day),
+        silent_days=known.silent_days(division, day),
     )
 
 
 def pass_request_on(store: Store, event: Event[ScenariosRequested]) -> Iterator[Data]:
-    division, request = _division(store), event.data
+    division, request = state_of(store), event.data
     as_of = min(division.settings.calendar.day_of(event.time) - DAY, cutoff_day(request.horizon_start))
     yield RequestSettled(
         division=store.division,
         revision=division.revision,
         settings=request.settings,
-        known_days=silence.known_days(division, as_of),
+        known_days=known.known_days(division, as_of),
+        doubted_days=division.doubted,
         request=request.request,
         horizon_start=request.horizon_start,
         as_of=as_of,
     )
 
 
-def _division(store: Store) -> IngestState:
-    if (division := DIVISIONS.get(store)) is None:
-        raise NotYet
-    return division
-
-
-def _save(store: Store, division: IngestState, events: int = 1, **changes: object) -> IngestState:
-    division = division.model_copy(update={**changes, "revision": division.revision + events})
-    DIVISIONS.put(store, division)
-    return division
-
-
 def _with_settings(store: Store, marker: DayClosed | HistoryLoaded) -> tuple[IngestState, set[dt.date]]:
     """The division under the marker's settings, and the days that they make it work out again."""
-    before = _division(store)
+    before = state_of(store)
     if (edition := SETTINGS.named(store, marker.settings_event, marker.date + DAY)) is None:
         raise NotYet
     division = before.model_copy(update={"settings": edition.settings})
@@ -139,7 +112,7 @@ def _with_settings(store: Store, marker: DayClosed | HistoryLoaded) -> tuple[Ing
     return division, shapes.every_day(store, division) if moved else set()
 
 
-_ABSENCES = InBulk(take_absences)
+_ABSENCES = InBulk(deliveries.take_notices)
 
 SERVICE = Service(
     name="absence-ingest",
@@ -149,11 +122,14 @@ SERVICE = Service(
         DivisionConfigured: configure,
         AbsenceReported: _ABSENCES,
         AbsenceRetracted: _ABSENCES,
+        DeliveryMade: deliveries.take_delivery,
+        RosterUpdated: rosters.take_roster,
         VacanciesListed: take_vacancies,
         CancellationsReported: take_cancellations,
-        FeedChecked: hear_feed,
+        FeedChecked: deliveries.take_check,
         HistoryLoaded: end_import,
         DayClosed: close_day,
         ScenariosRequested: pass_request_on,
     },
+    tick=copies.catch_up,
 )

@@ -8,16 +8,16 @@ from extraboard.domain.stretches import merge
 from extraboard.domain.workload import Workload, day_at, workloads
 from extraboard.events.shapes import ShapeUpdated
 from extraboard.runtime.service import Store
-from extraboard.services.absence_ingest import revisions
+from extraboard.services.absence_ingest import queries
 from extraboard.services.absence_ingest.shaping import shape_of
-from extraboard.services.absence_ingest.tables import SHAPES, IngestState
+from extraboard.services.absence_ingest.tables import REGISTER, SHAPES, IngestState
 
 _DAYS_AT_ONCE = 500
 
 
 def every_day(store: Store, division: IngestState) -> set[dt.date]:
     days = {dt.date.fromisoformat(key) for key in SHAPES.keys(store)}
-    if span := revisions.extent(store):
+    if span := queries.extent(store):
         days.update(days_between(*(day_at(division.settings.calendar, time) for time in span)))
     return days
 
@@ -38,9 +38,7 @@ def _changed(store: Store, division: IngestState, days: list[dt.date]) -> Iterab
     wanted = set(days)
     for first, last in merge(((day, day) for day in days), bridging=1):
         span = calendar.start_of(first - DAY).timestamp(), calendar.end_of(last).timestamp()
-        found = workloads(
-            calendar, revisions.standing(store, *span), division.settings.duties.guarantee_hours
-        )
+        found = workloads(calendar, REGISTER.pieces(store, *span), division.settings.duties.guarantee_hours)
         for day in sorted(wanted.intersection(days_between(first, last))):
             before = said.get(day) or ShapeUpdated(division=store.division, date=day)
             shape = _shape(before, division, found.get(day) or Workload())

@@ -1,24 +1,12 @@
-"""How a notice becomes a piece, and a day's pieces its shape. No store is needed, so back-tests share it."""
+"""How a day's pieces become its shape. No store is needed, so back-tests share it."""
 
 import datetime as dt
-import math
 from collections.abc import Iterable
 
 from extraboard.domain.calendar import DAY, Calendar, days_between
 from extraboard.domain.stretches import merge
-from extraboard.domain.workload import ALWAYS_KNOWN, Piece, Workload, day_at, minutes_by_half_hour
-from extraboard.events.absences import AbsenceReported
+from extraboard.domain.workload import Piece, Workload, day_at, minutes_by_half_hour
 from extraboard.events.shapes import ShapeUpdated
-
-
-def piece_of(said: AbsenceReported, sent: float = math.inf) -> Piece:
-    """`sent` is when the report was made, where that is known."""
-    start = said.start.timestamp()
-    if said.declared_at:
-        declared = said.declared_at.timestamp()
-    else:
-        declared = ALWAYS_KNOWN if said.planned or said.listed_ahead else min(start, sent)
-    return Piece(start, said.end.timestamp(), declared, said.employee, said.role == "reserve")
 
 
 def days_affected(calendar: Calendar, pieces: Iterable[Piece]) -> set[dt.date]:

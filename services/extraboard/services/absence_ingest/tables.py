@@ -7,9 +7,12 @@ import sqlalchemy as sa
 from extraboard.domain.record import Record
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import Stretches
-from extraboard.events.divisions import DivisionConfigured
+from extraboard.events.alerts import AlertRaised
+from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.shapes import ShapeUpdated
 from extraboard.runtime.editions import Editions
+from extraboard.runtime.register import Register
+from extraboard.runtime.service import NotYet, Store
 from extraboard.runtime.shelf import Shelf
 
 TABLES = sa.MetaData()
@@ -21,7 +24,13 @@ class IngestState(Record):
     revision: int = 0
     """How many events have been taken. It numbers what is emitted."""
     heard: Stretches = ()
-    """Days on which the feed gave a sign of life, or that an import covered."""
+    """The days that the deliveries vouch for."""
+    doubted: Stretches = ()
+    """The days that faulty deliveries leave unknown."""
+    alerts: tuple[AlertRaised, ...] = ()
+    """Those still open."""
+    loaded: dt.date | None = None
+    """The date of the last `history.loaded`."""
     closed: Stretches = ()
     vacancies: dict[dt.date, int] = {}
     agency_cancelled_hours: dict[dt.date, float] = {}
@@ -29,25 +38,28 @@ class IngestState(Record):
     """Regular operators' ids are gone from the absences that start before this day."""
 
 
+class CopyState(Record):
+    """What other services have been told. It is kept apart because a roster may come before the settings."""
+
+    updates: int = 0
+    roster_restored_at: dt.datetime | None = None
+
+
 SETTINGS = Editions(TABLES, "ingest_settings", DivisionConfigured)
 DIVISIONS = Shelf(TABLES, "ingest_divisions", IngestState)
 SHAPES = Shelf(TABLES, "ingest_shapes", ShapeUpdated)
+ROSTERS = Shelf(TABLES, "ingest_rosters", RosterUpdated)  # by delivery
+COPIES = Shelf(TABLES, "ingest_copies", CopyState)
+REGISTER = Register(TABLES, "ingest")
 
-# The columns are those of `revisions.Revision`.
-revisions = sa.Table(
-    "ingest_revisions",
-    TABLES,
-    sa.Column("division", sa.Text, primary_key=True),
-    sa.Column("absence", sa.Text, primary_key=True),
-    sa.Column("content", sa.Text, primary_key=True),
-    sa.Column("state", sa.Text, nullable=False),
-    sa.Column("starts", sa.Double),
-    sa.Column("ends", sa.Double),
-    sa.Column("employee", sa.Text),
-    sa.Column("reserve", sa.Boolean, nullable=False),
-    sa.Column("declared", sa.Double, nullable=False),
-    sa.Column("dated", sa.Boolean, nullable=False),
-    sa.Column("revision", sa.BigInteger, nullable=False),
-    sa.Column("sent", sa.Double, nullable=False),
-    sa.Index("ingest_revisions_by_start", "division", "state", "starts"),
-)
+
+def state_of(store: Store) -> IngestState:
+    if (division := DIVISIONS.get(store)) is None:
+        raise NotYet
+    return division
+
+
+def save(store: Store, division: IngestState, events: int = 1, **changes: object) -> IngestState:
+    division = division.model_copy(update={**changes, "revision": division.revision + events})
+    DIVISIONS.put(store, division)
+    return division

@@ -1,0 +1,53 @@
+"""Deliveries on their way to absence-ingest, and the record that it makes of them."""
+
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from extraboard.domain.record import Id
+from extraboard.domain.records.delivery import Delivery, DeliveryRecord
+from extraboard.domain.records.revision import Revision
+from extraboard.domain.roster import Roster
+from extraboard.events.absences import AbsenceReported, AbsenceRetracted
+from extraboard.events.envelope import Data
+
+
+class DeliveryMade(Data):
+    """A file, poll, correction, undo or fresh start, with its rows. A long one comes in parts."""
+
+    event_name: ClassVar[str] = "delivery.made"
+    topic: ClassVar[str] = "absences"
+
+    delivery: Delivery
+    part: Annotated[int, Field(ge=1)] = 1
+    parts: Annotated[int, Field(ge=1, le=100_000)] = 1
+    reported: tuple[AbsenceReported, ...] = ()
+    retracted: tuple[AbsenceRetracted, ...] = ()
+    corrects: Id | None = None
+    """Its row is a person's correction of the revision with this `content`."""
+    earlier_roster: Roster | None = None
+    """In the undoing of a roster: the one to go back to if no other is on record."""
+
+    @model_validator(mode="after")
+    def _part_of_the_whole(self) -> Self:
+        if self.part > self.parts:
+            raise ValueError("part is greater than parts")
+        return self
+
+    def key(self) -> str:
+        return f"{self.delivery.id}/{self.part}"
+
+
+class RecordsUpdated(Data):
+    """The deliveries and revisions that have changed. Like `absences`, its topic holds operators' ids."""
+
+    event_name: ClassVar[str] = "records.updated"
+    topic: ClassVar[str] = "records"
+
+    revision: int
+    part: int = 1
+    deliveries: tuple[DeliveryRecord, ...] = ()
+    revisions: tuple[Revision, ...] = ()
+
+    def key(self) -> str:
+        return f"{self.revision}/{self.part}"

@@ -1,0 +1,133 @@
+"""A service's own copy of a division's deliveries, and of every revision of its absences."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from typing import Any
+
+import sqlalchemy as sa
+
+from extraboard.domain.errors import InputError
+from extraboard.domain.records.delivery import DeliveryRecord
+from extraboard.domain.records.log import DeliveryLog
+from extraboard.domain.records.revision import LONG_SECONDS, STANDS, STANDS_LONG, VOID, Revision, numbers_in
+from extraboard.domain.workload import Piece
+from extraboard.events.envelope import Event
+from extraboard.events.records import RecordsUpdated
+from extraboard.runtime.database import in_parts, upsert
+from extraboard.runtime.register_tables import delivery_columns, revision_columns
+from extraboard.runtime.service import Store
+
+Condition = sa.ColumnElement[bool]
+
+
+class Register:
+    def __init__(self, tables: sa.MetaData, prefix: str) -> None:
+        self.revisions = sa.Table(f"{prefix}_revisions", tables, *revision_columns(prefix))
+        self.deliveries = sa.Table(f"{prefix}_deliveries", tables, *delivery_columns(prefix))
+        self._fields = sa.select(*(self.revisions.c[name] for name in Revision._fields))
+
+    def copy(self, store: Store, event: Event[RecordsUpdated]) -> None:
+        """A handler."""
+        self.put(store, event.data.deliveries, event.data.revisions)
+
+    def put(self, store: Store, records: Iterable[DeliveryRecord], revisions: Iterable[Revision]) -> None:
+        mine = {"division": store.division}
+        upsert(store.connection, self.deliveries, [mine | _row(record) for record in records])
+        upsert(store.connection, self.revisions, [mine | revision._asdict() for revision in revisions])
+
+    def select(self, store: Store, *conditions: Condition) -> list[Revision]:
+        query = self._fields.where(self.revisions.c.division == store.division, *conditions)
+        return list(map(Revision._make, store.connection.execute(query)))
+
+    def with_ids(self, store: Store, ids: Iterable[str]) -> list[Revision]:
+        parts = in_parts(sorted(set(ids)))
+        return [each for part in parts for each in self.select(store, self.revisions.c.absence.in_(part))]
+
+    def standing(self, store: Store, start: float, end: float) -> list[Revision]:
+        """Those that overlap a span of time."""
+        return list(map(Revision._make, self._overlapping(store, self._fields, start, end)))
+
+    def pieces(self, store: Store, start: float, end: float) -> list[Piece]:
+        """The same, with no more than a day's workload needs."""
+        c = self.revisions.c
+        fields = sa.select(c.starts, c.ends, c.known, c.employee, c.reserve)
+        return list(map(Piece._make, self._overlapping(store, fields, start, end)))
+
+    def _overlapping(self, store: Store, fields: sa.Select[Any], start: float, end: float) -> sa.Result[Any]:
+        c = self.revisions.c
+        overlapping = fields.where(c.division == store.division, c.starts < end, c.ends > start)
+        short = overlapping.where(c.state == STANDS, c.starts >= start - LONG_SECONDS)
+        return store.connection.execute(sa.union_all(short, overlapping.where(c.state == STANDS_LONG)))
+
+    def between(self, store: Store, start: float, end: float, *conditions: Condition) -> list[Revision]:
+        """The reports that start in a span of time, whether they stand or not."""
+        c = self.revisions.c
+        every_state = c.state.in_((STANDS, STANDS_LONG, VOID))  # which lets the index serve
+        return self.select(store, every_state, c.starts >= start, c.starts < end, *conditions)
+
+    def listed_by(self, store: Store, record: DeliveryRecord) -> list[Revision]:
+        c = self.revisions.c
+        of_source = c.source == record.delivery.source
+        query = sa.select(c.deliveries).where(c.division == store.division, of_source).distinct()
+        lists = [each for each in store.connection.scalars(query) if record.number in numbers_in(each)]
+        return [
+            each for part in in_parts(lists) for each in self.select(store, of_source, c.deliveries.in_(part))
+        ]
+
+    def records(self, store: Store, *conditions: Condition, most: int | None = None) -> list[DeliveryRecord]:
+        """The latest first."""
+        c = self.deliveries.c
+        query = sa.select(c.body).where(c.division == store.division, *conditions)
+        bodies = store.connection.scalars(query.order_by(c.time.desc(), c.id.desc()).limit(most))
+        return list(map(DeliveryRecord.model_validate_json, bodies))
+
+    def named(self, store: Store, ids: Collection[str]) -> dict[str, DeliveryRecord]:
+        found = (self.records(store, self.deliveries.c.id.in_(part)) for part in in_parts(list(ids)))
+        return {record.delivery.id: record for records in found for record in records}
+
+    def latest(self, store: Store, limit: int) -> list[DeliveryRecord]:
+        """Without the daily signs that a feed is alive."""
+        return self.records(store, self.deliveries.c.kind != "check", most=limit)
+
+    def rosters(self, store: Store) -> list[DeliveryRecord]:
+        return self.records(store, self.deliveries.c.holds == "roster")
+
+    def find(self, store: Store, id_: str) -> DeliveryRecord:
+        """By its id, or the beginning of it."""
+        found = self.records(store, self.deliveries.c.id.startswith(id_, autoescape=True), most=2)
+        if len(found) != 1 or not id_:
+            cause = "begins the ids of several deliveries" if found else "is not a delivery's id"
+            raise InputError(f"{id_!r} {cause} in {store.division}; copy one from the list of deliveries")
+        return found[0]
+
+    def last_number(self, store: Store, source: str) -> int:
+        c = self.deliveries.c
+        query = sa.select(sa.func.max(c.number)).where(c.division == store.division, c.source == source)
+        return store.connection.scalar(query) or 0
+
+    def listing(self, store: Store, revisions: Iterable[Revision]) -> list[DeliveryRecord]:
+        """The deliveries that listed these revisions, and all that bear on others."""
+        c, numbers = self.deliveries.c, defaultdict[str, set[int]](set)
+        for source, deliveries in {(each.source, each.deliveries) for each in revisions}:
+            numbers[source] |= numbers_in(deliveries)
+        records = self.records(store, c.bears == sa.true())
+        for source, own in numbers.items():
+            for part in in_parts(sorted(own)):
+                records += self.records(store, c.source == source, c.number.in_(part), c.bears == sa.false())
+        return records
+
+    def log(self, store: Store, revisions: Iterable[Revision] = ()) -> DeliveryLog:
+        return DeliveryLog(self.listing(store, revisions))
+
+    def whole_log(self, store: Store) -> DeliveryLog:
+        return DeliveryLog(self.records(store))
+
+
+def _row(record: DeliveryRecord) -> dict[str, Any]:
+    delivery = record.delivery
+    return delivery.model_dump(include={"id", "source", "name", "kind", "holds"}) | {
+        "number": record.number,
+        "time": delivery.time.timestamp(),
+        "bears": delivery.bears_on_others,
+        "body": record.model_dump_json(exclude_defaults=True),
+    }

@@ -1,0 +1,46 @@
+"""Writes to the register, and tells those who keep a copy of it."""
+
+from collections.abc import Collection
+
+from extraboard.domain.records.delivery import DeliveryRecord
+from extraboard.domain.records.revision import Revision
+from extraboard.events.parts import split
+from extraboard.events.records import RecordsUpdated
+from extraboard.runtime.service import Store
+from extraboard.services.absence_ingest.tables import COPIES, DIVISIONS, REGISTER, CopyState
+
+
+def put(
+    store: Store, records: Collection[DeliveryRecord], revisions: Collection[Revision]
+) -> list[RecordsUpdated]:
+    if not records and not revisions:
+        return []
+    REGISTER.put(store, records, revisions)
+    return _announce(store, records, revisions)
+
+
+def catch_up(store: Store) -> list[RecordsUpdated]:
+    """A tick. What was stored before there were copies is sent without waiting for a change."""
+    if COPIES.get(store) or not DIVISIONS.get(store):
+        return []
+    return _announce(store, (), ())
+
+
+def _announce(
+    store: Store, records: Collection[DeliveryRecord], revisions: Collection[Revision]
+) -> list[RecordsUpdated]:
+    """The deliveries go first, so that a copy never holds a revision without them."""
+    if (state := COPIES.get(store)) is None:
+        state, records, revisions = CopyState(), REGISTER.records(store), REGISTER.select(store)
+    COPIES.put(store, state.model_copy(update={"updates": state.updates + 1}))
+    changed: list[DeliveryRecord | Revision] = [*records, *revisions]
+    return [
+        RecordsUpdated.model_construct(
+            division=store.division,
+            revision=state.updates + 1,
+            part=number,
+            deliveries=tuple(each for each in part if isinstance(each, DeliveryRecord)),
+            revisions=tuple(each for each in part if isinstance(each, Revision)),
+        )
+        for number, part in enumerate(split(changed), 1)
+    ]
