@@ -509,23 +509,23 @@ components:
       examples:
       - payload:
           specversion: '1.0'
-          id: delivery.made/north/key-64
+          id: delivery.made/north/key-68
           source: /agency/dispatch
           type: extraboard.delivery.made.v1
           subject: north
-          time: '2026-01-05T11:00:01+00:00'
+          time: '2026-01-05T11:00:04+00:00'
           datacontenttype: application/json
           data:
             division: north
             delivery:
-              id: 5f0c1d2e3a4b67
-              kind: upload
-              source: sheet.csv
+              id: d7d6599e69c8bb
+              kind: undo
+              source: by hand
               name: ''
-              time: '2026-01-05T11:00:01Z'
+              time: '2026-01-05T11:00:04Z'
               author: clerk
-              reason: ''
-              holds: absences
+              reason: Wrong file
+              holds: roster
               sheet: false
               covers: []
               vouches: []
@@ -533,25 +533,13 @@ components:
               whole: false
               spares: []
               overrides: false
+              fingerprint: ''
               rejected: 0
               fault: null
-              undoes: null
+              undoes: c
             part: 1
             parts: 1
-            reported:
-            - division: north
-              id: '1'
-              start: '2026-01-05T14:00:00Z'
-              end: '2026-01-05T22:00:00Z'
-              employee: E9
-              role: regular
-              declared_at: null
-              planned: false
-              listed_ahead: false
-              revision: 0
-              run: null
-              reliefs: null
-              delivery: null
+            reported: []
             retracted: []
             corrects: null
             earlier_roster: null
@@ -819,6 +807,52 @@ components:
           key:
             type: string
             description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: records.updated/north/11/1
+          source: /extraboard/absence-ingest
+          type: extraboard.records.updated.v1
+          subject: north
+          time: '2026-01-05T11:00:05+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            revision: 11
+            part: 1
+            deliveries:
+            - delivery:
+                id: d7d6599e69c8bb
+                kind: undo
+                source: by hand
+                name: ''
+                time: '2026-01-05T11:00:04Z'
+                author: clerk
+                reason: Wrong file
+                holds: roster
+                sheet: false
+                covers: []
+                vouches: []
+                replaces: []
+                whole: false
+                spares: []
+                overrides: false
+                fingerprint: ''
+                rejected: 0
+                fault: null
+                undoes: c
+              number: 2
+              parts: 1
+              parts_taken:
+              - 1
+              heard: []
+              effective_from: null
+              counts:
+                new: 0
+                changed: 0
+                unchanged: 0
+                withdrawn: 0
+            revisions: []
     extraboard.shape.updated.v1:
       name: extraboard.shape.updated.v1
       summary: One operating day, past or still ahead, as declared so far. A day that never had one is empty.

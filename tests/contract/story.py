@@ -8,8 +8,11 @@ import sqlalchemy as sa
 
 from extraboard.domain.calendar import DAY
 from extraboard.domain.records.delivery import Delivery
+from extraboard.domain.records.log import DeliveryLog
 from extraboard.events import absences, records, triggers
+from extraboard.events.divisions import RosterUpdated
 from extraboard.events.envelope import announce
+from extraboard.feeds.records.corrections import Signature, undo
 from extraboard.runtime import outbox, tables
 from extraboard.runtime.database import open_folder, reading
 from tests.support.garage import CUTOFF, DIVISION, START, Garage, absence, at, board
@@ -60,6 +63,15 @@ def _work(garage):
     )
     sheet = Delivery(id="5f0c1d2e3a4b67", kind="upload", source="sheet.csv", time=garage.now, author="clerk")
     garage.send(records.DeliveryMade(**_OURS, delivery=sheet, reported=[absence("1", today, employee="E9")]))
+    refused = sheet.model_copy(update={"id": "b", "covers": ((today, today),), "fault": "It has no header"})
+    roster = sheet.model_copy(update={"id": "c", "holds": "roster"})
+    garage.send(
+        records.DeliveryMade(**_OURS, delivery=refused),
+        RosterUpdated(**_OURS, effective_from=today, reserves=board(3), delivery=roster),
+    )
+    for mistake in (refused, roster):
+        (undone,) = undo(DIVISION, Signature("clerk", "Wrong file", garage.now), DeliveryLog(()), mistake)
+        garage.send(undone.data)
     posted = {"R1": "Sat-Sun", "R2": "Sun-Mon", "R3": "Fri-Sat", "R4": "Tue-Wed"}
     garage.send(triggers.MarkupPosted(**_OURS, horizon_start=NEXT_HORIZON, assignment=posted))
 

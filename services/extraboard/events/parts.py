@@ -6,7 +6,7 @@ from typing import TypeVar
 from pydantic_core import to_json
 
 T = TypeVar("T")
-_ITEMS, _BYTES = 2000, 600_000
+_ITEMS, _BYTES = 1200, 600_000
 
 
 def split(items: Sequence[T]) -> Iterator[Sequence[T]]:

@@ -1,6 +1,7 @@
 """Deliveries on their way to absence-ingest, and the record that it makes of them."""
 
-from typing import Annotated, ClassVar, Self
+from dataclasses import make_dataclass
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, get_type_hints
 
 from pydantic import Field, model_validator
 
@@ -10,6 +11,13 @@ from extraboard.domain.records.revision import Revision
 from extraboard.domain.roster import Roster
 from extraboard.events.absences import AbsenceReported, AbsenceRetracted
 from extraboard.events.envelope import Data
+
+# A revision is a tuple, for speed. An event names its fields, so that a later release can add one.
+if TYPE_CHECKING:
+    RevisionFields = Any
+else:
+    RevisionFields = make_dataclass("RevisionFields", get_type_hints(Revision).items())
+    RevisionFields.__doc__ = Revision.__doc__
 
 
 class DeliveryMade(Data):
@@ -47,7 +55,7 @@ class RecordsUpdated(Data):
     revision: int
     part: int = 1
     deliveries: tuple[DeliveryRecord, ...] = ()
-    revisions: tuple[Revision, ...] = ()
+    revisions: tuple[RevisionFields, ...] = ()
 
     def key(self) -> str:
         return f"{self.revision}/{self.part}"

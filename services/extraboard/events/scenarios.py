@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from extraboard.domain.forecast import Forecast
 from extraboard.domain.record import Record
+from extraboard.domain.stretches import Stretches
 from extraboard.events.envelope import Data
 
 
@@ -38,6 +39,8 @@ class ScenariosPublished(Data):
     """Null without any history."""
     attendance: tuple[Attendance, ...]
     """Recent days with data, since the first absence of a reserve."""
+    doubted_days: Stretches = ()
+    """Recent days that are unknown because their absences were refused or largely rejected."""
 
     def key(self) -> str:
         return self.request or str(self.as_of)

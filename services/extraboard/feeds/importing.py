@@ -1,34 +1,38 @@
 """The events that an import or an upload sends."""
 
 import datetime as dt
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from extraboard.domain.calendar import DAY
-from extraboard.domain.errors import InputError
+from extraboard.domain.records.delivery import FOLDER, Delivery, DeliveryRecord, delivery_id
+from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import Stretch
-from extraboard.events.absences import HistoryLoaded
+from extraboard.events.absences import AbsenceReported, AbsenceRetracted, HistoryLoaded
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event, announce, digest
+from extraboard.events.records import DeliveryMade
 from extraboard.feeds import layouts
 from extraboard.feeds.absences.notices import notices_of
 from extraboard.feeds.absences.reading import Reading
 from extraboard.feeds.contents import Contents, read_contents
 from extraboard.feeds.division import SETTINGS_FILE, Division, load_division
+from extraboard.feeds.kinds import kind_of
 from extraboard.feeds.mapping import DateOrder, Feeds
+from extraboard.feeds.records.packing import describe, fingerprint_of, pack
+from extraboard.feeds.records.repeats import earlier_or_new
 from extraboard.feeds.report import Report
-from extraboard.feeds.tables.cells import word
 from extraboard.feeds.tables.header import Layout
 from extraboard.feeds.tables.source import Source
 from extraboard.feeds.tables.table import Progress
+from extraboard.runtime.register import Register
+from extraboard.runtime.service import Store
 
 Kind = Literal["absences", "reserves"]
 SENDER = "import"
-_SET_BY_THE_CLOCK = {"effective_from", "listed_ahead"}
 
 
 @dataclass(frozen=True)
@@ -37,43 +41,59 @@ class Shipment:
     events: list[Event[Data]]
     reports: list[Report]
     absences: Reading | None = None
+    repeats: tuple[DeliveryRecord, ...] = ()
+    """Deliveries that were left out, since they are on record already."""
+
+    @property
+    def deliveries(self) -> list[Delivery]:
+        found = (_delivery_in(event.data) for event in self.events)
+        return list({delivery.id: delivery for delivery in found if delivery}.values())
 
 
 def import_folder(
-    path: Path, now: dt.datetime, progress: Progress | None = None, division: str | None = None
+    path: Path,
+    now: dt.datetime,
+    progress: Progress | None = None,
+    division: str | None = None,
+    **signed: str,
 ) -> Shipment:
-    """`division` takes the place of the folder's own id."""
+    """`division` takes the place of the folder's own id. `signed` are an author and a reason."""
     found = load_division(path)
-    return ship_folder(read_contents(replace(found, id=division or found.id), now, progress))
-
-
-def ship_folder(contents: Contents) -> Shipment:
-    division, now = contents.division, contents.now
-    today = division.settings.calendar.day_of(now)
-    settings_stamp = _stamp(division.folder / SETTINGS_FILE)
-    stamps = {kind: _stamp(path) + settings_stamp for kind, path in contents.paths.items()}
-    edition = DivisionConfigured(division=division.id, effective_from=today, settings=division.settings)
-    configured = _event(edition, settings_stamp, now)
-    covered = contents.absences.covered() if contents.absences else None
-    marker = history_loaded(division, covered, now, configured.id)
-    events = [configured, *_events(contents, stamps), _event(marker, stamps.get("absences", ""), now)]
-    return Shipment(division.id, events, list(contents.reports.values()), contents.absences)
+    contents = read_contents(replace(found, id=division or found.id), now, progress)
+    settings_stamp, today = _stamp(found.folder / SETTINGS_FILE), found.settings.calendar.day_of(now)
+    edition = DivisionConfigured(division=contents.division.id, effective_from=today, settings=found.settings)
+    events = [configured := _event(edition, settings_stamp, now)]
+    for kind, file in contents.paths.items():
+        claims = {"replaces": (FOLDER,), "whole": True} if kind == "absences" else {}
+        stamp = _stamp(file) + settings_stamp * (kind != "reserves")
+        events += _events(
+            contents, kind, stamp, kind="import", source=FOLDER, name=file.name, **claims, **signed
+        )
+    events.append(_event(history_loaded(contents.division, None, now, configured.id), "", now))
+    return Shipment(contents.division.id, events, list(contents.reports.values()), contents.absences)
 
 
 def import_file(
-    path: Path, division: str, settings: Settings, now: dt.datetime, progress: Progress | None = None
+    path: Path,
+    division: str,
+    settings: Settings,
+    now: dt.datetime,
+    progress: Progress | None = None,
+    replaces: Sequence[str] = (),
+    **signed: str,
 ) -> Shipment:
     """One file of any kind, through the mapping of a division.toml beside it, if there is one."""
     source, stamp = Source.of_path(path), _stamp(path)
     contents = Contents(Division(division, settings), now)
     if (beside := path.parent / SETTINGS_FILE).is_file():
         contents.division = replace(load_division(path.parent), id=division, settings=settings)
-        stamp += _stamp(beside)
-    layout = _kind_of(path, source, contents.division)
+    layout = kind_of(path, source, contents.division)
     if layout is layouts.ABSENCES and contents.division.feeds.absences.reserves_from_roster:
         contents.add_files(layouts.RESERVES)
     contents.add(layout, source, progress).check_usable()
-    return _ship_file(contents, layout, stamp)
+    if layout not in (layouts.ABSENCES, layouts.RESERVES) and beside.is_file():
+        stamp += _stamp(beside)
+    return _ship_file(contents, layout, stamp, path.name, replaces, kind="import", **signed)
 
 
 def read_upload(
@@ -84,81 +104,108 @@ def read_upload(
     settings: Settings,
     now: dt.datetime,
     date_order: DateOrder | None = None,
+    *,
+    feeds: Feeds | None = None,
+    roster: Sequence[Reserve] = (),
+    replaces: Sequence[str] = (),
+    **signed: str,
 ) -> Shipment:
-    """A file without a usable row gives its report and no events."""
-    feeds = Feeds.model_validate({kind: {"date_order": date_order}})
-    contents, layout = Contents(Division(division, settings, feeds), now), layouts.LAYOUTS[kind]
+    """A file without a usable row gives its report and no events. `feeds` is the division's mapping."""
+    feeds = feeds or Feeds()
+    if date_order:
+        feeds = feeds.model_copy(
+            update={kind: getattr(feeds, kind).model_copy(update={"date_order": date_order})}
+        )
+    contents = Contents(Division(division, settings, feeds), now, reserves=tuple(roster))
+    layout = layouts.LAYOUTS[kind]
     report = contents.add(layout, Source.of_bytes(name, content))
     if not report.records.accepted:
         return Shipment(division, [], [report])
-    return _ship_file(contents, layout, now.isoformat())
+    return _ship_file(contents, layout, "", name, replaces, kind="upload", **signed)
+
+
+def unspent(shipment: Shipment, register: Register, store: Store) -> Shipment:
+    """Leaves out the deliveries that are repeats, and gives a new id to one that is wanted back."""
+    found = {each.id: earlier_or_new(register, store, each) for each in shipment.deliveries}
+    events = []
+    for event in shipment.events:
+        if (delivery := _delivery_in(event.data)) is None:
+            events.append(event)
+        elif isinstance(new := found[delivery.id], Delivery):
+            events.append(_delivered(event.data.model_copy(update={"delivery": new}), new))
+    repeats = tuple(each for each in found.values() if isinstance(each, DeliveryRecord))
+    return replace(shipment, events=events, repeats=repeats)
 
 
 def history_loaded(
     division: Division, covered: Stretch | None, now: dt.datetime, settings_event: str | None = None
 ) -> HistoryLoaded:
+    """Without `covered` it vouches for no day, and leaves that to the deliveries before it."""
     today = division.settings.calendar.day_of(now)
     since, last = covered or (today, today - DAY)
     return HistoryLoaded(division=division.id, since=since, date=last, settings_event=settings_event)
 
 
-def _ship_file(contents: Contents, layout: Layout, stamp: str) -> Shipment:
-    events = list(_events(contents, {layout.kind: stamp}))
-    if contents.absences and (covered := contents.absences.covered()):
-        events.append(_event(history_loaded(contents.division, covered, contents.now), stamp, contents.now))
+def absence_events(division: str, reading: Reading, stamp: str, **fields: Any) -> list[DeliveryMade]:
+    """A whole file as one delivery. `stamp` tells it from an earlier one with the same rows."""
+    notices = notices_of(reading, division)
+    reported = [
+        *notices.reports,
+        *(each for each in notices.withdrawals if isinstance(each, AbsenceReported)),
+    ]
+    retracted = [each for each in notices.withdrawals if isinstance(each, AbsenceRetracted)]
+    fingerprint = digest(f"{fingerprint_of(reported, retracted)} {reading.report.records.rejected}")
+    id_ = delivery_id(fields["source"], fields.get("replaces"), fingerprint, stamp)
+    return pack(division, describe(reading, id=id_, fingerprint=fingerprint, **fields), reported, retracted)
+
+
+def _ship_file(
+    contents: Contents, layout: Layout, stamp: str, name: str, replaces: Sequence[str], **fields: Any
+) -> Shipment:
+    name = name.replace("\0", "")[-200:].encode(errors="replace").decode()
+    claims = {"sheet": True, "replaces": tuple(sorted(set(replaces)))} if layout is layouts.ABSENCES else {}
+    events = _events(contents, layout.kind, stamp, source=name, name=name, **claims, **fields)
+    if contents.absences and contents.absences.coverage():
+        events.append(
+            _event(history_loaded(contents.division, None, contents.now), events[0].id, contents.now)
+        )
     return Shipment(contents.division.id, events, [contents.reports[layout.kind]], contents.absences)
 
 
-def _events(contents: Contents, stamps: dict[str, str]) -> Iterator[Event[Data]]:
-    """For each kind of file that has a stamp."""
-    division = contents.division
-    today = division.settings.calendar.day_of(contents.now)
-    notices = contents.absences and notices_of(contents.absences, division.id)
+def _events(contents: Contents, of: str, stamp: str, /, **fields: Any) -> list[Event[Data]]:
+    """Of one kind of file. `fields` describe its delivery, if it makes one."""
+    division, now = contents.division.id, contents.now
+    if of == "absences" and contents.absences:
+        parts = absence_events(division, contents.absences, stamp, time=now, **fields)
+        return [_delivered(part, part.delivery) for part in parts]
+    if of == "reserves":
+        today = contents.division.settings.calendar.day_of(now)
+        roster = RosterUpdated(division=division, effective_from=today, reserves=contents.reserves or ())
+        fingerprint = digest(roster.model_dump_json(include={"reserves"}, exclude_defaults=True))
+        found = {"fingerprint": fingerprint, "rejected": contents.reports[of].records.rejected}
+        id_ = delivery_id(fields["source"], fingerprint, stamp)
+        delivery = Delivery(id=id_, time=now, holds="roster", **found, **fields)
+        return [_delivered(roster.model_copy(update={"delivery": delivery}), delivery)]
     said: dict[str, list[Data | None]] = {
-        "reserves": [
-            RosterUpdated(division=division.id, effective_from=today, reserves=contents.reserves or ())
-        ],
-        "absences": [*notices.reports, *notices.withdrawals] if notices else [],
         "open_duties": [contents.vacancies],
         "cancellations": [contents.cancellations],
         "posted_markups": [*contents.posted],
     }
-    for kind in (kind for kind in said if kind in stamps):
-        yield from (_event(data, stamps[kind], contents.now) for data in said[kind] if data)
+    return [_event(data, stamp, now) for data in said[of] if data]
+
+
+def _delivery_in(data: Data) -> Delivery | None:
+    return data.delivery if isinstance(data, DeliveryMade | RosterUpdated) else None
+
+
+def _delivered(data: Data, delivery: Delivery) -> Event[Data]:
+    return announce(data, SENDER, delivery.time, None if isinstance(data, DeliveryMade) else delivery.id)
 
 
 def _event(data: Data, stamp: str, now: dt.datetime) -> Event[Data]:
     """Sending the same file again repeats its ids. Undoing an edit does not, because the stamp has moved."""
-    return announce(data, SENDER, now, digest(data.model_dump_json(exclude=_SET_BY_THE_CLOCK) + stamp))
+    return announce(data, SENDER, now, digest(data.model_dump_json(exclude={"effective_from"}) + stamp))
 
 
 def _stamp(path: Path) -> str:
     return f"/{path.stat().st_mtime_ns}"
-
-
-def _kind_of(path: Path, source: Source, division: Division) -> Layout:
-    """By the mapping, the file's name or its header, in that order."""
-    for layout in layouts.LAYOUTS.values():
-        if (name := division.mapping(layout).file) and division.resolve(name).resolve() == path.resolve():
-            return layout
-    for layout in layouts.LAYOUTS.values():
-        if word(path.stem).startswith(word(layout.kind)):
-            return layout
-    for layout, telling in (
-        (layouts.POSTED_MARKUPS, ("horizon_start",)),
-        (layouts.RESERVES, ("choice_1", "choices", "current_pattern", "seniority")),
-        (layouts.OPEN_DUTIES, ("duties",)),
-    ):
-        with suppress(InputError):
-            if division.open(layout, source).has(*telling) and not _has_times(source, division):
-                return layout
-    return layouts.ABSENCES
-
-
-def _has_times(source: Source, division: Division) -> bool:
-    """An absence export may well carry the employee's seniority, and must never be taken for a roster."""
-    try:
-        table = division.open(layouts.ABSENCES, source)
-    except InputError:
-        return False
-    return table.has("start", "end", "end_date", "duration")

@@ -28,7 +28,7 @@ class Register:
 
     def copy(self, store: Store, event: Event[RecordsUpdated]) -> None:
         """A handler."""
-        self.put(store, event.data.deliveries, event.data.revisions)
+        self.put(store, event.data.deliveries, (Revision(**vars(each)) for each in event.data.revisions))
 
     def put(self, store: Store, records: Iterable[DeliveryRecord], revisions: Iterable[Revision]) -> None:
         mine = {"division": store.division}

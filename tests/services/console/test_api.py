@@ -23,7 +23,7 @@ def reported(id_="1", **changes):
 def test_an_event_is_stored_before_it_is_acknowledged_and_takes_effect_once(console, agency):
     reply = console.post(EVENTS, json=reported(diagnosis="influenza"))
     assert (reply.status_code, reply.json()) == (202, {"accepted": 1})
-    (stored,) = sent_by_console(agency)
+    _delivery, stored = sent_by_console(agency)
     assert json.loads(stored)["data"]["id"] == "A1"
     assert "influenza" not in stored
 
@@ -41,7 +41,7 @@ def test_an_event_may_come_in_binary_mode(console, agency):
 
 def test_a_sender_cannot_pose_as_a_service(console, agency):
     console.post(EVENTS, json=reported() | {"source": "/extraboard/clock"})
-    assert json.loads(sent_by_console(agency)[0])["source"] == "/api/extraboard/clock"
+    assert json.loads(sent_by_console(agency)[-1])["source"] == "/api/extraboard/clock"
 
 
 def test_a_bad_event_is_named_by_its_field_and_nothing_of_its_batch_is_stored(console, agency):

@@ -7,9 +7,9 @@ import zipfile
 
 from python_calamine import CalamineWorkbook
 
-from extraboard.events.absences import AbsenceReported
 from extraboard.events.divisions import RosterUpdated
 from extraboard.events.markups import MarkupPublished
+from extraboard.events.records import DeliveryMade
 from extraboard.events.scores import DayScored
 from tests.services.console.agency import HERE, NAMES, TODAY, sent_by_console
 
@@ -56,7 +56,7 @@ def test_the_dispatcher_can_say_how_dates_are_written(console, agency):
     for order, date in (("day-first", "2026-01-02"), ("month-first", "2026-02-01")):
         confirm = fingerprint(upload(console, content, date_order=order))
         upload(console, content, date_order=order, confirm=confirm)
-        assert str(agency.last(AbsenceReported).start.date()) == date
+        assert str(agency.last(DeliveryMade).reported[0].start.date()) == date
 
 
 def test_a_roster_says_who_joins_and_leaves(console, agency):

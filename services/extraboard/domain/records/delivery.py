@@ -52,6 +52,8 @@ class Delivery(Record):
     overrides: bool = False
     """Its rows stand over its source's earlier ones with the same ids, whenever those were declared."""
 
+    fingerprint: Text = ""
+    """Of a file's rows."""
     rejected: Annotated[int, Field(ge=0)] = 0
     fault: Text | None = None
     """Why it was refused or cannot be trusted. The days that it covers are unknown until that is mended."""

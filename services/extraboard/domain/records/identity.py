@@ -63,8 +63,7 @@ def _overlapping(reports: Sequence[Word]) -> Pairs:
         for other in map(reports.__getitem__, range(index + 1, len(reports))):
             if (other.said.starts or 0) >= (one.said.ends or 0):
                 break
-            same_times = (one.said.starts, one.said.ends) == (other.said.starts, other.said.ends)
-            if one.said.employee == other.said.employee and (one.said.employee or same_times):
+            if one.said.employee == other.said.employee and (one.said.employee or _same_times(one, other)):
                 yield one, other
 
 
@@ -97,7 +96,7 @@ def _continued(reports: Sequence[Word]) -> Pairs:
     for earlier in (word for word in reports if word.said.source == EARLIER):
         for later in reports:
             is_near = later.day == earlier.day or not later.delivery.sheet
-            if is_near and _may_be_one_person(earlier.said, later.said):
+            if _same_times(earlier, later) or (is_near and _may_be_one_person(earlier.said, later.said)):
                 yield earlier, later
 
 
@@ -115,6 +114,10 @@ def _retracted(groups: Sequence[list[Word]]) -> Pairs:
                 ]
             if len(meant) == 1:
                 yield meant[0][0], word
+
+
+def _same_times(one: Word, other: Word) -> bool:
+    return (one.said.starts, one.said.ends) == (other.said.starts, other.said.ends)
 
 
 def _may_be_one_person(one: Revision, other: Revision) -> bool:

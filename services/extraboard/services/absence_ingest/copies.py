@@ -5,7 +5,7 @@ from collections.abc import Collection
 from extraboard.domain.records.delivery import DeliveryRecord
 from extraboard.domain.records.revision import Revision
 from extraboard.events.parts import split
-from extraboard.events.records import RecordsUpdated
+from extraboard.events.records import RecordsUpdated, RevisionFields
 from extraboard.runtime.service import Store
 from extraboard.services.absence_ingest.tables import COPIES, DIVISIONS, REGISTER, CopyState
 
@@ -33,14 +33,17 @@ def _announce(
     if (state := COPIES.get(store)) is None:
         state, records, revisions = CopyState(), REGISTER.records(store), REGISTER.select(store)
     COPIES.put(store, state.model_copy(update={"updates": state.updates + 1}))
-    changed: list[DeliveryRecord | Revision] = [*records, *revisions]
+    changed: list[DeliveryRecord | RevisionFields] = [
+        *records,
+        *(RevisionFields(*each) for each in revisions),
+    ]
     return [
         RecordsUpdated.model_construct(
             division=store.division,
             revision=state.updates + 1,
             part=number,
             deliveries=tuple(each for each in part if isinstance(each, DeliveryRecord)),
-            revisions=tuple(each for each in part if isinstance(each, Revision)),
+            revisions=tuple(each for each in part if not isinstance(each, DeliveryRecord)),
         )
         for number, part in enumerate(split(changed), 1)
     ]

@@ -8,6 +8,7 @@ from extraboard.domain.calendar import DAY, cutoff_day, weekday
 from extraboard.domain.patterns import parse_pattern
 from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Settings
+from extraboard.domain.stretches import spelled
 from extraboard.events.envelope import digest
 from extraboard.events.markups import Line
 from extraboard.events.scenarios import Attendance, ScenariosPublished
@@ -58,6 +59,11 @@ def brief(
         warnings.append(
             f"No absences of reserves are on record, so a rate of {ASSUMED_RATE:.0%} is assumed. "
             "Send their absences with the role reserve, or set reserve_absence.rate."
+        )
+    if scenarios and scenarios.doubted_days:
+        warnings.append(
+            f"The absences of {spelled(scenarios.doubted_days)} were refused or largely rejected, so this "
+            "markup may lack some. Mend the delivery that the open alert names."
         )
     unranked = [member.id for member in members if member.seniority is None]
     if unranked and settings.rules.award == "seniority":

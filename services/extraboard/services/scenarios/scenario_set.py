@@ -41,6 +41,7 @@ def scenario_set(
             history, as_of, days, marker.settings, seed, {day.date: day.known_duties for day in ahead}
         ),
         attendance=[_attendance(day, shapes.get(day, empty)) for day in recent],
+        doubted_days=[stretch for stretch in marker.doubted_days if as_of - stretch[1] < _ATTENDANCE],
     )
 
 

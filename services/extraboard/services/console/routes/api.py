@@ -12,6 +12,7 @@ from pydantic import Field, create_model
 from extraboard.domain.record import Date, Id, Record
 from extraboard.events.markups import MarkupDrafted, MarkupPublished
 from extraboard.events.scores import DayOutlook, DayScored, HorizonScored, ToDate
+from extraboard.feeds.records.batches import as_deliveries
 from extraboard.runtime.database import reading
 from extraboard.services.console import read_model as model
 from extraboard.services.console.alerts import Alert, find_alerts
@@ -108,7 +109,7 @@ async def send_events(request: Request) -> Accepted:
     """Takes a CloudEvent or a batch, and answers once all are stored durably. A repeat is harmless."""
     site, body = site_of(request), await request.body()
     events = await run_in_threadpool(read_events, body, request.headers, user_of(request), site.clock())
-    await run_in_threadpool(site.send, events)
+    await run_in_threadpool(site.send, as_deliveries(events, user_of(request).name or "", site.clock()))
     return Accepted(accepted=len(events))
 
 

@@ -7,8 +7,8 @@ from fastapi import APIRouter, Form, Request, Response, UploadFile
 
 from extraboard.domain.errors import InputError
 from extraboard.domain.record import Id
-from extraboard.events.absences import AbsenceReported
 from extraboard.events.divisions import RosterUpdated
+from extraboard.events.records import DeliveryMade
 from extraboard.feeds.importing import read_upload
 from extraboard.feeds.mapping import DateOrder
 from extraboard.services.console.guard import LARGEST_BODY
@@ -59,7 +59,7 @@ def upload(
         shipment=shipment,
         fingerprint=fingerprint,
         sent=bool(confirm),
-        absences=[each for each in data if isinstance(each, AbsenceReported)],
+        absences=[row for each in data if isinstance(each, DeliveryMade) for row in each.reported],
         reserves=reserves,
         joining=sorted(listed - board),
         leaving=sorted(board - listed) if reserves else [],

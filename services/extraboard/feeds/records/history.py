@@ -1,0 +1,89 @@
+"""Where an absence or the roster came from, and what has become of each delivery."""
+
+import datetime as dt
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from extraboard.domain.calendar import Calendar
+from extraboard.domain.errors import InputError
+from extraboard.domain.records.delivery import Delivery, DeliveryRecord
+from extraboard.domain.records.identity import absences_among
+from extraboard.domain.records.log import DeliveryLog
+from extraboard.domain.records.revision import Revision
+from extraboard.domain.records.rosters import in_force
+from extraboard.domain.records.words import word_of
+from extraboard.domain.roster import Reserve
+from extraboard.domain.stretches import minus
+from extraboard.events.divisions import RosterUpdated
+from extraboard.runtime.register import Register
+from extraboard.runtime.service import Store
+
+
+class HistoryStep(NamedTuple):
+    revision: Revision
+    delivery: Delivery
+    """The first that listed it."""
+    status: str
+    """stands, revised, replaced or undone; for a retraction that holds, withdrawn."""
+
+
+def history_of(register: Register, store: Store, calendar: Calendar, revision: Revision) -> list[HistoryStep]:
+    """Everything that was said of its absence, the earliest first."""
+    revisions = register.with_ids(store, [revision.absence])
+    log = register.log(store, revisions)
+    absences = absences_among([word_of(each, log, calendar) for each in revisions])
+    words = next(own for own in absences if any(word.said.content == revision.content for word in own))
+    is_gone = not any(word.said.stands for word in words)
+    steps = []
+    for word in sorted(words, key=lambda word: (word.first_sent, word.said.declared)):
+        listed = log.listed(word.said)
+        if word.said.stands or not word.alive:
+            status = "stands" if word.said.stands else "replaced" if word.counts else "undone"
+        else:
+            status = "withdrawn" if is_gone and word.day is None else "revised"
+        steps.append(HistoryStep(word.said, next(filter(log.counts, listed), listed[0]), status))
+    return steps
+
+
+def delivery_status(log: DeliveryLog, record: DeliveryRecord) -> str:
+    """In a few words. Empty while it counts in full."""
+    delivery = record.delivery
+    if undone := log.undone_by.get(delivery.id):
+        return f"undone by {undone.id}"
+    if log.fresh_start and log.is_set_aside(delivery):
+        return f"set aside by {log.fresh_start.id}"
+    if not record.complete:
+        return f"{len(record.parts_taken)} of {record.parts} parts have arrived"
+    if delivery.fault:
+        return "held" if delivery.holds == "roster" else "faulty"
+    for later in log.successors(delivery):
+        left = () if later.whole else minus(delivery.covers or record.heard, later.covers)
+        if later.whole or left != (delivery.covers or record.heard):
+            return f"partly replaced by {later.id}" if left else f"replaced by {later.id}"
+    return ""
+
+
+def roster_in_force(register: Register, store: Store, day: dt.date) -> DeliveryRecord | None:
+    """None while it is one from before rosters were on record."""
+    return in_force(register.rosters(store), register.log(store), day)
+
+
+def roster_before_records(editions: Iterable[RosterUpdated]) -> tuple[Reserve, ...] | None:
+    """Among a service's editions in their order, the last before the first that names its delivery."""
+    found = None
+    for edition in editions:
+        if edition.delivery:
+            break
+        found = edition.reserves
+    return found
+
+
+def check_undo(register: Register, store: Store, target: DeliveryRecord, has_earlier_roster: bool) -> None:
+    """A division cannot be left without a roster."""
+    log = register.log(store)
+    others = [each for each in register.rosters(store) if each.effective_from and each != target]
+    is_last = target.effective_from and not any(log.counts(each.delivery) for each in others)
+    if is_last and (target.delivery.kind == "earlier" or not has_earlier_roster):
+        raise InputError(
+            f"delivery {target.delivery.id} is the only roster there is; send another in its place"
+        )

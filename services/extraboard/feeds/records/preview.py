@@ -1,0 +1,162 @@
+"""What a delivery would change, and what a person should be asked first."""
+
+import datetime as dt
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from extraboard.domain.calendar import DAY, Calendar, days_between
+from extraboard.domain.records.delivery import BY_HAND, Delivery
+from extraboard.domain.records.effect import Effect
+from extraboard.domain.records.revision import Revision
+from extraboard.domain.records.words import word_of
+from extraboard.domain.stretches import merge, spelled
+from extraboard.domain.workload import Piece, day_at, days_touched, workloads
+from extraboard.events.envelope import Data, Event
+from extraboard.events.records import DeliveryMade
+from extraboard.feeds.absences.reading import Reading
+from extraboard.runtime.booking import Booking
+from extraboard.runtime.register import Register
+from extraboard.runtime.service import Store
+
+_LEAST_ALARMING_LOSS = 3
+
+
+class Surprise(NamedTuple):
+    kind: str
+    """stray_date, ids_restart, ids_reused, many_withdrawn or largely_rejected."""
+    message: str
+
+
+@dataclass(kw_only=True)
+class ChangePreview(Effect):
+    hours: dict[dt.date, tuple[float, float]]
+    """Regular operators' absent hours before and after, on each day that it lists or changes."""
+    overlaps: list[Delivery]
+    """Earlier deliveries with absences on its days, which it may be meant to replace. The latest first."""
+    surprises: list[Surprise]
+    is_repeat: bool
+    """It is on record already, so sending it changes nothing."""
+
+
+def preview(
+    register: Register,
+    store: Store,
+    calendar: Calendar,
+    events: Iterable[Event[Data]],
+    reading: Reading | None = None,
+) -> ChangePreview:
+    """Of the one delivery among `events`. `reading` is that of its file, if it has one."""
+    parts = [event.data for event in events if isinstance(event.data, DeliveryMade)]
+    if not parts:
+        return ChangePreview(hours={}, overlaps=[], surprises=[], is_repeat=False)
+    made = parts[0].model_copy(
+        update={
+            "parts": 1,
+            "reported": tuple(row for part in parts for row in part.reported),
+            "retracted": tuple(row for part in parts for row in part.retracted),
+        }
+    )
+    booking, delivery = Booking(register, store, calendar), made.delivery
+    is_repeat = booking.take(made) is None
+    effect = booking.effects[delivery.id]
+    return ChangePreview(
+        **vars(effect),
+        hours=_hours(register, store, calendar, effect),
+        overlaps=[] if is_repeat else _overlaps(register, store, calendar, delivery),
+        surprises=[
+            *_of_the_file(delivery, reading),
+            *_of_the_ids(register.with_ids(store, (each.absence for each in effect.new)), effect, delivery),
+            *_of_the_loss(effect, delivery),
+        ],
+        is_repeat=is_repeat,
+    )
+
+
+def absent_hours(calendar: Calendar, pieces: Iterable[Piece]) -> dict[dt.date, float]:
+    """Regular operators', however early declared. One person's overlapping rows count once."""
+    return {
+        day: round(sum(end - start for start, end in found.open_spans + found.known_spans) / 3600, 6)
+        for day, found in workloads(calendar, pieces).items()
+    }
+
+
+def _hours(
+    register: Register, store: Store, calendar: Calendar, effect: Effect
+) -> dict[dt.date, tuple[float, float]]:
+    ended, begun = list(effect.ended()), list(effect.begun())
+    pieces = (each.piece() for each in (*ended, *begun, *effect.unchanged))
+    days = {day for piece in pieces for day in days_touched(calendar, piece.start, piece.end)}
+    gone = {(each.absence, each.content) for each in ended}
+    hours: dict[dt.date, tuple[float, float]] = {}
+    for first, last in merge(((day, day) for day in days), bridging=7):
+        start, end = calendar.start_of(first).timestamp(), calendar.end_of(last).timestamp()
+        standing = register.standing(store, start, end)
+        kept = [each for each in standing if (each.absence, each.content) not in gone]
+        come = [each for each in begun if (each.starts or 0) < end and (each.ends or 0) > start]
+        before, after = (
+            absent_hours(calendar, map(Revision.piece, rows)) for rows in (standing, kept + come)
+        )
+        hours |= {
+            day: (before.get(day, 0), after.get(day, 0)) for day in days_between(first, last) if day in days
+        }
+    return hours
+
+
+def _overlaps(register: Register, store: Store, calendar: Calendar, delivery: Delivery) -> list[Delivery]:
+    standing = [
+        each
+        for first, last in delivery.covers
+        for each in register.between(
+            store, calendar.start_of(first).timestamp(), calendar.start_of(last + DAY).timestamp()
+        )
+        if each.stands and not each.corrects and each.source != BY_HAND
+    ]
+    log = register.log(store, standing)
+    one_of_each = {(each.source, each.deliveries): each for each in standing}.values()
+    found = {(earlier := word_of(each, log, calendar).delivery).id: earlier for each in one_of_each}
+    return sorted(found.values(), key=lambda each: each.order, reverse=True)
+
+
+def _of_the_file(delivery: Delivery, reading: Reading | None) -> Iterator[Surprise]:
+    if reading and reading.strays:
+        days = merge((day := day_at(reading.calendar, row.start), day) for row in reading.strays)
+        yield Surprise("stray_date", f"Far from the file's other rows: {spelled(days)}. Is a date mistyped?")
+    if delivery.fault and delivery.covers:
+        unknown = f"It withdraws nothing, and {spelled(delivery.covers)} may count as unknown"
+        yield Surprise("largely_rejected", f"{delivery.fault.rstrip('.')}. {unknown} until it is mended.")
+
+
+def _of_the_ids(namesakes: Sequence[Revision], effect: Effect, delivery: Delivery) -> Iterator[Surprise]:
+    if not delivery.sheet:
+        return
+    gone = set(effect.ended())
+    if taken := sorted({each.absence for each in namesakes if each.stands and each not in gone}):
+        yield Surprise(
+            "ids_restart",
+            f"Other absences have some of its ids ({_some(taken)}). Both are kept, as with sheets that "
+            "number their rows anew. If a date was corrected, withdraw the earlier absence.",
+        )
+    others = [
+        old.absence
+        for old, new in effect.changed
+        if old.employee and new.employee not in (None, old.employee)
+    ]
+    if others and not delivery.replaces:
+        yield Surprise(
+            "ids_reused",
+            f"An earlier {delivery.title} gave some of its ids to other people on the same day "
+            f"({_some(others)}), and they would no longer be absent. To keep both, rename this file.",
+        )
+
+
+def _of_the_loss(effect: Effect, delivery: Delivery) -> Iterator[Surprise]:
+    lost, kept = len(effect.withdrawn), len(effect.new) + len(effect.changed) + len(effect.unchanged)
+    if delivery.replaces and lost >= _LEAST_ALARMING_LOSS and lost > kept:
+        yield Surprise(
+            "many_withdrawn", f"It withdraws {lost:,} absences and lists only {kept:,}. Is it whole?"
+        )
+
+
+def _some(ids: Sequence[str], most: int = 5) -> str:
+    return ", ".join(ids[:most]) + ", ..." * (len(ids) > most)
