@@ -98,6 +98,10 @@ class LiveSource(Record):
     token_env: Name | None = None
     every_seconds: float = Field(default=300, ge=1, le=86_400)
     timeout_seconds: float = Field(default=60, gt=0, le=3600)
+    next_page: Annotated[str, Field(max_length=1000)] | None = None
+    """The JSON key or the header that leads to the next page. "" says that there are no pages."""
+    page_parameter: Name | None = None
+    """The query parameter that takes that value, when it is a cursor or a number and not a link."""
     topic: Annotated[str, Field(pattern=r"^[a-zA-Z0-9._-]{1,249}$")] | None = None
     brokers: Name | None = None
     snapshot: bool = True
@@ -110,7 +114,14 @@ class LiveSource(Record):
         snapshots = {"snapshot", "days_back", "days_ahead", "shrink_limit"}
         keys = {
             "folder": {"files", *snapshots},
-            "url": {"token_env", "every_seconds", "timeout_seconds", *snapshots},
+            "url": {
+                "token_env",
+                "every_seconds",
+                "timeout_seconds",
+                "next_page",
+                "page_parameter",
+                *snapshots,
+            },
             "topic": {"brokers"},
         }
         kinds = [kind for kind in keys if getattr(self, kind)]
@@ -118,6 +129,8 @@ class LiveSource(Record):
             raise ValueError("a source has exactly one of folder, url and topic")
         if stray := self.model_fields_set - keys[kinds[0]] - {kinds[0]}:
             raise ValueError(f"{min(stray)} does not apply to a {kinds[0]}")
+        if self.page_parameter and not self.next_page:
+            raise ValueError("page_parameter needs next_page, the key that holds its value")
         if self.topic and not self.brokers:
             raise ValueError('a topic needs brokers, such as "kafka.example.org:9092"')
         return self

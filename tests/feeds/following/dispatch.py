@@ -5,6 +5,7 @@ import threading
 import uuid
 from contextlib import closing, contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 from aiokafka import AIOKafkaProducer
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
@@ -17,6 +18,8 @@ class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         server = self.server
         server.requests.append(self.headers)
+        server.paths.append(self.path)
+        server = server.pages.get(self.path, server)
         if server.stalled:
             server.closing.wait()
             return
@@ -36,12 +39,23 @@ class _Handler(BaseHTTPRequestHandler):
         pass
 
 
+def page(body, status=200, **headers):
+    """A dict or a list goes as JSON."""
+    body = json.dumps(body) if isinstance(body, dict | list) else body
+    headers = {name.replace("_", "-"): value for name, value in headers.items()}
+    return SimpleNamespace(body=body, status=status, headers=headers, stalled=False)
+
+
 @contextmanager
 def web_server():
-    """Set its `body`, `status`, `headers` or `stalled`. `requests` has the headers of each."""
+    """Set its `body`, `status`, `headers` or `stalled`. `requests` has the headers of each.
+
+    `pages` has other answers by path and query, and `paths` lists those asked for.
+    """
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.body, server.status, server.headers, server.stalled = "", 200, {}, False
         server.requests, server.closing = [], threading.Event()
+        server.pages, server.paths = {}, []
         server.url = f"http://127.0.0.1:{server.server_port}/absences"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:

@@ -6,7 +6,7 @@ import gzip
 import pytest
 
 from extraboard.events.absences import FeedChecked, HistoryLoaded
-from extraboard.feeds.following import polling
+from extraboard.feeds.following import fetching
 from tests.feeds.following.dispatch import web_server
 from tests.feeds.following.following import TODAY, shift, table
 
@@ -115,7 +115,7 @@ def test_an_answer_that_breaks_off_retracts_nothing(north, server):
 
 
 def test_the_size_limit_counts_the_unpacked_answer(north, server, monkeypatch):
-    monkeypatch.setattr(polling, "MOST_SNAPSHOT_BYTES", 1_000_000)
+    monkeypatch.setattr(fetching, "MOST_SNAPSHOT_BYTES", 1_000_000)
     server.body, server.headers = gzip.compress(b"\n" * 2_000_000), {"Content-Encoding": "gzip"}
     poll(north, server.url)
     assert "over the limit of 1 MB" in fail_three_times(north)

@@ -1,91 +1,78 @@
 """A polled HTTP URL."""
 
-import os
-import time
-from email.utils import parsedate_to_datetime
+import math
+from contextlib import closing
 
 import httpx
 
-from extraboard.domain.errors import InputError, NoResult
+from extraboard.domain.errors import InputError
 from extraboard.feeds.following import deliveries
+from extraboard.feeds.following.arrivals import Arrival
+from extraboard.feeds.following.fetching import Fetcher, WebPage, http_date
+from extraboard.feeds.following.links import next_in
+from extraboard.feeds.following.paging import all_pages
 from extraboard.feeds.following.sources import FeedSource
 from extraboard.feeds.following.visit import Visit
-from extraboard.feeds.limits import MOST_SNAPSHOT_BYTES
 from extraboard.feeds.mapping import LiveSource
-from extraboard.feeds.tables.source import check_size
 
 _CONDITIONS = {"etag": "If-None-Match", "last-modified": "If-Modified-Since"}
-_LONGEST_RETRY_AFTER_SECONDS = 6 * 3600
+_CONDITIONS_HOLD_SECONDS = 3600
+"""A full page stays the same when a second is added, and its 304 need not tell of the new link."""
 
 
 class PolledUrl(FeedSource):
     def __init__(self, source: LiveSource) -> None:
-        self._url = httpx.URL(str(source.url))
-        without_secrets = self._url.copy_with(userinfo=b"", query=None, fragment=None)
-        super().__init__(source, str(without_secrets), f"url {self._url.copy_with(userinfo=b'')}")
+        self._fetcher = Fetcher(source)
+        url = self._fetcher.url
+        super().__init__(source, str(url.copy_with(query=None, fragment=None)), f"url {url}")
         self.every_seconds = source.every_seconds
-        self._headers = {"User-Agent": "extraboard"}
-        if source.token_env:
-            token = os.environ.get(source.token_env, "").strip()
-            if not (token and token.isascii() and token.isprintable()):
-                raise InputError("token_env: that environment variable holds no token; set it")
-            self._headers["Authorization"] = f"Bearer {token}"
+        self._trusts_until = math.inf
 
     def look(self, visit: Visit, *, afresh: bool) -> bool:
-        state, now = visit.state, visit.now.timestamp()
-        marks = {} if afresh else state.marks
-        conditions = {asks: marks[name] for name, asks in _CONDITIONS.items() if name in marks}
-        if (answer := self._get(conditions, now)) is None:
-            return False
-        headers, content = answer
-        state.marks = {name: headers[name] for name in _CONDITIONS if headers.get(name, "é").isascii()}
-        modified = _http_date(headers.get("last-modified", ""))
-        delivery = deliveries.Arrival(self.name, content, min(modified or now, now))
-        if delivery.digest != marks.get("content"):
+        now = visit.now.timestamp()
+        with closing(self._fetcher):
             try:
-                deliveries.take(visit, self.settings, delivery)
+                self._poll(visit, {} if afresh else visit.state.marks)
+            finally:
+                self.due = now + self._fetcher.seconds_to_wait(now)
+        return False
+
+    def _poll(self, visit: Visit, marks: dict[str, str]) -> None:
+        state, now = visit.state, visit.now.timestamp()
+        if (first := self._first_page(marks, now)) is None:
+            return
+        paged, headers = all_pages(self._fetcher, first, self.settings), first.headers
+        # The first page's validators say nothing of the others.
+        validators = _CONDITIONS if len(paged.contents) == 1 and not paged.lack else ()
+        state.marks = {name: headers[name] for name in validators if headers.get(name, "é").isascii()}
+        modified = http_date(headers.get("last-modified", "")) if validators else None
+        arrival = Arrival(
+            self.name,
+            first.content,
+            min(modified or now, now),
+            later_pages=paged.contents[1:],
+            total=paged.total,
+            lack=paged.lack,
+        )
+        if arrival.digest != marks.get("content"):
+            try:
+                deliveries.take(visit, self.settings, arrival)
             except InputError as error:
                 deliveries.refuse(visit, error)
         elif modified and not state.fault:
-            visit.heard(delivery.written)
-        state.marks["content"] = delivery.digest
-        return False
+            visit.heard(arrival.written)
+        state.marks["content"] = arrival.digest
 
-    def _get(self, conditions: dict[str, str], now: float) -> tuple[httpx.Headers, bytes] | None:
-        """None when nothing has changed. httpx drops the token on a redirect to another server."""
-        seconds = self.settings.timeout_seconds
-        deadline, headers = time.monotonic() + seconds, self._headers | conditions
-        try:
-            with httpx.stream(
-                "GET", self._url, headers=headers, timeout=seconds, follow_redirects=True
-            ) as got:
-                if got.status_code == httpx.codes.NOT_MODIFIED:
-                    return None
-                if got.status_code not in (httpx.codes.OK, httpx.codes.NO_CONTENT):
-                    self.due = now + _retry_after(got.headers.get("retry-after", ""), now)
-                    phrase = httpx.codes.get_reason_phrase(got.status_code)
-                    raise NoResult(f"it answers {got.status_code} {phrase}")
-                content = bytearray()
-                for chunk in got.iter_bytes():
-                    content += chunk
-                    check_size("the answer", len(content), MOST_SNAPSHOT_BYTES)
-                    if time.monotonic() > deadline:
-                        raise httpx.ReadTimeout("")
-                return got.headers, bytes(content)
-        except httpx.TimeoutException:
-            raise NoResult(f"no whole answer came within timeout_seconds = {seconds:g}") from None
-        except (httpx.HTTPError, httpx.InvalidURL) as error:
-            raise NoResult(str(error) or type(error).__name__) from None
-
-
-def _http_date(text: str) -> float | None:
-    try:
-        date = parsedate_to_datetime(text)
-    except ValueError:
-        return None
-    return date.timestamp() if date.year >= 2000 else None  # some servers send 1970 for "unknown"
-
-
-def _retry_after(text: str, now: float) -> float:
-    seconds = float(text) if text.isdecimal() else (_http_date(text) or now) - now
-    return min(seconds, _LONGEST_RETRY_AFTER_SECONDS)
+    def _first_page(self, marks: dict[str, str], now: float) -> WebPage | None:
+        """None when nothing has changed."""
+        fetcher = self._fetcher
+        self._trusts_until = min(self._trusts_until, now + _CONDITIONS_HOLD_SECONDS)
+        conditions = {asks: marks[name] for name, asks in _CONDITIONS.items() if name in marks}
+        if conditions and now < self._trusts_until:
+            page = fetcher.get(fetcher.url, conditions)
+            if page.status != httpx.codes.NOT_MODIFIED:
+                return page
+            if not next_in(page.headers):
+                return None
+        page, self._trusts_until = fetcher.get(fetcher.url), now + _CONDITIONS_HOLD_SECONDS
+        return None if page.status == httpx.codes.NOT_MODIFIED else page

@@ -47,7 +47,7 @@ class FeedSource(ABC):
         visit.extend_open_ended()
         more = not visit.commit() or more
         if not self._failures:
-            self.due = now + (0 if more else self.every_seconds)
+            self.due = max(self.due, now + (0 if more else self.every_seconds))
         self.caught_up = not more and not 0 < self._failures < _FAILURES_BEFORE_ALERT
         return more
 

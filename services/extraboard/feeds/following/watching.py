@@ -9,7 +9,7 @@ from typing import NamedTuple
 from extraboard.domain.errors import InputError
 from extraboard.feeds.division import Division
 from extraboard.feeds.following import deliveries
-from extraboard.feeds.following.deliveries import Arrival
+from extraboard.feeds.following.arrivals import Arrival
 from extraboard.feeds.following.sources import FeedSource
 from extraboard.feeds.following.visit import Visit
 from extraboard.feeds.layouts import ABSENCES
