@@ -27,8 +27,8 @@ def solve(
     """The best days-off pattern for each reserve.
 
     `problem` is an instance file's path, its parsed JSON, or a `Problem`. `model` is "operational" or
-    "paper". After `time_limit` seconds the best plan so far is returned, with its gap. `progress` is called
-    with a few words at each step. Bad input raises `InputError`.
+    "paper". After `time_limit` seconds the best plan so far is returned, with its gap if there was
+    time to cost it. `progress` is called with a few words at each step. Bad input raises `InputError`.
     """
     asked = problem if isinstance(problem, Problem) else read_instance(problem)
     return solver.solve(asked, model=model, time_limit=time_limit, progress=progress)

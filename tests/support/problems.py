@@ -2,13 +2,14 @@
 
 import json
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 
 from extraboard import read_instance
 from extraboard.domain.duties import Duty
-from extraboard.domain.patterns import STANDARD_PATTERNS, parse_pattern
+from extraboard.domain.patterns import STANDARD_PATTERNS, parse_pattern, pattern_of
 from extraboard.domain.settings import Slots
 from extraboard.planning.markup.problem import Problem, ProblemDay, ProblemReserve
 from extraboard.planning.recourse.terms import Terms
@@ -88,3 +89,17 @@ def with_rule(problem, rule, seed):
         case "call-ins":
             return replace(problem, terms=replace(problem.terms, call_ins_per_day=2, call_in_cost=7))
     raise ValueError(rule)
+
+
+def with_every_pair_of_days(problem, wishes, seed=0):
+    """Under seniority with all 21 patterns. Wishes are "random", for "weekends", or "short" lists of five."""
+    rng, patterns = np.random.default_rng(seed), tuple(map(pattern_of, combinations(range(7), 2)))
+    liking = np.array([sum((3, 0, 0, 0, 0, 1, 3)[day] for day in pattern.days_off) for pattern in patterns])
+
+    def scores():
+        ranks = (rng.normal(size=21) + (wishes != "random") * liking).argsort().argsort() + 1.0
+        return tuple((np.where(ranks > 16, ranks, 8.5) if wishes == "short" else ranks).tolist())
+
+    turns = rng.permutation(len(problem.reserves)).tolist()
+    reserves = (replace(r, scores=scores(), seniority=turns.pop()) for r in problem.reserves)
+    return replace(problem, patterns=patterns, reserves=tuple(reserves), award="seniority")

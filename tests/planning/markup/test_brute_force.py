@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from extraboard.planning.markup import enumeration, picking
+from extraboard.planning.markup import enumeration, pick_graph
 from extraboard.planning.markup.solver import solve
 from tests.support.extensive import solve_extensive
 from tests.support.oracle import Oracle, breaches
@@ -21,7 +21,7 @@ CONTRACTS = {
 }
 
 
-def assert_best(problem, model, within=1e-4):
+def assert_best(problem, model):
     oracle, solution = Oracle(problem, model), solve(problem, model=model)
     best = oracle.best()
     if best == math.inf:
@@ -30,9 +30,8 @@ def assert_best(problem, model, within=1e-4):
     assert solution.status == "optimal"
     assert not breaches(problem, solution.assignment) and not solution.broken_rules
     assert solution.objective == pytest.approx(oracle.objective(solution.assignment), abs=1e-4)
-    assert solution.objective == pytest.approx(best, rel=within, abs=1e-4)
-    if solution.gap_of == "the objective":
-        assert solution.bound <= best + 1e-4
+    assert solution.objective == pytest.approx(best, rel=1e-4, abs=1e-4)
+    assert solution.bound <= best + 1e-4
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -65,16 +64,16 @@ def under_many_rules(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_search_of_picks_and_scip_both_find_the_best_under_many_rules(seed, monkeypatch):
     assert_best(under_many_rules(seed), "paper")
-    monkeypatch.setattr(picking, "_MOST_SETS", 0)
+    monkeypatch.setattr(pick_graph, "_MOST_ARCS", 0)
     assert_best(under_many_rules(seed), "paper")
 
 
 @pytest.mark.parametrize("rule", RULES + TERMS)
-def test_the_smoothed_master_comes_close_even_on_boards_too_small_for_it(rule, monkeypatch):
-    """Such boards are enumerated. Here they go the way of large ones."""
+def test_boards_too_large_to_enumerate_get_the_best_plan_too(rule, monkeypatch):
+    """These are small, but go the way of large ones."""
     monkeypatch.setattr(enumeration, "is_small", lambda constraints: False)
     for seed in range(3):
-        assert_best(with_rule(small_problem(seed, 5, WEEKEND_AND_OTHERS), rule, seed), "operational", 0.005)
+        assert_best(with_rule(small_problem(seed, 5, WEEKEND_AND_OTHERS), rule, seed), "operational")
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -20,8 +20,8 @@ def test_the_paper_model_reaches_the_known_optimum(name):
 @pytest.mark.parametrize("name", DIVISIONS)
 def test_the_operational_model_does_as_well_as_the_prototype(name):
     solution = solve(instance(name))
-    assert solution.status == "optimal" and "smoothed" in solution.gap_of
-    assert solution.objective <= OPTIMA[name]["operational"]["objective"] * 1.0002
+    assert solution.status == "optimal" and solution.gap_of == "the objective"
+    assert solution.objective <= OPTIMA[name]["operational"]["objective"] * 1.0001
 
 
 @pytest.mark.parametrize(("name", "model"), [("division-01", "paper"), ("small-5", "operational")])

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from extraboard.domain.settings import Rules
-from extraboard.planning.markup import enumeration, picking
+from extraboard.planning.markup import enumeration, pick_graph
 from extraboard.planning.markup.awards import award_slots, spread_evenly
+from extraboard.planning.markup.deadline import Deadline
 from extraboard.planning.markup.explain import why_not
 from extraboard.planning.markup.operational import OperationalObjective
 from extraboard.planning.markup.polish import polish
@@ -81,7 +82,7 @@ def test_every_search_finds_the_best_plan_that_obeys_it(rule, award, model, with
     if "enumeration" in without:
         monkeypatch.setattr(enumeration, "is_small", lambda constraints: False)
     if "beam search" in without:
-        monkeypatch.setattr(picking, "_MOST_SETS", 0)
+        monkeypatch.setattr(pick_graph, "_MOST_ARCS", 0)
     problem = board(award, **{rule: SETTINGS[rule]})
     unruled, solution = solve(board(award), model=model), solve(problem, model=model)
     assert [broken.rule for broken in broken_rules(problem, unruled.assignment)] == [rule]
@@ -94,7 +95,9 @@ def test_every_search_finds_the_best_plan_that_obeys_it(rule, award, model, with
 def test_the_polish_stops_at_it(rule):
     def polished(problem):
         on_sunday = np.full(5, 2)
-        plan = polish(OperationalObjective(problem), Constraints.of(problem), -problem.welfare(), on_sunday)
+        plan = polish(
+            OperationalObjective(problem, Deadline()), Constraints.of(problem), -problem.welfare(), on_sunday
+        )
         return problem.assignment_of(plan)
 
     problem = board(**{rule: SETTINGS[rule]})

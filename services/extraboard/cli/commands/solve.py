@@ -68,11 +68,15 @@ def _show(problem: "Problem", solution: "Solution", model: str) -> None:
     output.say(
         f"{solution.status.capitalize()} under the {model} model, in {solution.seconds:.1f} s.", "bold"
     )
-    output.say(f"Objective {solution.objective:,.2f}, bound {solution.bound:,.2f}, gap {solution.gap:.4%}.")
-    output.say(f"The bound and the gap are of {solution.gap_of}.")
-    output.say(
-        f"Expected cancelled hours: {solution.in_sample_cancelled_hours:.1f}. "
-        "That is on the scenarios that the plan was fitted to, so expect more on others."
-    )
+    if solution.objective is not None:
+        output.say(
+            f"Objective {solution.objective:,.2f}, bound {solution.bound:,.2f}, gap {solution.gap:.4%}."
+        )
+        output.say(
+            f"Expected cancelled hours: {solution.in_sample_cancelled_hours:.1f}. "
+            "That is on the scenarios that the plan was fitted to, so expect more on others."
+        )
+    else:
+        output.say("There was no time to cost the scenarios, so the objective and the gap are unknown.")
     if solution.hit_time_limit:
         output.warn("the time limit stopped the search; a longer one may find a better plan")

@@ -1,19 +1,23 @@
-"""The decomposition: tabulate the days near a plan, solve the master, and repeat until the two agree."""
+"""The decomposition: tabulate the days near a plan, solve the first stage, and repeat until the two agree."""
 
-import time
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from extraboard.planning.markup import enumeration, picking
+from extraboard.planning.markup import enumeration
+from extraboard.planning.markup.beam import search_picks
+from extraboard.planning.markup.bounds.proof import prove_by_beam, prove_by_cuts
+from extraboard.planning.markup.deadline import Deadline, OutOfTime
+from extraboard.planning.markup.incumbent import Incumbent
 from extraboard.planning.markup.master import Master, MasterSolution, changes
 from extraboard.planning.markup.objective import Objective
 from extraboard.planning.markup.operational import OperationalObjective
+from extraboard.planning.markup.pick_graph import PickGraph
 from extraboard.planning.markup.polish import polish
 from extraboard.planning.markup.problem import Plan
 from extraboard.planning.markup.rules.constraints import Constraints
+from extraboard.planning.markup.slot_search import picks, search_slots
 from extraboard.planning.markup.solution import OPTIMAL_GAP
 from extraboard.planning.recourse.simplex import Floats
 
@@ -23,88 +27,167 @@ Progress = Callable[[str], None]
 _MASTER_GAP = 0.9 * OPTIMAL_GAP
 
 
-class Incumbent(NamedTuple):
-    plan: Plan
-    value: float
-    """With the price of an amendment's changes."""
-    slack: float
-    """How much better another plan may be."""
-    gap_of: str
-    hit_time_limit: bool = False
-
-
-@dataclass
 class Decomposition:
-    objective: Objective
-    constraints: Constraints
-    deadline: float
-    progress: Progress
+    def __init__(self, objective: Objective, constraints: Constraints, progress: Progress) -> None:
+        self._objective, self._constraints, self._progress = objective, constraints, progress
+        self._deadline, self._incumbent = objective.deadline, Incumbent(objective)
+        self._shares: Floats | None = None
+        """Of the last LP relaxation."""
 
-    def __post_init__(self) -> None:
-        self.problem = self.objective.problem
-        # An amendment moves someone whom no rule moves only if that saves a whole cancelled duty.
-        change_penalty = self.problem.terms.known_duty_cost * changes(self.problem)
-        self.assignment_costs = change_penalty - self.problem.welfare()
-        """By reserve and pattern: the part of the objective that is no cost of the days."""
+    def run(self) -> Incumbent:
+        """Its plan is None only if no plan is allowed."""
+        incumbent = self._incumbent
+        try:
+            self._search()
+        except OutOfTime:
+            incumbent.hit_time_limit = True
+        if incumbent.plan is None and incumbent.bound < math.inf:
+            self._any_plan()
+        return incumbent
 
-    def run(self) -> Incumbent | None:
-        """None if no plan is allowed."""
-        self.progress("Costing the scenarios")
-        if isinstance(self.objective, OperationalObjective) and enumeration.is_small(self.constraints):
-            plan = enumeration.cheapest(self.objective, self.constraints, self.assignment_costs)
-            return None if plan is None else Incumbent(plan, self._value(plan), 0, Objective.gap_of)
-        self.objective.tabulate_near(_first_guess(self.objective), margin=1)
-        while relaxed := self._master(relaxed=True):
-            if self._late() or not self.objective.tabulate_near(
-                self.objective.rostered(relaxed.shares), margin=1
-            ):
-                return self._branch(relaxed.bound)
+    def _search(self) -> None:
+        objective, incumbent = self._objective, self._incumbent
+        self._progress("Costing the scenarios")
+        if isinstance(objective, OperationalObjective) and enumeration.is_small(self._constraints):
+            if (
+                plan := enumeration.cheapest(objective, self._constraints, incumbent.assignment_costs)
+            ) is not None:
+                incumbent.offer(plan)
+            incumbent.raise_bound(incumbent.value)
+            return
+        if (shares := self._relax()) is None:
+            return
+        self._progress("Choosing patterns")
+        graph = self._pick(shares) if self._constraints.seniority else None
+        if objective.master_is_exact and not graph and not incumbent.proven:
+            self._iterate(self._master)
+        if isinstance(objective, OperationalObjective):
+            self._finish(objective, shares, graph)
+
+    def _relax(self) -> Floats | None:
+        """The LP relaxation's shares, with the tables exact around them. None if it has no solution."""
+        objective = self._objective
+        objective.tabulate_near(_first_guess(objective), margin=1)
+        while (relaxed := self._master(relaxed=True)).shares is not None:
+            self._shares = relaxed.shares
+            if objective.master_is_exact:
+                self._incumbent.raise_bound(relaxed.bound)
+            rostered = objective.rostered(relaxed.shares)
+            if self._incumbent.out_of_time() or not objective.tabulate_near(rostered, margin=1):
+                return relaxed.shares
+        if relaxed.hit_time_limit:
+            raise OutOfTime
+        self._incumbent.raise_bound(math.inf)
         return None
 
-    def _branch(self, bound: float) -> Incumbent | None:
+    def _pick(self, shares: Floats) -> PickGraph | None:
+        """Searches under seniority. Gives the graph of picks, if that is small enough to be of use."""
+        objective, constraints, incumbent = self._objective, self._constraints, self._incumbent
+        graph, solved = PickGraph.of(constraints, self._deadline), None
+        if graph and not incumbent.out_of_time():
+            prices = incumbent.prices
+            solved = self._iterate(
+                lambda: search_picks(graph, prices, objective.curves(), _MASTER_GAP, self._deadline)
+            )
+        if solved is None or solved.value - solved.bound > _MASTER_GAP * abs(solved.value):
+            start = _rounded(shares) if incumbent.plan is None else incumbent.plan
+            while True:
+                slots = np.bincount(start, minlength=shares.shape[1])
+                start = search_slots(constraints, incumbent.estimates, slots, incumbent.out_of_time)
+                estimate = incumbent.estimates(start[None])[0]
+                self._offer(start)
+                if incumbent.estimates(start[None])[0] <= estimate + incumbent.tolerance:
+                    break
+        return graph if solved else None
+
+    def _iterate(self, solve: Callable[[], MasterSolution]) -> MasterSolution | None:
+        """Until the plan lies where the tables were exact. Gives the last solution that had a plan."""
+        objective, incumbent, last = self._objective, self._incumbent, None
         plans: list[Plan] = []
-        settled = False
-        while not plans or not (settled or self._late()):
-            self.progress("Choosing patterns")
-            if (found := self._picks() or self._master(relaxed=False)) is None:
-                return None
-            solved = found
-            learned = self.objective.tabulate_near(self.objective.rostered(solved.shares), margin=1)
-            settled = not learned or abs(self._value(solved.plan) - solved.value) < 1e-6
-            plans += [solved.plan, *filter(self.constraints.allow, solved.runners_up)]
-            bound = max(bound, solved.bound)
-        plan = min(plans, key=self._value)
-        slack = self._value(plan) - bound
-        if isinstance(self.objective, OperationalObjective):
-            if settled:  # the master's own gap, since its objective is not quite the true one
-                slack = solved.value - (bound if solved.hit_time_limit else solved.bound)
-            plan = polish(self.objective, self.constraints, self.assignment_costs, plan)
-        stopped = solved.hit_time_limit or not settled
-        return Incumbent(plan, self._value(plan), max(slack, 0), self.objective.gap_of, stopped)
+        while True:
+            solved = solve()
+            incumbent.raise_bound(
+                solved.bound if objective.master_is_exact else -math.inf, solved.hit_time_limit
+            )
+            if solved.shares is None:
+                break
+            last, plans = solved, [*plans, *solved.runners_up]
+            learned = objective.tabulate_near(objective.rostered(solved.shares), margin=1)
+            incumbent.offer(solved.plan)
+            if (
+                not learned
+                or abs(incumbent.value_of(solved.plan) - solved.value) < 1e-6
+                or incumbent.out_of_time()
+            ):
+                break
+        for plan in plans:
+            self._offer(plan)
+        return last
 
-    def _master(self, relaxed: bool) -> MasterSolution | None:
-        master = Master(self.constraints, relaxed=relaxed)
-        cost = self.objective.add_to(master) + master.total(self.objective.pay + self.assignment_costs)
-        return master.minimize(cost, gap=_MASTER_GAP, seconds=self.deadline - time.monotonic())
+    def _master(self, relaxed: bool = False) -> MasterSolution:
+        incumbent, master = self._incumbent, Master(self._constraints, self._deadline, relaxed=relaxed)
+        cost = self._objective.add_to(master) + master.total(incumbent.prices)
+        if self._constraints.seniority and incumbent.plan is not None:
+            margin = 0.9 * incumbent.tolerance
+            return master.improve(cost, below=incumbent.value - margin, margin=margin)
+        return master.minimize(cost, gap=_MASTER_GAP)
 
-    def _picks(self) -> MasterSolution | None:
-        if self.problem.award != "seniority":
-            return None
-        return picking.search_picks(
-            self.constraints,
-            self.objective.pay + self.assignment_costs,
-            self.objective.curves(),
-            gap=_MASTER_GAP,
-            deadline=self.deadline,
-        )
+    def _finish(self, objective: OperationalObjective, shares: Floats, graph: PickGraph | None) -> None:
+        """Under the exact law of absences, which the searches so far may only have approximated."""
+        incumbent = self._incumbent
+        if incumbent.plan is None:
+            self._offer(_rounded(shares))
+        if incumbent.plan is not None:
+            self._offer(polish(objective, self._constraints, incumbent.prices, incumbent.plan))
+            shares = objective.shares(incumbent.plan)
+        if objective.master_is_exact:
+            return
+        self._progress("Proving the bound")
+        if graph:
+            prove_by_beam(objective, graph, incumbent, objective.rostered(shares))
+        else:
+            prove_by_cuts(objective, self._constraints, incumbent, objective.rostered(shares))
 
-    def _value(self, plan: Plan) -> float:
-        return self.objective.appraise(plan).cost + float(
-            self.assignment_costs[np.arange(len(plan)), plan].sum()
-        )
+    def _offer(self, plan: Plan) -> None:
+        if self._constraints.allow(plan):
+            self._incumbent.offer(plan)
 
-    def _late(self) -> bool:
-        return time.monotonic() > self.deadline
+    def _any_plan(self) -> None:
+        """For a search that stopped without a plan. The rules count for more than the time limit does."""
+        constraints, incumbent = self._constraints, self._incumbent
+        plan = _by_need(self._objective, constraints) if self._shares is None else _rounded(self._shares)
+        picked = picks(constraints, np.bincount(plan, minlength=constraints.open.shape[1])[None])[0][0]
+        try:
+            for option in sorted((plan, picked), key=incumbent.assignment_cost):
+                self._offer(option)
+            if incumbent.plan is None:
+                master = Master(constraints, Deadline())
+                solved = master.first(self._objective.add_to(master) + master.total(incumbent.prices))
+                if solved.shares is not None:
+                    incumbent.offer(solved.plan)
+        except OutOfTime:
+            incumbent.hit_time_limit = True
+
+
+def _rounded(shares: Floats) -> Plan:
+    """Gives each reserve one of the patterns that they share in, and each pattern about its total."""
+    plan, owed = np.zeros(len(shares), dtype=np.int64), np.zeros(shares.shape[1])
+    for place, own in enumerate(shares):
+        owed += own
+        plan[place] = np.where(own > 1e-6, owed.round(6), -np.inf).argmax()
+        owed[plan[place]] -= 1
+    return plan
+
+
+def _by_need(objective: Objective, constraints: Constraints) -> Plan:
+    """Without any tables: each in turn keeps their pattern, or else works the days that are shortest."""
+    short, moves = _first_guess(objective).sum(axis=0), changes(objective.problem)
+    plan = np.zeros(len(moves), dtype=np.int64)
+    for place, here in enumerate(objective.available):
+        merit = (objective.working * here) @ (short - short.mean())
+        plan[place] = np.lexsort((merit, -moves[place], constraints.open[place]))[-1]
+        short -= objective.working[plan[place]] * here
+    return plan
 
 
 def _first_guess(objective: Objective) -> Floats:

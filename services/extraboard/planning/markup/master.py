@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pyscipopt import SCIP_PARAMSETTING, Model, quicksum  # type: ignore[attr-defined]
 
+from extraboard.planning.markup.deadline import Deadline
 from extraboard.planning.markup.problem import Plan, Problem
 from extraboard.planning.markup.rules.constraints import Constraints
 from extraboard.planning.markup.rules.seniority import Seniority, pick_order
@@ -20,6 +21,8 @@ Linear = Any
 """A SCIP variable or expression."""
 
 _MOST_NODES = 200_000
+_SENIORITY_EFFORT = 20_000_000
+"""Nodes times the square of the variables. Under seniority, branching closes only a small board's gap."""
 _MOST_STEPS = 100
 
 
@@ -35,28 +38,32 @@ class Priority(IntEnum):
 
 @dataclass(frozen=True)
 class MasterSolution:
-    shares: Floats
-    """By reserve and pattern. Zeros and ones, unless the master was relaxed."""
+    shares: Floats | None
+    """By reserve and pattern: zeros and ones, unless the master was relaxed. None if no plan was found."""
     value: float
     bound: float
     hit_time_limit: bool
+    stopped: bool = False
+    """By any limit, with its gap still open."""
     runners_up: tuple[Plan, ...] = ()
 
     @property
     def plan(self) -> Plan:
+        assert self.shares is not None
         return np.asarray(self.shares.argmax(axis=1))
 
 
 class Master:
-    def __init__(self, constraints: Constraints, *, relaxed: bool = False) -> None:
+    def __init__(self, constraints: Constraints, deadline: Deadline, *, relaxed: bool = False) -> None:
         problem = constraints.problem
-        self.problem, self.relaxed = problem, relaxed
+        self.problem, self.relaxed, self._deadline = problem, relaxed, deadline
         self.model = Model()
         self.model.hideOutput()
         self._groups = _alike(constraints)
         self._firsts = [group[0] for group in self._groups]
         self._taken: list[dict[int, Linear]] = []
         for group in self._groups:
+            deadline.check()
             places = np.flatnonzero(constraints.open[group[0]]).tolist()
             self._taken.append({place: self.whole(len(group)) for place in places})
             self.model.addCons(quicksum(self._taken[-1].values()) == len(group))
@@ -81,12 +88,14 @@ class Master:
 
     def total(self, amounts: NDArray[Any]) -> Linear:
         """The sum of `amounts`, given by reserve and pattern, over the plan."""
-        rows = amounts[self._firsts].tolist()
+        self._deadline.check()
+        rows = amounts[self._firsts]
         return quicksum(
-            row[place] * variable
-            for row, taken in zip(rows, self._taken, strict=True)
-            for place, variable in taken.items()
-            if row[place]
+            amount * self._taken[group][place]
+            for (group, place), amount in zip(
+                np.argwhere(rows).tolist(), rows[rows != 0].tolist(), strict=True
+            )
+            if place in self._taken[group]
         )
 
     def count_steps(self, priority: Priority, steps: Floats) -> None:
@@ -130,6 +139,7 @@ class Master:
         """If a junior holds a pattern, each senior who could work it has something at least as good."""
         left: dict[int, Linear] = {}
         for group, taken in zip(reversed(self._groups), reversed(self._taken), strict=True):
+            self._deadline.check()
             (reserve,) = group
             if seniority.exempt[reserve]:
                 continue
@@ -143,31 +153,50 @@ class Master:
                     self.model.addCons(quicksum(as_good) >= still_left)
                 left[place] = still_left
 
-    def minimize(
-        self, objective: Linear, *, gap: float = 0, seconds: float | None = None
-    ) -> MasterSolution | None:
-        """None if there is no plan. If there is one, this runs until it has one, whatever the limits."""
-        model = self.model
+    def minimize(self, objective: Linear, *, gap: float = 0) -> MasterSolution:
+        self.model.setHeuristics(SCIP_PARAMSETTING.FAST)
+        self.model.setPresolve(SCIP_PARAMSETTING.FAST)
+        return self._optimize(objective, {"limits/gap": gap})
+
+    def first(self, objective: Linear) -> MasterSolution:
+        """Any plan, if there is one."""
+        return self._optimize(objective, {"limits/solutions": 1, "limits/totalnodes": -1})
+
+    def improve(self, objective: Linear, *, below: float, margin: float) -> MasterSolution:
+        """Looks only for plans that cost less than `below`, and for the best of them to within `margin`."""
+        if math.isinf(below):
+            return self.minimize(objective, gap=0.3e-4)
+        self.model.setHeuristics(SCIP_PARAMSETTING.OFF)
+        self.model.setPresolve(SCIP_PARAMSETTING.OFF)
+        self.model.setSeparating(SCIP_PARAMSETTING.OFF)
+        limits: dict[str, float] = {"limits/absgap": margin}
+        if self.problem.award == "seniority":
+            limits["limits/totalnodes"] = max(_SENIORITY_EFFORT // self.model.getNVars() ** 2, 1)
+        return self._optimize(objective, limits, below)
+
+    def _optimize(
+        self, objective: Linear, limits: dict[str, float], below: float = math.inf
+    ) -> MasterSolution:
+        model, deadline = self.model, self._deadline
         model.setObjective(objective)
-        model.setHeuristics(SCIP_PARAMSETTING.FAST)
-        model.setPresolve(SCIP_PARAMSETTING.FAST)
-        model.setParams({"limits/gap": gap, "presolving/maxrestarts": 0, "limits/totalnodes": _MOST_NODES})
+        if below < math.inf:
+            model.setObjlimit(below)
         if self.problem.award == "optimized":  # the counters close the bound, and cuts only slow each node
             model.setSeparating(SCIP_PARAMSETTING.OFF)
             model.setParam("conflict/enable", False)
-        if seconds is not None and not self.relaxed:
-            model.setParam("limits/time", min(max(seconds, 0), 1e9))
+        seconds = deadline.left_with_grace() if self.relaxed else deadline.left()
+        model.setParams({"presolving/maxrestarts": 0, "limits/totalnodes": _MOST_NODES, **limits})
+        model.setParam("limits/time", min(max(seconds, 0), 1e20))
         model.optimize()
-        hit_time_limit = model.getStatus() == "timelimit"
-        if not model.getNSols() and model.getStatus() in ("timelimit", "totalnodelimit"):
-            model.setParams({"limits/time": 1e20, "limits/totalnodes": -1, "limits/solutions": 1})
-            model.optimize()
-        if model.getStatus() == "userinterrupt":
+        if (status := model.getStatus()) == "userinterrupt":
             raise KeyboardInterrupt
-        if not model.getNSols():
-            return None
-        bound = -math.inf if model.isInfinity(-model.getDualbound()) else model.getDualbound()
-        return MasterSolution(self._shares(), model.getObjVal(), bound, hit_time_limit)
+        bound = model.getDualbound()
+        bound = min(math.copysign(math.inf, bound) if model.isInfinity(abs(bound)) else bound, below)
+        value = model.getObjVal() if model.getNSols() else math.inf
+        shares = self._shares() if value < below else None
+        return MasterSolution(
+            shares, value, bound, status == "timelimit", status in ("timelimit", "totalnodelimit")
+        )
 
     def _shares(self) -> Floats:
         welfare = self.problem.welfare()
@@ -213,7 +242,7 @@ def loosened(constraints: Constraints) -> Constraints:
     if not constraints.quotas:
         return constraints
     most = sum(quota.least + len(constraints.open) for quota in constraints.quotas)
-    master = Master(replace(constraints, allowed_violation=most))
+    master = Master(replace(constraints, allowed_violation=most), Deadline())
     solved = master.minimize(master.violation)
-    assert solved  # everyone's favorite open pattern keeps every other rule
+    assert solved.shares is not None  # everyone's favorite open pattern keeps every other rule
     return replace(constraints, allowed_violation=round(solved.value))

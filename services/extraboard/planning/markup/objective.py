@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from extraboard.planning.markup.deadline import Deadline
 from extraboard.planning.markup.master import Linear, Master
 from extraboard.planning.markup.problem import Plan, Problem
-from extraboard.planning.recourse.simplex import Floats
+from extraboard.planning.recourse.simplex import Floats, Ints
 from extraboard.planning.recourse.value_function import ValueFunction
 
 BIG_M = 1e9
@@ -37,15 +38,17 @@ class PiecewiseCost(NamedTuple):
 class Objective(ABC):
     """The cost of a plan's days, by kind of day: two Mondays are of one kind, unless leave differs."""
 
-    gap_of = "the objective"
+    master_is_exact = True
+    """Whether `add_to` and `curves` are true to the tables, so that a bound on them holds."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+        self.problem, self.deadline = problem, deadline
         self.value_function = ValueFunction(
             problem.terms,
             [day.scenarios for day in problem.days],
             [day.known_duties for day in problem.days],
             len(problem.reserves),
+            deadline.check,
         )
         working, available, absence = problem.working(), problem.available(), problem.absence()
         kinds = defaultdict(list)
@@ -86,6 +89,10 @@ class Objective(ABC):
     @abstractmethod
     def curves(self) -> list[PiecewiseCost]:
         """The same, for the search under seniority."""
+
+    @abstractmethod
+    def day_costs(self, plans: Ints) -> Floats:
+        """Of many plans at once, without `pay`, and by the tables as they stand."""
 
     @abstractmethod
     def appraise(self, plan: Plan) -> Appraisal:

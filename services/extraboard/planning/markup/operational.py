@@ -1,21 +1,31 @@
 """The default objective: every rostered day is paid, and each reserve is absent independently."""
 
-import numpy as np
+from functools import cached_property
 
+import numpy as np
+from numpy.typing import NDArray
+
+from extraboard.planning.markup.deadline import Deadline
 from extraboard.planning.markup.master import Linear, Master, Priority
 from extraboard.planning.markup.objective import Appraisal, Objective, PiecewiseCost, lower_hull
 from extraboard.planning.markup.problem import Plan, Problem
-from extraboard.planning.recourse.simplex import Floats
+from extraboard.planning.recourse.simplex import Floats, Ints
 
 _NEGLIGIBLE = 1e-6
 """Counts rarer than this keep their lower bound, which moves a cost in its eighth digit."""
 
 
 class OperationalObjective(Objective):
-    gap_of = "the smoothed objective, in which absences are binomial"
+    """`add_to` and `curves` take absences as binomial, which is exact if a day's chances are all the same."""
 
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
+    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+        super().__init__(problem, deadline)
+        self._highest = np.where(self.available, self.absence, 0).max(axis=0, initial=0)
+        self.master_is_exact = bool((self.absence == self._highest)[self.available].all())
+        size = (len(problem.reserves) + 1) | 1  # odd, so that no term is zero, even at a probability of 0.5
+        turns = np.exp(2j * np.pi * np.arange(size // 2 + 1) / size)
+        self.spectra = self.absence[:, :, None] + (1 - self.absence[:, :, None]) * turns
+        """By reserve and kind of day: the characteristic function of their being present."""
         repeats = np.bincount(self.kind_of_day)
         self.pay = problem.terms.plain_duty.cost * (self.available * repeats) @ self.working.T
         self._typical = self._usual = np.zeros(len(repeats))
@@ -33,6 +43,7 @@ class OperationalObjective(Objective):
     def tabulate_near(self, rostered: Floats, margin: int = 0) -> bool:
         self._typical = (rostered * self.absence).sum(axis=0) / rostered.sum(axis=0).clip(1e-9)
         self._usual = rostered.sum(axis=0)
+        self._typical = np.where(self._usual > 1e-6, self._typical, self._highest)
         # A fractional plan would look riskier than any real one, so take as many whole reserves in its place.
         if ((rostered > 1e-6) & (rostered < 1 - 1e-6)).any():
             rostered = np.diff(np.rint(rostered.cumsum(axis=0)), axis=0, prepend=0)
@@ -81,6 +92,25 @@ class OperationalObjective(Objective):
             costs = np.append(halves, halves[-1])
             curves.append(PiecewiseCost(np.outer(each, self.working[:, kind]), totals, costs, slopes[usual]))
         return curves
+
+    def fourier_weights(self) -> NDArray[np.complex128]:
+        """By kind of day. Times the product of a crew's `spectra`, their real parts add up to its cost."""
+        size = 2 * self.spectra.shape[2] - 1
+        weights = np.fft.rfft(self.tables(), size) / size
+        weights[:, 1:] *= 2
+        return np.asarray(weights)
+
+    def day_costs(self, plans: Ints) -> Floats:
+        costs = np.zeros(len(plans))
+        for kind, weights in enumerate(self.fourier_weights()):
+            rostered = (self.working[:, kind][plans] & self.available[:, kind]).astype(float)
+            logs = (rostered @ self._log_spectra[kind].view(float)).view(complex)
+            costs += (np.exp(logs) @ weights).real
+        return costs
+
+    @cached_property
+    def _log_spectra(self) -> NDArray[np.complex128]:
+        return np.ascontiguousarray(np.log(self.spectra).transpose(1, 0, 2))
 
     def appraise(self, plan: Plan) -> Appraisal:
         rostered = self.rostered(self.shares(plan))

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from extraboard.planning.markup.deadline import Deadline
 from extraboard.planning.markup.master import Linear, Master, Priority
 from extraboard.planning.markup.objective import BIG_M, Appraisal, Objective, PiecewiseCost, lower_hull
 from extraboard.planning.markup.problem import Plan, Problem
@@ -14,8 +15,8 @@ _FINEST = 10**6
 
 
 class PaperObjective(Objective):
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
+    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+        super().__init__(problem, deadline)
         # In whole units, because thirty reserves at 0.1 leave 27 and floats say 26.
         fractions = (Fraction(q).limit_denominator(_FINEST) for q in np.unique(self.absence).tolist())
         self._scale = min(math.lcm(*(fraction.denominator for fraction in fractions)), _FINEST)
@@ -81,6 +82,14 @@ class PaperObjective(Objective):
                 PiecewiseCost(np.outer(comes, self.working[:, kind]), edges.ravel(), costs.repeat(2))
             )
         return curves
+
+    def day_costs(self, plans: Ints) -> Floats:
+        comes = np.rint((self._scale - self._units) * self.available).astype(np.int64)
+        present = (np.einsum("nrk,rk->nk", self.working[plans], comes) // self._scale)[:, self.kind_of_day]
+        spare, costs = present - self._known, self.value_function.costs[np.arange(len(self._known)), present]
+        return np.asarray(
+            (costs + self.problem.terms.plain_duty.cost * spare + BIG_M * (-spare).clip(0)).sum(axis=1)
+        )
 
     def appraise(self, plan: Plan) -> Appraisal:
         rostered = self.rostered(self.shares(plan))

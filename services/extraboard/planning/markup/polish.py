@@ -14,16 +14,16 @@ _MOST_TRIED = 20
 _MOST_STEPS = 30
 
 
-def polish(
-    objective: OperationalObjective, constraints: Constraints, assignment_costs: Floats, plan: Plan
-) -> Plan:
+def polish(objective: OperationalObjective, constraints: Constraints, prices: Floats, plan: Plan) -> Plan:
     """A local search: moves one or two reserves at a time, for as long as that pays and is allowed."""
-    prices = np.where(constraints.open, objective.pay + assignment_costs, np.inf)
+    prices = np.where(constraints.open, prices, np.inf)
     for _ in range(_MOST_STEPS):
         better = next(filter(constraints.allow, _improvements(objective, plan, prices)), None)
         if better is None:
             break
         plan = better
+        if objective.deadline.passed():
+            break
     return plan
 
 
@@ -61,11 +61,6 @@ def _spectra(objective: OperationalObjective, rostered: np.ndarray) -> tuple[np.
 
     Returns the weights by kind of day, and those multipliers less one by reserve and kind of day.
     """
-    size = (len(rostered) + 1) | 1  # odd, so that no reserve's term is zero, even at a probability of 0.5
-    turns = np.exp(2j * np.pi * np.arange(size) / size)
-    absence = objective.absence[:, :, None]
-    own = absence + (1 - absence) * turns
-    weights = (
-        np.fft.fft(objective.tables(), size) / size * np.where(rostered[:, :, None], own, 1).prod(axis=0)
-    )
+    own = objective.spectra
+    weights = objective.fourier_weights() * np.where(rostered[:, :, None], own, 1).prod(axis=0)
     return weights, np.where(rostered[:, :, None], 1 / own, own) - 1

@@ -15,12 +15,12 @@ class Solution:
     assignment: dict[str, str] = field(default_factory=dict)
     """Each reserve's id and the name of their pattern."""
     objective: float | None = None
-    """Of this plan, on the scenarios that it was fitted to. None where no scenarios were used."""
+    """Of this plan, on the scenarios that it was fitted to. None without scenarios, or time to cost them."""
     bound: float | None = None
     gap: float | None = None
     """(objective − bound) ÷ |objective|."""
     gap_of: str | None = None
-    """What the bound is a bound on, in words."""
+    """What the bound is a bound on, in words: always "the objective"."""
     in_sample_cancelled_hours: float | None = None
     """Also on the scenarios that the plan was fitted to, and therefore no forecast."""
     seconds: float = 0.0

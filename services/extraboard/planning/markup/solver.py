@@ -1,14 +1,15 @@
 """The way into the solver: a problem in, a markup out."""
 
 import math
-import time
 from collections.abc import Mapping
 from dataclasses import replace
 
 from extraboard.domain.errors import InputError
 from extraboard.domain.settings import Model
 from extraboard.planning.markup.awards import award_slots, spread_evenly
-from extraboard.planning.markup.decomposition import Decomposition, Incumbent, Progress
+from extraboard.planning.markup.deadline import Deadline
+from extraboard.planning.markup.decomposition import Decomposition, Progress
+from extraboard.planning.markup.incumbent import Incumbent
 from extraboard.planning.markup.master import loosened
 from extraboard.planning.markup.objective import Appraisal, Objective
 from extraboard.planning.markup.operational import OperationalObjective
@@ -40,23 +41,19 @@ def solve(
     progress: Progress | None = None,
     excused: Mapping[str, str] | None = None,
 ) -> Solution:
-    """The best markup, or the best found in `time_limit` seconds. The first plan is always finished.
+    """The best markup, or the best found in `time_limit` seconds.
 
     Quotas are widened as far as the assignment `excused` misses them.
     """
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"the time limit is {time_limit}; give a number of seconds above 0")
-    started = time.monotonic()
+    deadline, tell = Deadline(time_limit or math.inf), progress or (lambda step: None)
     in_order = replace(problem, reserves=tuple(sorted(problem.reserves, key=lambda reserve: reserve.id)))
-    constraints, deadline = Constraints.of(in_order, excused), started + (time_limit or math.inf)
-    search = Decomposition(
-        _objective(in_order, model), constraints, deadline, progress or (lambda step: None)
-    )
-    found = search.run()
-    if found is None and (looser := loosened(constraints)).allowed_violation:
-        found = replace(search, constraints=looser).run()
-    solution = _solution(search.objective, constraints, found) if found else Solution("infeasible")
-    return replace(solution, seconds=time.monotonic() - started)
+    objective, constraints = _objective(in_order, model, deadline), Constraints.of(in_order, excused)
+    found = Decomposition(objective, constraints, tell).run()
+    if found.plan is None and (looser := loosened(constraints)).allowed_violation:
+        found = Decomposition(objective, looser, tell).run()
+    return replace(_solution(objective, constraints, found), seconds=deadline.elapsed())
 
 
 def objective_value(problem: Problem, assignment: Mapping[str, str], model: Model = "operational") -> float:
@@ -65,28 +62,37 @@ def objective_value(problem: Problem, assignment: Mapping[str, str], model: Mode
 
 
 def appraise(problem: Problem, assignment: Mapping[str, str], model: Model = "operational") -> Appraisal:
-    return _objective(problem, model).appraise(problem.plan_of(assignment))
+    return _objective(problem, model, Deadline()).appraise(problem.plan_of(assignment))
 
 
-def _objective(problem: Problem, model: str) -> Objective:
+def _objective(problem: Problem, model: str, deadline: Deadline) -> Objective:
     if model not in _OBJECTIVES:
         raise InputError(f"unknown model {model!r}; use {' or '.join(_OBJECTIVES)}")
-    return _OBJECTIVES[model](problem)
+    return _OBJECTIVES[model](problem, deadline)
 
 
 def _solution(objective: Objective, constraints: Constraints, found: Incumbent) -> Solution:
-    problem, appraisal = objective.problem, objective.appraise(found.plan)
-    assignment, slack = problem.assignment_of(found.plan), round(float(found.slack), 6)
+    if found.plan is None:
+        return Solution("infeasible")
+    problem = objective.problem
+    plain = Solution(
+        "feasible",
+        problem.assignment_of(found.plan),
+        hit_time_limit=found.hit_time_limit,
+        broken_rules=check(constraints, found.plan),
+    )
+    if math.isinf(found.value):  # time ran out before it could be costed
+        return plain
+    appraisal = objective.appraise(found.plan)
     value = round(appraisal.cost - problem.welfare_of(found.plan), 6)
+    slack = round(max(found.value - found.bound, 0), 6)
     gap = slack / max(abs(found.value), 1e-9)
-    return Solution(
+    return replace(
+        plain,
         status="optimal" if gap <= OPTIMAL_GAP else "feasible",
-        assignment=assignment,
         objective=value,
         bound=round(value - slack, 6),
         gap=round(gap, 9),
-        gap_of=found.gap_of,
+        gap_of="the objective",
         in_sample_cancelled_hours=round(appraisal.cancelled_hours, 6),
-        hit_time_limit=found.hit_time_limit,
-        broken_rules=check(constraints, found.plan),
     )

@@ -10,7 +10,7 @@ from extraboard.planning.recourse.simplex import Floats, Ints, LinearPrograms
 from extraboard.planning.recourse.terms import Terms
 
 BATCH = 1024
-"""Scenarios solved side by side: enough to hide numpy's overhead, few enough to stay in the cache."""
+"""Scenarios held in memory at once."""
 _MOST_CUTS = 12
 _TIE = 1 / 128
 
@@ -53,19 +53,17 @@ class Covering:
 
     def duties(self, demands: Ints, operators: Ints) -> Floats:
         """By scenario, how many operators work each duty."""
-        programs = self.start(len(demands))
-        self.relax(programs, demands, operators)
-        solutions = self._whole_solutions(programs, demands, operators)
+        solutions = self._whole_solutions(self.relax(demands, operators), demands, operators)
         solutions[:, self._plain] += solutions[:, -1]
         return solutions[:, : len(self.works)]
 
-    def start(self, count: int) -> LinearPrograms:
-        return self._start.take(np.zeros(count, dtype=np.int64))
-
-    def relax(self, programs: LinearPrograms, demands: Ints, operators: Ints) -> None:
-        """Solves as if operators could be split. That cost is convex in their number."""
-        programs.set_right_hand_sides(np.column_stack([demands, operators]).astype(float))
-        programs.optimize()
+    def relax(self, demands: Ints, operators: Ints, start: LinearPrograms | None = None) -> LinearPrograms:
+        """The LP relaxations, whose cost is convex in the number of operators. `start` is solved in place."""
+        sides = np.column_stack([demands, operators]).astype(float)
+        if start is None:
+            return self._start.solve_each(sides)
+        start.solve(sides)
+        return start
 
     def relaxed_figures(self, relaxed: LinearPrograms) -> Floats:
         """By scenario: the cost and the cancelled hours."""

@@ -5,6 +5,7 @@ takes the same step of the dual simplex method in hundreds of programs at once.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,9 @@ Ints = NDArray[np.int64]
 
 _ZERO = 1e-7
 _MOST_PIVOTS = 2000
+_AT_ONCE = 256
+"""Programs that pivot together: enough to hide numpy's overhead, few enough to stay in the cache."""
+_FEWEST_TO_SAMPLE, _SAMPLE_STEP = 48, 6
 
 
 @dataclass
@@ -21,11 +25,15 @@ class LinearPrograms:
     """Every basis is dual feasible at all times, so a new `b` starts from the last solution."""
 
     matrix: Floats
-    """Shared by all the programs, or one for each once they have cuts."""
+    """Shared by all the programs. Its rows for cuts are zeros."""
     costs: Floats
+    cuts: Floats
+    """By program: its own last rows of `A`."""
     basis: Ints
     """By program and row: the basic column."""
     inverse: Floats
+    weights: Floats
+    """Of the steepest edge rule: the squared length of each row of `inverse`."""
     values: Floats
     """Of the basic columns."""
     reduced_costs: Floats
@@ -34,24 +42,43 @@ class LinearPrograms:
     def from_slacks(cls, matrix: Floats, costs: Floats) -> "LinearPrograms":
         """One program with `b` = 0. The last columns must be free slacks, and no cost may be negative."""
         rows, columns = matrix.shape
-        basis = np.arange(columns - rows, columns)
-        inverse = np.linalg.inv(matrix[:, basis]).astype(float)
-        return cls(matrix, costs, basis[None], inverse[None], np.zeros((1, rows)), costs[None].copy())
+        basis = np.arange(columns - rows, columns)[None]
+        inverse = np.linalg.inv(matrix[:, basis[0]]).astype(float)[None]
+        no_cuts, values = np.zeros((1, 0, columns)), np.zeros((1, rows))
+        return cls(matrix, costs, no_cuts, basis, inverse, _squared(inverse), values, costs[None].copy())
+
+    @classmethod
+    def joined(cls, parts: list["LinearPrograms"]) -> "LinearPrograms":
+        arrays = zip(*(part._own() for part in parts), strict=True)
+        return cls(parts[0].matrix, parts[0].costs, *map(np.concatenate, arrays))
 
     def take(self, programs: Ints) -> "LinearPrograms":
-        matrix = self.matrix if self.matrix.ndim == 2 else self.matrix[programs]
-        parts = (self.inverse[programs], self.values[programs], self.reduced_costs[programs])
-        return LinearPrograms(matrix, self.costs, self.basis[programs], *parts)
+        return LinearPrograms(
+            self.matrix, self.costs, *(array.take(programs, axis=0) for array in self._own())
+        )
 
-    def set_right_hand_sides(self, sides: Floats) -> None:
-        """Gives each program a new `b`, and keeps its basis."""
+    def _own(self) -> list[NDArray[Any]]:
+        return [self.cuts, self.basis, self.inverse, self.weights, self.values, self.reduced_costs]
+
+    def solve_each(self, sides: Floats) -> "LinearPrograms":
+        """One solved program for each row of `sides`.
+
+        A sample is solved first. The rest start from its basis with the highest dual objective, which saves
+        most of their pivots.
+        """
+        starts = self if len(sides) < _FEWEST_TO_SAMPLE else self.solve_each(sides[::_SAMPLE_STEP])
+        duals = np.matmul(starts.costs[starts.basis][:, None], starts.inverse)[:, 0]
+        programs = starts.take((sides @ duals.T).argmax(axis=1))
+        programs.solve(sides)
+        return programs
+
+    def solve(self, sides: Floats) -> None:
+        """Gives each program a new `b`, and starts from its basis."""
         self.values = np.matmul(self.inverse, sides[:, :, None])[:, :, 0]
-
-    def solved(self) -> NDArray[np.bool_]:
-        return np.asarray(self.values.min(axis=1) > -_ZERO)
+        self.optimize()
 
     def whole(self) -> NDArray[np.bool_]:
-        return np.asarray(self.solved() & (np.abs(self.values - np.rint(self.values)).max(axis=1) < _ZERO))
+        return np.asarray(np.abs(self.values - np.rint(self.values).clip(0)).max(axis=1) < _ZERO)
 
     def solutions(self) -> Floats:
         solutions = np.zeros(self.reduced_costs.shape)
@@ -59,44 +86,53 @@ class LinearPrograms:
         return solutions
 
     def optimize(self) -> None:
-        places = np.flatnonzero(~self.solved())
-        busy = self.take(places)
+        busy = np.arange(len(self.basis))
         for _ in range(_MOST_PIVOTS):
-            if not len(places):
+            busy = busy[self.values.take(busy, axis=0).min(axis=1) <= -_ZERO]
+            if not len(busy):
                 return
-            busy._pivot()
-            if (done := busy.solved()).any():
-                finished, going = np.flatnonzero(done), np.flatnonzero(~done)
-                for name in ("basis", "inverse", "values", "reduced_costs"):
-                    getattr(self, name)[places[finished]] = getattr(busy, name)[finished]
-                busy, places = busy.take(going), places[going]
+            for first in range(0, len(busy), _AT_ONCE):
+                self._pivot(busy[first : first + _AT_ONCE])
 
-    def _pivot(self) -> None:
-        each = np.arange(len(self.basis))
-        lengths = np.einsum("pij,pij->pi", self.inverse, self.inverse)
-        leaving = (self.values / np.sqrt(lengths)).argmin(axis=1)  # the steepest edge
-        inverse_row = self.inverse[each, leaving]
-        row = self._tableau_rows(inverse_row)
+    def _pivot(self, busy: Ints) -> None:
+        each, rows = np.arange(len(busy)), self.basis.shape[1]
+        values = self.values.take(busy, axis=0)
+        leaving = (values / np.sqrt(self.weights.take(busy, axis=0))).argmin(axis=1)
+        inverse_row = self.inverse[busy, leaving]
+        row, reduced_costs = self._tableau_rows(busy, inverse_row), self.reduced_costs.take(busy, axis=0)
         # The ratio test, upside down so that no mask is needed: only negative entries can win.
-        ratios = row + _ZERO
-        ratios /= np.abs(self.reduced_costs) + 1e-13
-        entering = ratios.argmin(axis=1)
+        ratios = np.abs(reduced_costs)
+        ratios += 1e-13
+        entering = np.divide(row + _ZERO, ratios, out=ratios).argmin(axis=1)
         pivot = row[each, entering]
 
-        row *= (self.reduced_costs[each, entering] / pivot)[:, None]
-        self.reduced_costs -= row
-        entered = self.matrix.T[entering] if self.matrix.ndim == 2 else self.matrix[each, :, entering]
-        column = np.matmul(self.inverse, entered[:, :, None])[:, :, 0]
+        row *= (reduced_costs[each, entering] / pivot)[:, None]
+        reduced_costs -= row
+        self.reduced_costs[busy] = reduced_costs
+        self.basis[busy, leaving] = entering
+        entered = self.matrix.T[entering]
+        if cuts := self.cuts.shape[1]:
+            entered[:, -cuts:] = self.cuts[busy, :, entering]
+        column = np.matmul(self.inverse.take(busy, axis=0), entered[:, :, None])[:, :, 0]
         column[each, leaving] -= 1
         column /= pivot[:, None]
-        self.values -= column * self.values[each, leaving][:, None]
-        self.inverse -= np.einsum("pi,pj->pij", column, inverse_row)
-        self.basis[each, leaving] = entering
+        self.values[busy] = values - column * values[each, leaving][:, None]
 
-    def _tableau_rows(self, inverse_rows: Floats) -> Floats:
-        if self.matrix.ndim == 2:
-            return inverse_rows @ self.matrix
-        return np.asarray(np.matmul(inverse_rows[:, None, :], self.matrix)[:, 0])
+        # The column is sparse, so most rows of the inverse stay as they are.
+        entries = np.flatnonzero(np.abs(column) > 1e-11)
+        program, place = np.divmod(entries, rows)
+        changed, all_rows = busy[program] * rows + place, self.inverse.reshape(-1, rows)
+        new_rows = inverse_row.take(program, axis=0)
+        new_rows *= -column.take(entries)[:, None]
+        new_rows += all_rows.take(changed, axis=0)
+        all_rows[changed] = new_rows
+        self.weights.put(changed, _squared(new_rows))
+
+    def _tableau_rows(self, programs: Ints, inverse_rows: Floats) -> Floats:
+        rows = inverse_rows @ self.matrix
+        if cuts := self.cuts.shape[1]:
+            rows += np.matmul(inverse_rows[:, None, -cuts:], self.cuts[programs])[:, 0]
+        return rows
 
     def with_cut(self) -> "LinearPrograms":
         """Adds to each program the Gomory cut of its most fractional row. `A` and `b` must be whole."""
@@ -105,17 +141,29 @@ class LinearPrograms:
         source = np.abs(self.values - np.rint(self.values)).round(6).argmax(axis=1)
         inverse_row, value = self.inverse[each, source], self.values[each, source]
 
-        matrix = np.zeros((count, rows + 1, columns + 1))
-        matrix[:, :rows, :columns] = self.matrix
-        matrix[:, rows, :columns] = np.floor(self._tableau_rows(inverse_row) + _ZERO)
-        inverse = np.pad(self.inverse, ((0, 0), (0, 1), (0, 1)))
+        cuts, inverse = _bordered(self.cuts), _bordered(self.inverse)
+        cuts[:, -1, :columns] = np.floor(self._tableau_rows(each, inverse_row) + _ZERO)
         inverse[:, rows, :rows] = -inverse_row
-        matrix[:, rows, columns] = inverse[:, rows, rows] = 1
+        cuts[:, -1, columns] = inverse[:, rows, rows] = 1
         return LinearPrograms(
-            matrix,
+            _bordered(self.matrix),
             np.append(self.costs, 0),
+            cuts,
             np.column_stack([self.basis, np.full(count, columns)]),
             inverse,
+            _squared(inverse),
             np.column_stack([self.values, np.floor(value + _ZERO) - value]),
             np.column_stack([self.reduced_costs, np.zeros(count)]),
         )
+
+
+def _squared(rows: Floats) -> Floats:
+    return np.asarray(np.einsum("...i,...i->...", rows, rows))
+
+
+def _bordered(matrices: Floats) -> Floats:
+    """With one more row and column, of zeros."""
+    *count, rows, columns = matrices.shape
+    larger = np.zeros((*count, rows + 1, columns + 1))
+    larger[..., :rows, :columns] = matrices
+    return larger

@@ -1,6 +1,6 @@
 """Each day's expected cost for any number of reserves present, worked out only where a plan needs it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -19,10 +19,15 @@ class ValueFunction:
     """
 
     def __init__(
-        self, terms: Terms, scenarios: Sequence[Ints], known_duties: Sequence[int], board: int
+        self,
+        terms: Terms,
+        scenarios: Sequence[Ints],
+        known_duties: Sequence[int],
+        board: int,
+        check: Callable[[], None],
     ) -> None:
-        """`scenarios` and `known_duties` are by day."""
-        self._terms = terms
+        """`scenarios` and `known_duties` are by day. `check` is called often, and may raise to stop."""
+        self._terms, self._check = terms, check
         stacked = np.concatenate(scenarios).astype(np.int64)
         self._most = board + terms.call_ins_per_day + 1
         self._scenarios = _scenario_costs(terms, stacked.tobytes(), stacked.shape[1], self._most)
@@ -40,13 +45,15 @@ class ValueFunction:
         high = (most - self._known + self._terms.call_ins_per_day).clip(low + 1, self._most)
         if (low >= self._low).all() and (high <= self._high).all():
             return False
-        self._low = np.minimum(self._low, (low - margin).clip(0))
-        self._high = np.maximum(self._high, (high + margin).clip(0, self._most))
+        low = np.minimum(self._low, (low - margin).clip(0))
+        high = np.maximum(self._high, (high + margin).clip(0, self._most))
         wanted = np.zeros(self._scenarios.relaxed.shape, dtype=bool)
-        for rows, first, last in zip(self._rows, self._low, self._high, strict=True):
+        for rows, first, last in zip(self._rows, low, high, strict=True):
             wanted[rows, first : last + 1] = True
-        self._scenarios.fill(wanted)
-        for day in range(len(self._rows)):
+        self._scenarios.fill(wanted, self._check)
+        for day in np.flatnonzero((low < self._low) | (high > self._high)).tolist():
+            self._check()
+            self._low[day], self._high[day] = low[day], high[day]
             self.costs[day], self.cancelled_hours[day] = self._with_call_ins(day, self._by_operators(day)).T
         return True
 
@@ -87,36 +94,35 @@ class _ScenarioCosts:
         self.whole = np.full((*self.relaxed.shape, 2), np.nan)
         """The cost and the cancelled hours."""
 
-    def fill(self, wanted: NDArray[np.bool_]) -> None:
+    def fill(self, wanted: NDArray[np.bool_], check: Callable[[], None]) -> None:
         missing = wanted & np.isnan(self.whole[:, :, 0])
         rows = np.flatnonzero(missing.any(axis=1))
-        for batch in np.array_split(rows, len(rows) // (2 * BATCH) + 1):
-            self._sweep(batch, missing[batch])
+        for first in range(0, len(rows), 2 * BATCH):
+            batch = rows[first : first + 2 * BATCH]
+            self._sweep(batch, missing[batch], check)
 
-    def _sweep(self, rows: Ints, missing: NDArray[np.bool_]) -> None:
+    def _sweep(self, rows: Ints, missing: NDArray[np.bool_], check: Callable[[], None]) -> None:
         """Adds operators one at a time, each a few pivots from the last."""
-        programs = self._covering.start(len(rows))
+        programs, split, at = None, [], []
         while len(rows):
+            check()
             operators = missing.argmax(axis=1)
-            done = np.count_nonzero(self._step(programs, rows, operators), axis=1) == 0
-            missing[np.arange(len(rows)), operators] = False
+            programs = self._covering.relax(self._demands[rows], operators, programs)
+            figures, whole = self._covering.relaxed_figures(programs), programs.whole()
+            self.relaxed[rows, operators] = figures[:, 0]
+            self.whole[rows[whole], operators[whole]] = figures[whole]
+            split.append(programs.take(np.flatnonzero(~whole)))
+            at.append(np.stack([rows, operators])[:, ~whole])
             # Once a day costs nothing, more operators change nothing.
-            free = done[:, None] & (np.arange(missing.shape[1]) > operators[:, None])
-            row, column = np.nonzero(free)
+            free = whole & ~figures.any(axis=1)
+            row, column = np.nonzero(free[:, None] & (np.arange(missing.shape[1]) > operators[:, None]))
             self.relaxed[rows[row], column] = self.whole[rows[row], column] = 0
-            going = np.flatnonzero(missing.any(axis=1) & ~done)
-            if len(going) < len(rows):
-                programs, rows, missing = programs.take(going), rows[going], missing[going]
-
-    def _step(self, programs: LinearPrograms, rows: Ints, operators: Ints) -> Floats:
-        self._covering.relax(programs, self._demands[rows], operators)
-        figures = self._covering.relaxed_figures(programs)
-        self.relaxed[rows, operators] = figures[:, 0]
-        if len(split := np.flatnonzero(~programs.whole())):
-            demands = self._demands[rows[split]]
-            figures[split] = self._covering.whole_figures(programs.take(split), demands, operators[split])
-        self.whole[rows, operators] = figures
-        return figures
+            missing[np.arange(len(rows)), operators] = missing[free] = False
+            if not (going := missing.any(axis=1)).all():
+                programs, rows, missing = programs.take(np.flatnonzero(going)), rows[going], missing[going]
+        rows, operators = np.concatenate(at, axis=1)
+        fractional = LinearPrograms.joined(split)
+        self.whole[rows, operators] = self._covering.whole_figures(fractional, self._demands[rows], operators)
 
 
 @lru_cache(maxsize=2)

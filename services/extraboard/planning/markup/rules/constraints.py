@@ -44,13 +44,15 @@ class Constraints:
         seniority = Seniority.of(problem, open_to) if problem.award == "seniority" else None
         return cls(problem, lawful, open_to, quotas, tuple(rule for _, rule in pairs), seniority)
 
-    def violation(self, plan: Plan) -> int:
-        return sum(int(quota.violation(len(quota.holders(plan)))) for quota in self.quotas)
+    def violations(self, plans: NDArray[np.int64]) -> NDArray[np.int64]:
+        """How far, in all, each of many plans misses the quotas."""
+        counts = (quota.counted[np.arange(plans.shape[1]), plans].sum(axis=1) for quota in self.quotas)
+        return sum(map(Quota.violation, self.quotas, counts), np.zeros(len(plans), dtype=np.int64))
 
     def allow(self, plan: Plan) -> bool:
         turns = self.seniority
-        return (
-            bool(self.open[np.arange(len(plan)), plan].all())
-            and self.violation(plan) <= self.allowed_violation
+        return bool(
+            (self.open[np.arange(len(plan)), plan].all())
+            and self.violations(plan[None])[0] <= self.allowed_violation
             and (turns is None or all(turns.exempt[junior] for junior, _ in turns.out_of_turn(plan)))
         )
