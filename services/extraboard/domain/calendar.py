@@ -47,6 +47,10 @@ class Calendar:
     def end_of(self, day: dt.date) -> dt.datetime:
         return self.start_of(day + DAY)
 
+    def at(self, day: dt.date, time: dt.time) -> dt.datetime:
+        """When the clock shows that time within the operating day."""
+        return _day_start(self.zone, time, day + (time < self.day_starts) * DAY)
+
     def day_of(self, instant: dt.datetime) -> dt.date:
         """The operating day in which an instant falls."""
         day = instant.astimezone(self.zone).date()

@@ -39,6 +39,8 @@ class Costs(Record):
     overtime_hour: Price = 1.5
     pause_hour: Price = 0.5
     cancelled_hour: Annotated[Price, Field(gt=0)] = 10
+    cut: Price = 0.5
+    """For each place at which a lineup cuts a piece."""
     preference_point: Price = 0.75
     """What it is worth to give one reserve their next better choice."""
 

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from extraboard.domain.calendar import Calendar, weekday
+from extraboard.domain.calendar import DAY, Calendar, weekday
 from extraboard.domain.duties import Costs, DutyRules, Price
 from extraboard.domain.errors import InputError
 from extraboard.domain.patterns import STANDARD_PATTERNS, Pattern, longest_stretch, parse_pattern
@@ -29,13 +29,21 @@ def known_timezone(name: str) -> str:
 
 
 def parse_day_start(value: object) -> dt.time:
+    return _clock_time(value, "the day starts", "03:00")
+
+
+def parse_posting_time(value: object) -> dt.time:
+    return _clock_time(value, "a lineup is posted", "16:00")
+
+
+def _clock_time(value: object, what: str, example: str) -> dt.time:
     if isinstance(value, str):
         try:
             value = dt.time.fromisoformat(value.strip().zfill(5))
         except ValueError:
             value = None
     if not isinstance(value, dt.time) or value.tzinfo or value.second or value.microsecond:
-        raise InputError('the day starts at a clock time in hours and minutes, such as "03:00"')
+        raise InputError(f'{what} at a clock time in hours and minutes, such as "{example}"')
     return value
 
 
@@ -81,6 +89,21 @@ class CallIn(Record):
     """For one operator, on a duty of the guaranteed length."""
 
 
+class LineupSettings(Record):
+    """How the day's work is given to named reserves."""
+
+    method: Literal["optimized", "rotation", "none"] = "optimized"
+    order: Literal["finish", "rotating", "seniority"] = "finish"
+    """Who is first up under the rotation."""
+    posted_at: Annotated[dt.time, BeforeValidator(parse_posting_time)] = dt.time(16)
+    """On the operating day before."""
+    min_rest_hours: float = Field(default=8, ge=0, le=16)
+    max_week_hours: float = Field(default=60, gt=0, le=168)
+    """Of work, in any seven days."""
+    transfer_minutes: int = Field(default=15, ge=0, le=240)
+    """Between pieces of different runs."""
+
+
 class ReserveAbsence(Record):
     follows_preferences: bool = True
     rate: float | None = Field(default=None, ge=0, lt=1)
@@ -115,6 +138,7 @@ class Settings(Record):
     duties: DutyRules = DutyRules()
     costs: Costs = Costs()
     call_in: CallIn = CallIn()
+    lineup: LineupSettings = LineupSettings()
     reserve_absence: ReserveAbsence = ReserveAbsence()
     forecast: Forecasting = Forecasting()
     solver: Solving = Solving()
@@ -122,6 +146,10 @@ class Settings(Record):
     @property
     def calendar(self) -> Calendar:
         return Calendar(ZoneInfo(self.timezone), self.day_starts, self.first_horizon, 7 * self.horizon_weeks)
+
+    def posting_time(self, day: dt.date) -> dt.datetime:
+        """When the day's lineup is due."""
+        return self.calendar.at(day - DAY, self.lineup.posted_at)
 
     @property
     def offered_patterns(self) -> tuple[Pattern, ...]:

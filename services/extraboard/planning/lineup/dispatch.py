@@ -1,0 +1,126 @@
+"""A division's lineups, day after day. Days limit each other, so their calls are taken in one order."""
+
+import datetime as dt
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from extraboard.domain.calendar import DAY
+from extraboard.domain.pins import HoldDown, WorkPin
+from extraboard.domain.settings import Settings
+from extraboard.planning.lineup import day as steps
+from extraboard.planning.lineup import times
+from extraboard.planning.lineup.contract import Contract
+from extraboard.planning.lineup.day import LineupDay, Situation
+from extraboard.planning.lineup.facts import Facts
+from extraboard.planning.lineup.hours import Worked, hours_of, rest_and_week, shares
+from extraboard.planning.lineup.late_calls import expect_late_calls
+from extraboard.planning.lineup.model import NEVER, Limits
+from extraboard.planning.lineup.pinning import pinned_pieces
+
+
+class DayBoard(NamedTuple):
+    """What the markup says of one day. Both are in order of seniority."""
+
+    rostered: tuple[str, ...]
+    """With those on leave, whom their absences keep off the lineup."""
+    everyone: tuple[str, ...]
+
+
+@dataclass
+class Dispatch:
+    settings: Settings
+    facts: Mapping[dt.date, Facts]
+    """To post a day, it should have the twelve weeks before and the day after."""
+    boards: Mapping[dt.date, DayBoard]
+    pins: Sequence[WorkPin] = ()
+    """Where two name the same work, the later stands."""
+    hold_downs: Sequence[HoldDown] = ()
+    hours: dict[dt.date, dict[str, Worked]] = field(default_factory=dict)
+    days: dict[dt.date, LineupDay] = field(default_factory=dict)
+    _shares: dict[dt.date, dict[str, Limits]] = field(default_factory=dict)
+
+    def post(self, date: dt.date, now: int) -> LineupDay:
+        board = self.boards[date]
+        expected = expect_late_calls(self.settings, date, self.facts, now, len(board.rostered))
+        situation = self._situation(date, Contract.of(self.settings), now)
+        day = self.days[date] = steps.post(self.settings, date, situation, board.everyone, expected, now)
+        self.hours[date] = hours_of(day.lineup)
+        return day
+
+    def advance(self, until: int) -> None:
+        """Takes each call that was declared by then and is not taken yet."""
+        calls = [
+            (at, date)
+            for date, day in self.days.items()
+            for at in self._facts(date).calls(day.lineup.clock, until)
+        ]
+        for at, date in sorted(calls):
+            self.update(date, at)
+
+    def update(self, date: dt.date, now: int) -> None:
+        day = self.days[date]
+        now = max(now, day.lineup.clock)
+        steps.update(day, self._situation(date, day.lineup.contract, now), now)
+        self.hours[date] = hours_of(day.lineup)
+
+    def rewind(self, date: dt.date) -> None:
+        """For when something is learned that was declared before the lineup's last decision."""
+        self.days[date] = steps.rewound(self.days[date])
+        self.update(date, self.days[date].posted_at)
+
+    def play(
+        self, dates: Sequence[dt.date], posted: Callable[[LineupDay], None], until: int = NEVER - 1
+    ) -> Iterator[LineupDay]:
+        """Posts each day when it is due, and yields it when it is over or `until` has come."""
+        for date in dates:
+            now = min(times.posting_minute(self.settings, date), until)
+            self.advance(now)
+            for over in [
+                past for past in self.days if not self._facts(past).calls(now, until) and past < date - DAY
+            ]:
+                yield self.days.pop(over)
+            posted(self.post(date, now))
+        self.advance(until)
+        while self.days:
+            yield self.days.pop(min(self.days))
+
+    def _facts(self, date: dt.date) -> Facts:
+        return self.facts.get(date, Facts())
+
+    def _situation(self, date: dt.date, contract: Contract, now: int) -> Situation:
+        rostered, tomorrow = self.boards[date].rostered, date + DAY
+        if date not in self._shares:
+            self._shares[date] = shares(self.hours, date, rostered, contract)
+        works_next = set(self.boards[tomorrow].rostered if tomorrow in self.boards else rostered)
+        windows, needed = self._windows(date), self._needed_by(tomorrow, contract, now)
+        board = {}
+        for reserve, (rested, rests, week) in rest_and_week(self.hours, date, rostered, contract).items():
+            share, again = self._shares[date][reserve], reserve in works_next
+            if again and reserve in needed and tomorrow not in self.hours:
+                rests = min(rests, needed[reserve] - contract.min_rest)
+            window = windows.get(reserve, share.hold_down)
+            board[reserve] = Limits(rested, rests, week, window, (), again, share.overtime, share.early)
+        return Situation(self._facts(date), board, self._pins(date))
+
+    def _pins(self, date: dt.date) -> list[WorkPin]:
+        return [pin for pin in self.pins if pin.holds_on(date)]
+
+    def _windows(self, date: dt.date) -> dict[str, tuple[int, int]]:
+        calendar = self.settings.calendar
+        return {
+            each.reserve: times.window(calendar, each, date)
+            for each in self.hold_downs
+            if each.holds_on(date)
+        }
+
+    def _needed_by(self, date: dt.date, contract: Contract, now: int) -> dict[str, int]:
+        """The latest that pins and hold-downs let someone report on a day that is not posted yet."""
+        needed = {
+            reserve: max(first, last - contract.guarantee)
+            for reserve, (first, last) in self._windows(date).items()
+        }
+        if pins := self._pins(date):
+            for pin, pieces in pinned_pieces(self._facts(date).pieces_at(now).values(), pins).items():
+                needed[pin.reserve] = min(pieces[0].start, needed.get(pin.reserve, NEVER))
+        return needed

@@ -1,0 +1,87 @@
+"""All that has been declared for one day, with when, so that it can be read as it stood at any moment."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Self, TypeVar
+
+from extraboard.domain.listing import ListedAbsence, ListedPiece, Listing
+from extraboard.planning.lineup.model import NEVER, Away, OpenPiece, minute_of
+
+Fact = TypeVar("Fact", OpenPiece, Away)
+
+
+class Facts(NamedTuple):
+    pieces: tuple[OpenPiece, ...] = ()
+    """With the revisions that once stood."""
+    absences: tuple[Away, ...] = ()
+    open_duties: int = 0
+
+    @classmethod
+    def of(cls, listing: Listing) -> "Facts":
+        pieces = (piece for piece in map(_piece, listing.pieces) if piece.start < piece.end)
+        return cls(tuple(pieces), tuple(map(_away, listing.reserve_absences)), listing.open_duties)
+
+    def pieces_at(self, now: int) -> dict[str, OpenPiece]:
+        """A revised piece has been known since it was first declared."""
+        first: dict[str, int] = {}
+        for piece in self.pieces:
+            if piece.until != NEVER:
+                first[piece.key] = min(piece.declared, first.get(piece.key, NEVER))
+        standing = {piece.key: piece for piece in self.pieces if piece.declared <= now < piece.until}
+        for key in first.keys() & standing.keys():
+            standing[key] = standing[key]._replace(
+                declared=min(first[key], standing[key].declared), until=NEVER
+            )
+        return standing
+
+    def absences_at(self, now: int) -> list[Away]:
+        return [away for away in self.absences if away.declared <= now < away.until]
+
+    def calls(self, after: int, through: int) -> set[int]:
+        """The moments at which something was declared or withdrawn."""
+        facts: Sequence[OpenPiece | Away] = (*self.pieces, *self.absences)
+        return {at for fact in facts for at in (fact.declared, fact.until) if after < at <= through}
+
+    def up_to(self, now: int) -> tuple[set[OpenPiece], set[Away]]:
+        """All that had been said by then. Decisions up to then can depend on nothing else."""
+        return _said(self.pieces, now), _said(self.absences, now)
+
+    def revised(self, latest: Self, withdrawn: int | None) -> "Facts":
+        """`latest` is all that stands. What has gone was withdrawn then or, with None, never was."""
+        successors = {piece.key: piece for piece in latest.pieces}
+        pieces = []
+        for old in self.pieces:
+            new = successors.get(old.key)
+            if new is None:
+                pieces += _ended(old, withdrawn)
+            elif old.declared < new.declared and old[:2] != new[:2]:
+                pieces += _ended(old, new.declared)
+        standing = {away[:3] for away in latest.absences}
+        absences = [
+            ended for old in self.absences if old[:3] not in standing for ended in _ended(old, withdrawn)
+        ]
+        return Facts((*pieces, *latest.pieces), (*absences, *latest.absences), latest.open_duties)
+
+
+def _ended(fact: Fact, at: int | None) -> list[Fact]:
+    return [] if at is None or at <= fact.declared else [fact._replace(until=min(at, fact.until))]
+
+
+def _said(facts: Sequence[Fact], now: int) -> set[Fact]:
+    return {f if f.until <= now else f._replace(until=NEVER) for f in facts if f.declared <= now}
+
+
+def _piece(listed: ListedPiece) -> OpenPiece:
+    start, end = minute_of(listed.start), minute_of(listed.end)
+    inside = {minute_of(at) for at in listed.reliefs or ()} - {start, end}
+    reliefs = None if listed.reliefs is None else tuple(sorted(inside))
+    declared = minute_of(listed.declared_at) if listed.declared_at else 0
+    return OpenPiece(
+        start, end, listed.key, listed.fellows, declared, listed.absence, listed.source, listed.run, reliefs
+    )
+
+
+def _away(listed: ListedAbsence) -> Away:
+    declared = minute_of(listed.declared_at) if listed.declared_at else 0
+    return Away(
+        minute_of(listed.start), minute_of(listed.end), listed.reserve or "", declared, listed.takes_day
+    )

@@ -1,0 +1,36 @@
+"""When late work stops being open to change."""
+
+from extraboard.domain.lineup import HANDED_OUT, OPEN
+from extraboard.planning.lineup.contract import Contract
+from extraboard.planning.lineup.model import Lineup, Shift
+
+
+def handed_out(shift: Shift, contract: Contract, now: int) -> Shift:
+    """Work is handed out when it is time to set off for it, or once its reserve has stayed on for it."""
+    if now < shift.report - contract.transfer or all(part.state != OPEN for part in shift.parts):
+        return shift
+    soon = now + contract.transfer
+    fixed = [part for part in shift.parts if part.state != OPEN or part.start <= soon]
+    stayed = now > shift.holding(fixed).release(contract)
+    return shift.holding(
+        part._replace(state=HANDED_OUT) if part.state == OPEN and (stayed or part.start <= soon) else part
+        for part in shift.parts
+    )
+
+
+def witness(lineup: Lineup, now: int, at_once: bool) -> None:
+    """People are working from this lineup now, so what is under way stays, whatever is learned later.
+
+    Work that was over before anyone could see it stays open: it is only what would have been done.
+    """
+    for place, shift in enumerate(lineup.shifts):
+        states = (part.state for part in handed_out(shift, lineup.contract, now).parts)
+        lineup.shifts[place] = shift.holding(
+            part._replace(state=HANDED_OUT)
+            if part.state == OPEN and part.end > now and (at_once or state != OPEN)
+            else part
+            for part, state in zip(shift.parts, states, strict=True)
+        )
+    for gap in lineup.gaps():
+        if gap.start < now < gap.end:
+            lineup.lapsed[gap.piece.key] = max(now, lineup.lapsed.get(gap.piece.key, 0))

@@ -1,0 +1,70 @@
+"""Why work stays uncovered: the rule that kept the likeliest reserve from it."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from extraboard.planning.lineup import rules
+from extraboard.planning.lineup.model import NEVER, Lineup, Part, Shift
+
+_WORDS = {
+    "notice": "It was declared too late for anyone to be given it.",
+    "left": "A dispatcher left it uncovered.",
+    "people": "Too few reserves: everyone had other work then.",
+    "price": "{reserve} could take it, but that would cost more than it saves.",
+    "report": "Nobody was free: {reserve} was nearest, but reports later.",
+    "release": "Nobody was free: {reserve} was nearest, but was released before it was declared.",
+    "unrested": "Nobody was free: {reserve} was nearest, but could not report sooner after the day before "
+    "(lineup.min_rest_hours).",
+}
+
+
+class Obstacle(NamedTuple):
+    gap: Part
+    rule: str
+    reserve: str | None
+    message: str
+
+
+def obstacles(lineup: Lineup) -> Iterator[Obstacle]:
+    for gap in lineup.gaps():
+        if (declared := gap.piece.declared) > gap.start:
+            yield Obstacle(gap._replace(end=min(declared, gap.end)), "notice", None, _WORDS["notice"])
+            if declared >= gap.end:
+                continue
+            gap = gap._replace(start=declared)
+        yield _obstacle(lineup, gap)
+
+
+def _obstacle(lineup: Lineup, gap: Part) -> Obstacle:
+    if lineup.lapsed.get(gap.piece.key) == NEVER:
+        return Obstacle(gap, "left", None, _WORDS["left"])
+    tries = [found for shift in lineup.shifts if (found := _tried(lineup, shift, gap))]
+    if not tries:
+        return Obstacle(gap, "people", None, _WORDS["people"])
+    *_, reserve, rule, shift = min(tries)
+    if rule == "report" and shift.limits.rested > gap.start:
+        return Obstacle(gap, "rest", reserve, _WORDS["unrested"].format(reserve=reserve))
+    if rule in _WORDS:
+        return Obstacle(gap, rule, reserve, _WORDS[rule].format(reserve=reserve))
+    return Obstacle(
+        gap, rule, reserve, f"With it, {reserve} {rules.RULES[rule].broken}; nobody else came nearer."
+    )
+
+
+def _tried(lineup: Lineup, shift: Shift, gap: Part) -> tuple[int, int, str, str, Shift] | None:
+    """How far the shift is from taking the gap, and the first rule in the way. None if it has other work."""
+    beside = [
+        p for p in shift.parts if p.piece.key == gap.piece.key and (p.end == gap.start or p.start == gap.end)
+    ]
+    start, end = min(part.start for part in (gap, *beside)), max(part.end for part in (gap, *beside))
+    part = Part(start, end, gap.piece, max(gap.piece.declared, 0))
+    tried = shift.holding(other for other in shift.parts if other not in beside).taking([part])
+    broken = list(rules.broken_by(lineup, tried))
+    if "overlap" in broken or "away" in broken:
+        return None
+    contract = lineup.contract
+    excess = max(shift.report - start, 0) + max(tried.release(contract) - shift.report - contract.max_span, 0)
+    excess += max(tried.work(contract) - contract.max_work, 0) + ("part" in broken) * contract.min_part
+    if excess > end - start + contract.max_span // 2 and not beside:
+        return None  # they belong to another time of day
+    return excess, len(broken), shift.reserve, broken[0] if broken else "price", shift

@@ -1,0 +1,22 @@
+"""A lineup's moments, from the division's calendar and settings."""
+
+import datetime as dt
+
+from extraboard.domain.calendar import DAY, Calendar
+from extraboard.domain.pins import HoldDown
+from extraboard.domain.settings import Settings
+from extraboard.planning.lineup.model import Span, minute_of
+
+
+def bounds(calendar: Calendar, day: dt.date) -> Span:
+    return minute_of(calendar.start_of(day)), minute_of(calendar.end_of(day))
+
+
+def posting_minute(settings: Settings, day: dt.date) -> int:
+    return minute_of(settings.posting_time(day))
+
+
+def window(calendar: Calendar, hold_down: HoldDown, day: dt.date) -> Span:
+    start = calendar.at(day, hold_down.start)
+    date = start.astimezone(calendar.zone).date() + (hold_down.end <= hold_down.start) * DAY
+    return minute_of(start), minute_of(dt.datetime.combine(date, hold_down.end, calendar.zone))
