@@ -95,10 +95,12 @@ def asyncapi_errors(document):
     return json.loads(subprocess.check_output(command, env=os.environ | {"NODE_PATH": str(modules)}))
 
 
+@pytest.mark.slow
 def test_the_asyncapi_parser_accepts_the_document():
     assert asyncapi_errors(folder.SCHEMAS / folder.DOCUMENT) == []
 
 
+@pytest.mark.slow
 def test_the_asyncapi_parser_follows_references_to_the_schemas(tmp_path):
     copy = shutil.copytree(folder.SCHEMAS, tmp_path / "schemas")
     (copy / "events/extraboard.day.closed.v1.json").unlink()

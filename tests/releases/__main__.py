@@ -16,6 +16,7 @@ from tests.releases.comparing import outline
 from tests.releases.installation import Installation, noon
 from tests.releases.recording import RECORDED, Recording, dump, restore
 from tests.support import postgres
+from tests.support.problems import INSTANCES, OPTIMA
 from tests.support.programs import ROOT
 from tests.support.uv import uv
 
@@ -47,10 +48,10 @@ def offers(recording, python, scratch):
 
 
 def objectives(recording, python, scratch):
-    names, found = [path.stem for path in results.INSTANCES], {}
+    paths, found = [INSTANCES / f"{name}.json" for name in OPTIMA], {}
     for model in results.MODELS:
-        solved = json.loads(_output(python, "-c", _SOLVE, model, *results.INSTANCES, cwd=scratch))
-        found[model] = dict(zip(names, solved, strict=True))
+        solved = json.loads(_output(python, "-c", _SOLVE, model, *paths, cwd=scratch))
+        found[model] = dict(zip(OPTIMA, solved, strict=True))
     recording.write("objectives", found)
 
 

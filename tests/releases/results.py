@@ -1,8 +1,7 @@
 """The commands whose JSON is recorded, run on the folder `west`."""
 
-from tests.support.programs import ROOT
+from tests.support.problems import INSTANCES
 
-INSTANCES = sorted(path for path in (ROOT / "tests/instances").glob("*-*.json"))
 MODELS = ("operational", "paper")
 
 BY_VALUE = {
@@ -12,7 +11,7 @@ BY_VALUE = {
     "import": ("import", "west"),
 }
 BY_FIELD = {
-    "solve": ("solve", ROOT / "tests/instances/small-1.json"),
+    "solve": ("solve", INSTANCES / "small-1.json"),
     "why-not": ("why-not", "west", "R7", "Sat-Sun", "--for", "2026-01-04"),
     "backtest": ("backtest", "west", "--jobs", "1"),
     "board-size": ("board-size", "west", "--jobs", "1"),

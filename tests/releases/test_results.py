@@ -7,30 +7,18 @@ from tests.releases import results
 from tests.releases.comparing import outline
 from tests.releases.installation import noon
 from tests.releases.today import Today, expect
-
-
-def slow_if(condition, value, name):
-    return pytest.param(value, id=name, marks=[pytest.mark.slow] if condition else [])
+from tests.support.problems import INSTANCES, OPTIMA, slow_if_large
 
 
 @pytest.mark.parametrize("model", results.MODELS)
-@pytest.mark.parametrize(
-    "path",
-    [
-        slow_if(path.stem > "division-01" and "small" not in path.stem, path, path.stem)
-        for path in results.INSTANCES
-    ],
-)
-def test_an_instance_has_the_same_objective(release, path, model):
+@pytest.mark.parametrize("name", slow_if_large(OPTIMA))
+def test_an_instance_has_the_same_objective(release, name, model):
     """To within the gap at which a plan counts as optimal."""
-    recorded = release.read("objectives")[model]
-    if path.stem not in recorded:
+    if (then := release.read("objectives")[model].get(name)) is None:
         pytest.skip("the instance is newer than the release")
-    solution, then = extraboard.solve(path, model=model), recorded[path.stem]
-    assert (solution.status, solution.objective) == (
-        then["status"],
-        pytest.approx(then["objective"], rel=1e-4),
-    )
+    solution = extraboard.solve(INSTANCES / f"{name}.json", model=model)
+    assert solution.status == then["status"]
+    assert solution.objective == pytest.approx(then["objective"], rel=1e-4)
 
 
 @pytest.fixture
@@ -49,7 +37,11 @@ def test_a_command_gives_every_value_that_it_gave(release, west, name):
 
 
 @pytest.mark.parametrize(
-    "name", [slow_if(name in ("backtest", "board-size"), name, name) for name in results.BY_FIELD]
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] if "--jobs" in words else [])
+        for name, words in results.BY_FIELD.items()
+    ],
 )
 def test_a_command_gives_every_field_that_it_gave(release, west, name):
     fields = outline(west.ask(*results.BY_FIELD[name]))

@@ -13,6 +13,7 @@ from tests.support.kvv import TRIPS, kept_trips
 pytestmark = pytest.mark.skipif(not TRIPS.exists(), reason="needs the KVV data beside the checkout")
 
 
+@pytest.mark.slow
 def test_nine_months_of_cancelled_trips_give_a_scored_markup_every_two_weeks(tmp_path):
     trips = [(start, length) for _, start, length in kept_trips()]
     assert (len(trips), sum(length.seconds for _, length in trips)) == (2089, 107_844 * 60)

@@ -6,6 +6,7 @@ from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from extraboard import read_instance
 from extraboard.domain.duties import Duty
@@ -17,6 +18,13 @@ from extraboard.planning.recourse.terms import Terms
 INSTANCES = Path(__file__).parents[1] / "instances"
 OPTIMA = json.loads((INSTANCES / "optima.json").read_text())
 DIVISIONS = [name for name in OPTIMA if name.startswith("division")]
+
+
+def slow_if_large(names):
+    """As parameters. `make test` solves the small instances and the first division."""
+    return [pytest.param(name, marks=[pytest.mark.slow] if name in DIVISIONS[1:] else []) for name in names]
+
+
 WEEKENDS = ("Sat-Sun", "Sun-Mon", "Fri-Sat")
 
 _DUTIES = (Duty((0, 1), 2), Duty((1, 2), 2), Duty((2, 3), 2), Duty((0, 3), 2.5), Duty((1, 2, 3), 3.5))

@@ -6,10 +6,10 @@ import pytest
 
 from extraboard.planning.markup.solver import objective_value, solve
 from tests.support.oracle import Oracle, WithLibraries
-from tests.support.problems import DIVISIONS, OPTIMA, instance
+from tests.support.problems import DIVISIONS, OPTIMA, instance, slow_if_large
 
 
-@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize("name", slow_if_large(OPTIMA))
 def test_the_paper_model_reaches_the_known_optimum(name):
     known, solution = OPTIMA[name]["paper"], solve(instance(name), model="paper")
     assert solution.status == "optimal" and solution.gap <= 1e-4
@@ -17,7 +17,7 @@ def test_the_paper_model_reaches_the_known_optimum(name):
     assert solution.bound <= known["objective"] + 1e-6 and solution.objective >= known["bound"] - 1e-6
 
 
-@pytest.mark.parametrize("name", DIVISIONS)
+@pytest.mark.parametrize("name", slow_if_large(DIVISIONS))
 def test_the_operational_model_does_as_well_as_the_prototype(name):
     solution = solve(instance(name))
     assert solution.status == "optimal" and solution.gap_of == "the objective"
