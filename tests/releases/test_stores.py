@@ -51,7 +51,8 @@ def test_a_replay_is_served_and_resumed(release, tmp_path):
         ("DELETE FROM console_alerts", "opened/divisions/south/open_alerts"),
         ("DELETE FROM ingest_revisions WHERE absence = '1215-0'", "corrected/north/days/2025-12-15"),
         (  # as a new way to name rows without ids would
-            "UPDATE ingest_revisions SET absence = 'x' || absence WHERE length(absence) > 12; "
+            "UPDATE ingest_revisions SET absence = 'x' || absence WHERE length(absence) > 12 "
+            "AND division = 'north'; "
             "DELETE FROM runtime_inbox",
             "the same files again/north/days",
         ),
