@@ -122,4 +122,5 @@ def main():
     print(f"Wrote {(RECORDED / commit[:7]).relative_to(ROOT)}. Commit it.")
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -63,6 +63,7 @@ def _absences(name, first, last):
     yield _ABSENCES
     for number, start, end, rng in _pieces(name, first, last):
         who = f"R{rng.randint(1, 7)},reserve" if number == 5 else f"E{rng.randrange(500)},regular"
+        end = start + DAY / 3 if number == 5 else end  # a reserve misses a whole shift
         declared = start - (30 * DAY if number == 4 else DAY / 24)
         yield f"{start:%m%d}-{number},{who},{start},{end},{declared}"
         if number == 3:  # a revision

@@ -30,12 +30,15 @@ def going_on(site):
     yield "resumed", views.figures
     yield "metrics", views.metrics
 
+    _touch_every_day(site, "22:00", "23:00")  # before the files could put back what was lost
+    yield "worked out anew", views.figures
+
     _send_the_same_files(site)
     site.catch_up()
     yield "the same files again", views.figures
 
     _correct_the_past(site)
-    site.catch_up()
+    _touch_every_day(site, "04:00", "05:00")
     yield "corrected", views.figures
     site.stop()
 
@@ -73,13 +76,19 @@ def _send_the_same_files(site):
     site.upload("north", "absences", "upload.csv")
 
 
-def _correct_the_past(site):
-    """One more hour on each day has every day worked out again, from the absences that were stored."""
+def _touch_every_day(site, start, end):
+    """One more absence has a day worked out again, from the absences that are stored."""
     past = days(FIRST_DAY, noon(7).date())
+    site.post(
+        *(absence(name, f"{day} {start}", day, start, end) for name in ("north", "south") for day in past)
+    )
+    site.catch_up()
+
+
+def _correct_the_past(site):
     settings = {"name": "Synthetic east", "timezone": "America/Los_Angeles", "first_horizon": "2026-01-04"}
     east = {"division": "east", "effective_from": "2026-01-04", "settings": settings}
     site.post(
-        *(absence(name, f"hour-{day}", day, "22:00", "23:00") for name in ("north", "south") for day in past),
         absence("north", "api-3", "2026-01-07", "13:00", "16:00", revision=1),
         absence("north", "api-1", "2026-01-05", end="20:00", employee="E900") | {"id": "stale"},
         retraction("north", "1222-1", noon(9).replace(hour=2)),

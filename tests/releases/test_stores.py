@@ -49,7 +49,7 @@ def test_a_replay_is_served_and_resumed(release, tmp_path):
     [
         ("DELETE FROM runtime_parked", "at rest/status/divisions/east/parked_events"),
         ("DELETE FROM console_alerts", "opened/divisions/south/open_alerts"),
-        ("DELETE FROM ingest_revisions WHERE absence = '1215-0'", "corrected/north/days/2025-12-15"),
+        ("DELETE FROM ingest_revisions WHERE absence = '1215-0'", "worked out anew/north/days/2025-12-15"),
         (  # as a new way to name rows without ids would
             "UPDATE ingest_revisions SET absence = 'x' || absence WHERE length(absence) > 12 "
             "AND division = 'north'; "
