@@ -102,6 +102,7 @@ def test_a_markup_before_its_cutoff_is_a_draft_even_with_a_pin(folder):
     assert "draft markup" in shown and "may change it" in shown
 
 
+@pytest.mark.slow
 def test_a_trial_is_added_up_over_the_horizons(folder):
     ours = extraboard("replay", folder, "--json").json["markups"]
     rows = [f"{markup['horizon_start']},{id_},Sat-Sun" for markup in ours for id_ in markup["assignment"]]
@@ -112,6 +113,7 @@ def test_a_trial_is_added_up_over_the_horizons(folder):
     assert len(each) > 1 and total == sum(each) > 0
 
 
+@pytest.mark.slow
 def test_call_ins_have_a_column_only_where_they_are_allowed(folder, tmp_path):
     calling = small_division(tmp_path / "south", last_day=dt.date(2026, 1, 6), settings="call_in.per_day = 2")
     assert "Call-ins" in extraboard("markup", calling, *FIRST).out

@@ -114,6 +114,7 @@ def test_dead_letters_are_listed_mended_and_discarded(site):
     assert status(site)["dead_letters"] == 0
 
 
+@pytest.mark.slow
 def test_a_backup_of_the_running_store_restores_and_runs(site, tmp_path):
     catch_up(site)
     backup = tmp_path / "monday.sqlite"
@@ -142,6 +143,7 @@ def test_only_a_store_is_restored(tmp_path):
     assert list((tmp_path / "store").iterdir()) == []
 
 
+@pytest.mark.slow
 def test_embedded_never_imports_faust(site, tmp_path):
     program = """
 import sys

@@ -11,6 +11,8 @@ from extraboard.services.wiring import SERVICES
 from tests.support.outsider import Outsider, event, of_type
 from tests.support.processes import Site
 
+pytestmark = pytest.mark.slow
+
 ZONE = ZoneInfo("America/Los_Angeles")
 PATTERNS = ["Sat-Sun", "Sun-Mon", "Fri-Sat", "Thu-Fri", "Wed-Thu", "Tue-Wed", "Mon-Tue"]
 HORIZON = dt.date(2026, 1, 4)

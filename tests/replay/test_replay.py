@@ -87,6 +87,7 @@ def events_in(data_dir):
         return -1
 
 
+@pytest.mark.slow
 def test_a_replay_killed_again_and_again_ends_as_an_unbroken_one(unbroken, tmp_path):
     folder, result = unbroken
     extraboard("replay", folder, "--data-dir", tmp_path / "whole")

@@ -154,6 +154,7 @@ def test_an_error_meant_for_users_comes_back_as_the_cause(child):
     assert isinstance(raised.value.__cause__, InputError) and "Someday" in str(raised.value.__cause__)
 
 
+@pytest.mark.slow
 def test_a_killed_child_is_replaced_but_not_for_ever(child):
     pid = child(os.getpid)
     os.kill(pid, signal.SIGKILL)

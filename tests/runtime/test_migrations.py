@@ -38,6 +38,7 @@ def test_migrations_make_the_tables_as_they_are_defined(engine):
             assert key == table.primary_key.columns.keys()
 
 
+@pytest.mark.slow
 def test_replicas_that_start_together_migrate_once(engine, tmp_path):
     place = tmp_path / "store" if engine.name == "sqlite" else engine.url.render_as_string(False)
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

@@ -72,6 +72,7 @@ def secured(tmp_path_factory):
         yield deployment
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("listener", LISTENERS)
 def test_a_service_takes_and_emits_events(secured, listener, tmp_path):
     deployment = secured(listener, data_dir=tmp_path)
@@ -86,6 +87,7 @@ def test_a_service_takes_and_emits_events(secured, listener, tmp_path):
         loops.end(60)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("listener", "changes", "hint"),
     [

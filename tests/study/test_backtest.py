@@ -43,6 +43,7 @@ def test_playback_draws_up_and_scores_the_markups_that_replay_does(folder):
         assert len(horizon.days) == markup["realized"]["days_scored"]
 
 
+@pytest.mark.slow
 def test_totals_add_up_and_do_not_depend_on_the_number_of_processes(folder):
     result = backtest(folder, "--json").json
     assert backtest(folder, "--json", jobs=2).json == result
@@ -59,6 +60,7 @@ def test_totals_add_up_and_do_not_depend_on_the_number_of_processes(folder):
     assert "tell skill from luck" in result["warnings"][0]
 
 
+@pytest.mark.slow
 def test_later_absences_do_not_change_an_earlier_horizon(folder):
     whole = backtest(folder, "--json").json["horizons"]
     keep_lines(folder / "absences.csv", lambda line: line.split(",")[3] < "2026-01-20")
@@ -98,6 +100,7 @@ def test_a_folder_whose_absences_were_all_known_has_no_forecast_error(folder):
     assert result["policies"]["extraboard"]["cancelled_hours"] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [
@@ -133,6 +136,7 @@ def test_a_bad_place_for_the_report_is_refused(folder, out):
     assert (folder / "absences.csv").read_bytes() == before
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not TRIPS.exists(), reason="needs the KVV data beside the checkout")
 def test_a_band_that_misses_too_often_is_reported(tmp_path):
     """Karlsruhe's cancelled trips come in bursts."""

@@ -58,6 +58,7 @@ def trials_in(out):
     return [Trial.model_validate_json(file.read_text()) for file in sorted(out.glob("*/*.json"))]
 
 
+@pytest.mark.slow
 def test_a_killed_study_keeps_its_finished_trials_and_runs_the_rest(resumed):
     out, result, first_was_kept = resumed
     assert first_was_kept
@@ -66,6 +67,7 @@ def test_a_killed_study_keeps_its_finished_trials_and_runs_the_rest(resumed):
     assert extraboard(*STUDY, "--out", out, "--json").json == result
 
 
+@pytest.mark.slow
 def test_the_tables_set_each_result_beside_the_papers(resumed):
     out, result, _ = resumed
     ours = result["gains"][0]["ours"]["cost"]
@@ -74,6 +76,7 @@ def test_the_tables_set_each_result_beside_the_papers(resumed):
         assert "synthetic" in text
 
 
+@pytest.mark.slow
 def test_foresight_is_never_worse_and_progress_counts_every_solve(resumed):
     for trial in trials_in(resumed[0]):
         foreseen, blind = (
@@ -83,6 +86,7 @@ def test_foresight_is_never_worse_and_progress_counts_every_solve(resumed):
         assert sum(map(len, trial.efforts.values())) == solves_in_a_trial(draws=2)
 
 
+@pytest.mark.slow
 def test_a_gain_is_the_mean_of_the_divisions_percentages(resumed):
     def trial(before, after):
         template = trials_in(resumed[0])[0]

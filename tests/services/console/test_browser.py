@@ -28,7 +28,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
 
 
-@pytest.fixture(params=WIDTHS)
+@pytest.fixture(params=["desktop", pytest.param("phone", marks=pytest.mark.slow)])
 def width(request):
     return WIDTHS[request.param]
 
@@ -210,6 +210,7 @@ def test_a_viewer_signs_in_and_is_offered_no_change(browser, agency):
             assert page.locator("form").count() == 0
 
 
+@pytest.mark.slow
 def test_serve_shows_a_replay_until_it_is_interrupted(browser, tmp_path):
     state, log = tmp_path / "state", tmp_path / "serve.log"
     refused = extraboard("serve", "--data-dir", state)

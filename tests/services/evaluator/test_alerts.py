@@ -2,6 +2,8 @@
 
 import datetime as dt
 
+import pytest
+
 from extraboard.domain.calendar import DAY
 from extraboard.events.absences import FeedChecked
 from extraboard.events.alerts import AlertCleared, AlertRaised
@@ -44,6 +46,7 @@ def test_a_silent_feed_whose_days_count_as_unknown(garage):
     assert garage.last(HorizonScored).days_scored == 2
 
 
+@pytest.mark.slow
 def test_a_wave_of_absence(garage):
     garage.configure().load().plan()
     garage.live_through(CUTOFF + DAY, START + 2 * DAY)
