@@ -1,8 +1,13 @@
 """The days that a file vouches for."""
 
 import datetime as dt
+from collections import Counter
+from unittest.mock import ANY
 
 from extraboard.domain.calendar import days_between
+from extraboard.feeds.folder import read_division
+from extraboard.replay.history import replay
+from tests.feeds.files import NOW, ZONE
 
 
 def rows(first, last=None, each=1):
@@ -40,3 +45,33 @@ def test_a_long_leave_is_no_stray_and_yet_extends_nothing(folder):
 def test_a_declaration_in_the_future_does_not_date_the_export(folder):
     content = rows("10-01", "10-10") + "2026-10-25,06:00,14:00,2026-10-01 09:00\n"
     assert covered(folder, content + "2026-12-02,06:00,14:00,2026-12-02 05:00\n") == [("10-01", "10-10")]
+
+
+def test_the_days_before_a_stray_row_and_in_a_gap_are_unknown_to_a_replay(folder):
+    content = rows("01-01", "01-31", 3) + rows("03-01", "03-31", 3) + rows("06-30")
+    folder.write("absences.csv", "date,start,end,declared_at\n" + content)
+    unknown = read_division(folder.path, NOW).settings.unknown_days
+    assert Counter(day.month for day in unknown) == {2: 28, 4: 30, 5: 31, 6: 30}
+
+
+def test_a_stray_date_and_a_stamp_in_the_future_leave_a_replay_as_it_was(folder):
+    folder.configure("forecast.totals = 2\nforecast.shapes = 2")
+    now = dt.datetime(2026, 1, 8, 12, tzinfo=ZONE)
+    history = days_between(dt.date(2025, 12, 1), dt.date(2026, 1, 7))
+    usual = (
+        "date,start,end,declared_at\n"
+        + "".join(f"{day},06:00,14:00,\n" * 3 for day in history)
+        + rows("01-15")
+    )
+
+    def replayed(content):
+        folder.write("absences.csv", content)
+        (outcome,) = replay(read_division(folder.path, now), now)
+        return (
+            outcome.days_scored,
+            outcome.realized.open_hours,
+            outcome.markup.expectation.measures.open_hours,
+        )
+
+    slips = "2025-03-07,06:00,14:00,\n2026-01-16,06:00,14:00,2026-01-16 05:00\n"
+    assert replayed(usual + slips) == replayed(usual) == (4, 96, ANY)

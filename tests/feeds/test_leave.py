@@ -93,3 +93,9 @@ def test_someone_is_a_reserve_only_while_on_the_board(folder):
     assert [piece.reserve for piece in pieces] == [False, False, True, True, False]
     assert [piece.id for piece in pieces] == ids
     assert days_of(folder.work(rows)) == [2, 3, 4, 5, 6]
+
+
+def test_hours_that_cannot_be_read_beside_several_days_are_pointed_out(folder):
+    rows = "employee,first day,last day,hours\n501,2026-03-09,2026-03-11,#DIV/0!"
+    assert sum(hours_by_day(folder.configure(SHIFT), rows).values()) == 24
+    assert "they count in full" in folder.said

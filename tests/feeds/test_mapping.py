@@ -258,3 +258,9 @@ def test_a_night_may_go_on_in_rows_of_its_own(folder):
 def test_a_declaration_that_is_still_to_come_is_pointed_out(folder):
     folder.pieces(f"start,end,declared_at\n{SHIFT},2026-03-15 09:00\n{SHIFT},2062-03-15 09:00")
     assert "1 row (line 3) is declared at a time that is still to come" in folder.warnings
+
+
+@pytest.mark.parametrize("spelling", ["4711.0", "4,711", "4.711", "\uff14\uff17", "4711", "47.11"])
+def test_ids_that_were_saved_as_numbers_are_pointed_out(folder, spelling):
+    folder.read("reserves", f'id\n"{spelling}"')
+    assert ("if they were saved as numbers" in folder.warnings) == (spelling not in ("4711", "47.11"))

@@ -52,9 +52,10 @@ def read_division(path: Path, now: dt.datetime, progress: Progress | None = None
     others = [
         text for each in contents.reports.values() for text in each.rejections_as_warnings() + each.warnings
     ]
+    unknown = (*division.settings.unknown_days, *(reading.unknown_days() if reading else ()))
     return DivisionFolder(
         id=division.id,
-        settings=division.settings,
+        settings=division.settings.model_copy(update={"unknown_days": unknown}),
         reserves=contents.reserves or (),
         absences=notices.reports,
         standing=notices.standing,

@@ -36,9 +36,12 @@ def replay(
     calendar = folder.settings.calendar
     starts = [absence.start.timestamp() for absence in folder.standing]
     days = [calendar.day_of(dt.datetime.fromtimestamp(pick(starts), dt.UTC)) for pick in (min, max) if starts]
+    if days and folder.covered:  # a stray row begins no history
+        days[0] = max(days[0], folder.covered[0])
     script = Script(folder, calendar.first_horizon, (days[0], days[1]) if days else None)
     today = calendar.day_of(now)
-    if days and script.last_said <= today <= days[1]:  # vacations ahead do not make the future a run of zeros
+    # Vacations ahead do not make the future a run of zeros.
+    if days and today <= days[1] and not script.goes_past(today):
         script = Script(folder, calendar.first_horizon, (days[0], today - DAY), today)
     last_day = max([script.first_day, *(min(day, until) for day in days)])
     if last_day - script.first_day > LONGEST_REPLAY_YEARS * 366 * DAY:

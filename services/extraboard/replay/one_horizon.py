@@ -29,7 +29,7 @@ def one_horizon(
     start = calendar.horizon_of(holding) if holding else calendar.next_to_plan(today)
     script = Script(folder, start, folder.covered)
     cutoff = script.first_day
-    early = today <= cutoff and script.last_said <= today
+    early = today <= cutoff and not script.goes_past(today)
 
     with simulation() as system:
         if early:

@@ -16,6 +16,8 @@ from extraboard.events.envelope import Data, digest
 from extraboard.events.notices import piece_of
 from extraboard.feeds.folder import DivisionFolder
 
+_MOST_SLIPS = 3
+
 
 @dataclass(frozen=True)
 class Script:
@@ -73,6 +75,11 @@ class Script:
     @property
     def last_said(self) -> dt.date:
         return max(self._by_day, default=dt.date.min)
+
+    def goes_past(self, today: dt.date) -> bool:
+        """Whether the folder tells of a future, as a synthetic one may. A few slips tell of none."""
+        late = {(each.employee or each.id, each.declared_at) for each in self.after(today)}
+        return len(late) > min(_MOST_SLIPS, len(self.folder.absences) / 10)
 
     @cached_property
     def _by_day(self) -> dict[dt.date, list[AbsenceReported]]:

@@ -3,12 +3,13 @@
 import datetime as dt
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from extraboard.domain.calendar import Calendar
+from extraboard.domain.calendar import DAY, Calendar, days_between
 from extraboard.domain.errors import InputError
 from extraboard.domain.roster import Reserve
 from extraboard.domain.stretches import Stretch, Stretches
+from extraboard.domain.workload import day_at
 from extraboard.feeds.absences import hours
 from extraboard.feeds.absences.absence import Absence
 from extraboard.feeds.absences.cautions import Cautions
@@ -34,6 +35,8 @@ class Reading:
     now: float
     found: FileCoverage
     rejected_ids: set[str]
+    vacant: list[Absence] = field(default_factory=list)
+    """The pieces of the schedule's vacant runs. They are among the rows too."""
 
     @property
     def rows(self) -> Collection[Absence]:
@@ -51,6 +54,15 @@ class Reading:
         """From the first of those days to the last."""
         days = self.coverage()
         return (days[0][0], days[-1][1]) if days else None
+
+    def unknown_days(self) -> list[dt.date]:
+        """Those in a gap of the file, or on the way from its end to a stray row or a vacant run."""
+        unknown = list(self.found.gaps)
+        if (covered := self.covered()) and (beyond := [row.start for row in (*self.strays, *self.vacant)]):
+            unknown.append(
+                (covered[1] + DAY, day_at(self.calendar, min(max(beyond), self.now - DAY_SECONDS)))
+            )
+        return [day for stretch in unknown for day in days_between(*stretch)]
 
     @property
     def strays(self) -> list[Absence]:
@@ -145,6 +157,7 @@ def _add_vacant_runs(reading: Reading) -> None:
     listed = {(piece.employee, piece.start, piece.end) for piece in reading.pieces()}
     added = {piece.id: piece for piece in vacant if (piece.employee, piece.start, piece.end) not in listed}
     reading.revisions.standing |= added
+    reading.vacant.extend(added.values())
     if added:
         seconds = sum(piece.end - piece.start for piece in added.values())
         reading.report.warn(

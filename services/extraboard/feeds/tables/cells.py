@@ -11,6 +11,7 @@ _NO_VALUE = frozenset({"-", "--", "–", "—", "?", "n/a", "N/A", "#N/A", "NULL
 _NO_VALUE_WORDS = frozenset({"", "na", "nan", "nat", "null", "none", "nil"})
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d{1,2})?", re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|###+")
+_FORMATTED_NUMBER = re.compile(r"\d+[.,]00?|[1-9]\d{0,2}([,. ']\d{3})+|\d[.,]\d+E\+\d+|[\uff10-\uff19]+")
 _ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)$", re.IGNORECASE)
 _YES = frozenset(
     ["true", "t", "yes", "y", "x", "wahr", "ja", "j", "vrai", "oui", "verdadero", "si", "vero", "sim", "waar"]
@@ -64,6 +65,10 @@ def label(cell: str) -> str:
 def likeness(id_: str) -> str:
     """What is left of an id after a spreadsheet or a typist: 0471, 471.0 and 471 are alike."""
     return word(re.sub(r"[.,]00?$", "", id_)).lstrip("0")
+
+
+def is_formatted_number(cell: str) -> bool:
+    return _FORMATTED_NUMBER.fullmatch(cell) is not None
 
 
 def is_blank(cell: str) -> bool:

@@ -8,7 +8,7 @@ from extraboard.domain.errors import InputError
 from extraboard.feeds.limits import MOST_COLUMNS
 from extraboard.feeds.mapping import FileMapping
 from extraboard.feeds.report import Refusal, Report
-from extraboard.feeds.tables.cells import clean, is_blank, is_plain, quoted, word
+from extraboard.feeds.tables.cells import clean, is_blank, is_formatted_number, is_plain, quoted, word
 from extraboard.feeds.tables.header import Header, Layout, places_of
 from extraboard.feeds.tables.selection import Row, matches, named
 from extraboard.feeds.tables.source import Line
@@ -94,6 +94,7 @@ class Table:
             self.last_cells = cells
             yield line, row
         self._warn_of_mixture(sorted(divisions - {""}))
+        self._warn_of_numbers()
 
     def parsed(self, parse: Callable[[Row], T], progress: Progress | None = None) -> Iterator[tuple[int, T]]:
         """A row for which `parse` raises an InputError is rejected with that reason, and the rest go on."""
@@ -215,6 +216,16 @@ class Table:
         names = [quoted(name) for name in self.header.names if name][:_MOST_NAMES_SHOWN]
         place = "Its keys are" if self.header.grid.keyed else f"Line {self.header.line} has"
         return f"{place} {', '.join(names)}"
+
+    def _warn_of_numbers(self) -> None:
+        """Ids are text, so one that was saved as a number no longer matches itself in other files."""
+        for column in (column for column in ("id", "employee", "run") if column in self.places):
+            cells = [cell for cells in self._sample if (cell := clean(cells[self.places[column]]))]
+            if 2 * len(changed := list(filter(is_formatted_number, cells))) > len(cells):
+                self.report.warn(
+                    f"{self.title(column)!r} has ids such as {quoted(changed[0])}, which match only when "
+                    "written just so; if they were saved as numbers, format that column as text"
+                )
 
     def _warn_of_mixture(self, divisions: list[str]) -> None:
         title = self.title("division")

@@ -118,10 +118,14 @@ class TimeReader:
 
     def stated_duration(self, cell: str) -> float | None:
         """Only if it is plainly hours or minutes. Beside a range of dates, a bare number may count days."""
-        has_unit = self._stated_unit or durations.unit_in_title(self._table.title("duration"))
+        title = self._table.title("duration")
+        has_unit = self._stated_unit or durations.unit_in_title(title)
         try:
             return (self.duration(cell) or None) if has_unit or number(cell) is None else None
         except InputError:
+            message = f"where {title!r} cannot be read beside several days, they count in full"
+            if has_unit and not any(each.endswith(message) for each in self._table.report.warnings):
+                self._table.report.warn(message)
             return None
 
     def _named(self, column: str, cell: str, parse: Callable[[str], T]) -> T:
