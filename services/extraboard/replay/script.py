@@ -32,7 +32,9 @@ class Script:
     def settings(self) -> Settings:
         """Nobody is there to approve a draft."""
         rules = self.folder.settings.rules.model_copy(update={"require_approval": False})
-        unknown = (*self.folder.settings.unknown_days, *filter(None, [self.unfinished_day]))
+        unknown = self.folder.settings.unknown_days
+        if today := self.unfinished_day:  # a row that is stamped later makes no later day known
+            unknown += (today, *sorted(day for day in self._by_day if day > today))
         changes = {"first_horizon": self.first_horizon, "rules": rules, "unknown_days": unknown}
         return self.folder.settings.model_copy(update=changes)
 

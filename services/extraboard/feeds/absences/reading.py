@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from extraboard.domain.calendar import DAY, Calendar, days_between
 from extraboard.domain.errors import InputError
 from extraboard.domain.roster import Reserve
-from extraboard.domain.stretches import Stretch, Stretches
+from extraboard.domain.stretches import Stretch, Stretches, merge
 from extraboard.domain.workload import day_at
 from extraboard.feeds.absences import hours
 from extraboard.feeds.absences.absence import Absence
@@ -56,13 +56,14 @@ class Reading:
         return (days[0][0], days[-1][1]) if days else None
 
     def unknown_days(self) -> list[dt.date]:
-        """Those in a gap of the file, or on the way from its end to a stray row or a vacant run."""
+        """Those in a gap, of a stray row, or from the file's end to such a row or a vacant run."""
         unknown = list(self.found.gaps)
         if (covered := self.covered()) and (beyond := [row.start for row in (*self.strays, *self.vacant)]):
             unknown.append(
                 (covered[1] + DAY, day_at(self.calendar, min(max(beyond), self.now - DAY_SECONDS)))
             )
-        return [day for stretch in unknown for day in days_between(*stretch)]
+        unknown += [(day, day) for day in {day_at(self.calendar, row.start) for row in self.strays}]
+        return [day for stretch in merge(unknown) for day in days_between(*stretch)]
 
     @property
     def strays(self) -> list[Absence]:
