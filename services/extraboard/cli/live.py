@@ -14,6 +14,9 @@ DataDir = Annotated[
     Path | None,
     typer.Option(help="The embedded store's folder. By default EXTRABOARD_DATA_DIR, or ./extraboard-data."),
 ]
+DivisionOption = Annotated[str | None, typer.Option(metavar="ID", help="Needed when there are several.")]
+AuthorOption = Annotated[str | None, typer.Option(help="For the record. By default your login.")]
+ReasonOption = Annotated[str, typer.Option(help="Why, for the record.")]
 _REJECTIONS_SHOWN = 10
 
 

@@ -13,7 +13,7 @@ from extraboard.cli import commands
 from extraboard.cli.output import complain
 from extraboard.domain.errors import InputError, NoResult
 
-_PANELS = ("Get started", "Live system", "Dispatch", "Analysis")
+_PANELS = ("Get started", "Live system", "Dispatch", "Records", "Analysis")
 
 
 def _show_version(asked: bool) -> None:

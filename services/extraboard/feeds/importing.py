@@ -46,8 +46,12 @@ class Shipment:
 
     @property
     def deliveries(self) -> list[Delivery]:
-        found = (_delivery_in(event.data) for event in self.events)
-        return list({delivery.id: delivery for delivery in found if delivery}.values())
+        return deliveries_in(self.events)
+
+
+def deliveries_in(events: Sequence[Event[Data]]) -> list[Delivery]:
+    found = (_delivery_in(event.data) for event in events)
+    return list({delivery.id: delivery for delivery in found if delivery}.values())
 
 
 def import_folder(

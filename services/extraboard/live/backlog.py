@@ -7,12 +7,13 @@ from collections import Counter
 import sqlalchemy as sa
 
 from extraboard.events.absences import AbsenceReported, AbsenceRetracted
+from extraboard.events.records import DeliveryMade
 from extraboard.runtime import inbox, tables
 from extraboard.runtime.embedded import read_cursors
 
 
 def last_absences(connection: sa.Connection) -> dict[str, dt.datetime]:
-    heard = inbox.last_heard(connection, AbsenceReported, AbsenceRetracted)
+    heard = inbox.last_heard(connection, AbsenceReported, AbsenceRetracted, DeliveryMade)
     return {division: dt.datetime.fromtimestamp(at, dt.UTC) for division, at in heard.items()}
 
 

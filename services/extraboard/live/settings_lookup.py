@@ -34,7 +34,7 @@ def find_division(deployment: Deployment, division: str | None, now: dt.datetime
         return division, known[division]
     if not known:
         raise InputError("the live system has no division yet; first import a division folder")
-    cause = "say which division the file is for" if division is None else f"{division!r} is not a division"
+    cause = "say which division is meant" if division is None else f"{division!r} is not a division"
     raise InputError(f"--division: {cause}; choose from {', '.join(sorted(known))}")
 
 

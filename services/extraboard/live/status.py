@@ -12,8 +12,11 @@ from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.sending import live_store
 from extraboard.runtime.service import Store
 from extraboard.services import wiring
+from extraboard.services.absence_ingest.queries import delivery_alerts
 from extraboard.services.evaluator.queries import open_alerts
 from extraboard.services.markup_solver import queries
+
+_WITH_ALERTS = ("evaluator", "absence-ingest")
 
 
 class DivisionStatus(Plans):
@@ -33,7 +36,7 @@ class Status(Record):
 
 def read_status(deployment: Deployment, now: dt.datetime) -> Status:
 
-    asked = [each for each in wiring.SERVICES.values() if each.jobs or each.name == "evaluator"]
+    asked = [each for each in wiring.SERVICES.values() if each.jobs or each.name in _WITH_ALERTS]
     queues = [service.jobs.queue for service in asked if service.jobs]
     with live_store(deployment, *asked, TABLE_OWNER) as engine, reading(engine) as connection:
         absences, parked = last_absences(connection), count_by(connection, tables.parked.c.division)
@@ -46,7 +49,11 @@ def read_status(deployment: Deployment, now: dt.datetime) -> Status:
                 parked_events=parked[division],
                 alerts=[
                     alert.message
-                    for alert in (*open_alerts(connection, division), *feed_alerts(connection, division))
+                    for alert in (
+                        *open_alerts(connection, division),
+                        *feed_alerts(connection, division),
+                        *delivery_alerts(Store(connection, division, now)),
+                    )
                 ],
             )
             for division in sorted({*queries.divisions(connection), *absences, *parked})

@@ -51,6 +51,10 @@ class Editions(Generic[E]):
     def divisions(self, connection: sa.Connection) -> list[str]:
         return self._shelf.divisions(connection)
 
+    def all(self, store: Store) -> list[E]:
+        """By effective date, then as they were sent."""
+        return [each.edition for each in self._shelf.all(store)]
+
     def in_force(self, store: Store, day: dt.date) -> Shelved[E] | None:
         keys = self._shelf.keys(store)
         return self._shelf.get(store, key_in_force(keys, day)) if keys else None

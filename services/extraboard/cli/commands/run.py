@@ -1,17 +1,13 @@
-"""`run` and `import`: start the live system, and feed it files."""
+"""`run`: start the live system."""
 
-import datetime as dt
 import os
 import sys
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from extraboard.cli.live import DataDir, show_report
-from extraboard.cli.output import JsonFlag, print_json, progress, say
-from extraboard.domain.errors import InputError
+from extraboard.cli.live import DataDir
 from extraboard.services.wiring import NAMES
 
 app = typer.Typer()
@@ -62,51 +58,3 @@ def run(
         os.execv(sys.executable, [sys.executable, *sys.orig_argv[1:]])  # a stalled Faust cannot be stopped
     if deployment.kafka_brokers:
         os._exit(0)  # Python would wait for a transaction that hangs in Faust's thread pool
-
-
-@app.command("import", rich_help_panel="Live system")
-def import_(
-    path: Annotated[Path, typer.Argument(help="A division folder, or one file of absences or reserves.")],
-    division: Annotated[
-        str | None, typer.Option(metavar="ID", help="Needed for one file when there are several divisions.")
-    ] = None,
-    data_dir: DataDir = None,
-    as_json: JsonFlag = False,
-) -> None:
-    """Send a division folder, or one file, to the live system. Sending it twice changes nothing.
-
-    Example: extraboard import north --data-dir live
-    """
-    from extraboard.feeds.importing import import_file, import_folder
-    from extraboard.runtime.deployment import Deployment
-    from extraboard.runtime.sending import send
-
-    deployment, now = Deployment.read(data_dir=data_dir), dt.datetime.now(dt.UTC)
-    if not path.exists():
-        raise InputError(f"{path}: no such file or folder")
-    with progress("Reading") as advance:
-        if path.is_dir():
-            shipment = import_folder(path, now, advance, division)
-        else:
-            from extraboard.live.settings_lookup import find_division
-
-            shipment = import_file(path, *find_division(deployment, division, now), now, advance)
-    with progress("Sending") as advance:
-        send(deployment, shipment.events, advance)
-
-    if as_json:
-        files = [
-            asdict(each) | {"rejected": [row._asdict() for row in each.rejected]} for each in shipment.reports
-        ]
-        print_json({"division": shipment.division, "events": len(shipment.events), "files": files})
-        return
-    for report in shipment.reports:
-        show_report(report)
-    place = (
-        "Kafka"
-        if deployment.kafka_brokers
-        else "PostgreSQL"
-        if deployment.database_url
-        else deployment.data_dir
-    )
-    say(f"Sent {len(shipment.events):,} events of {shipment.division} to {place} for `extraboard run`.")

@@ -1,11 +1,12 @@
 """Which days the deliveries vouch for, and which they leave in doubt. Unknown is not zero."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 from extraboard.domain.calendar import DAY, Calendar
 from extraboard.domain.records.delivery import Delivery, DeliveryRecord
 from extraboard.domain.records.log import DeliveryLog
-from extraboard.domain.stretches import Stretch, Stretches, merge, minus, through
+from extraboard.domain.stretches import Stretch, Stretches, holds, merge, minus, through
 from extraboard.domain.workload import ALWAYS_KNOWN, day_at
 
 
@@ -20,16 +21,31 @@ def signs_of_life(calendar: Calendar, starts: float, declared: float, sent: floa
     return [(day, day) for day in ((declared_on, own) if (own - declared_on).days <= 1 else (declared_on,))]
 
 
-def vouched(records: Iterable[DeliveryRecord], log: DeliveryLog, calendar: Calendar) -> Stretches:
-    stretches: list[Stretch] = []
+def vouched(
+    records: Iterable[DeliveryRecord], log: DeliveryLog, calendar: Calendar
+) -> tuple[Stretches, Stretches]:
+    """The days that these deliveries vouch for, and those of them on which a feed was heard."""
+    listed: list[Stretch] = []
+    heard: list[Stretch] = []
     for record in records:
         delivery = record.delivery
         if log.counts(delivery) and record.complete and not delivery.fault:
             later = log.successors(delivery)
             if not any(each.whole for each in later):
-                said = merge([*through(delivery.vouches, calendar.day_of(delivery.time)), *record.heard])
-                stretches += minus(said, merge(days for each in later for days in each.covers))
-    return merge(stretches)
+                taken = merge(days for each in later for days in each.covers)
+                listed += minus(through(delivery.vouches, calendar.day_of(delivery.time)), taken)
+                heard += minus(record.heard, taken)
+    return merge(listed + heard), merge(heard)
+
+
+def bridged(days: Stretches, heard: Stretches, longest: int) -> Stretches:
+    """A short silence was a quiet spell, once a feed has spoken again. A missing sheet stays missing."""
+    quiet = [
+        (one[1], other[0])
+        for one, other in pairwise(days)
+        if (other[0] - one[1]).days <= longest + 1 and holds(heard, other[0])
+    ]
+    return merge([*days, *quiet])
 
 
 def open_faults(log: DeliveryLog, calendar: Calendar) -> list[tuple[Delivery, Stretches]]:

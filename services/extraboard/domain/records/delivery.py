@@ -71,6 +71,17 @@ class Delivery(Record):
     def title(self) -> str:
         return self.name or self.source or "earlier records"
 
+    @property
+    def summary(self) -> str:
+        """What it is, in a few words."""
+        special = {
+            "undo": f"undo of {self.undoes}",
+            "afresh": "fresh start",
+            "hand": "entry by hand" if self.source == BY_HAND else f"correction to {self.title}",
+            "earlier": self.title,
+        }
+        return special.get(self.kind, f"{self.kind}, {self.title}")
+
 
 class RowCounts(Record):
     """Of absences, or of the reserves in a roster."""

@@ -37,7 +37,7 @@ def take_delivery(store: Store, event: Event[DeliveryMade]) -> Iterator[Data]:
         division = known.with_more(store, before, [record])
     division = save(store, division, unnamed_before=expiry.reopened(division, booking.revisions))
     yield from _reshape(store, division, booking)
-    if (division.heard, division.doubted) != (before.heard, before.doubted):
+    if (division.heard, division.alive, division.doubted) != (before.heard, before.alive, before.doubted):
         yield from known.settled(store, division)
     if delivery.undoes:
         yield from rosters.after_undo(store, division, event.data)

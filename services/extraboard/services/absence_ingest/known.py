@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable, Iterator
 
-from extraboard.domain.records.days import open_faults, vouched
+from extraboard.domain.records.days import bridged, open_faults, vouched
 from extraboard.domain.records.delivery import Delivery, DeliveryRecord
 from extraboard.domain.stretches import Stretches, merge, minus, spelled, through, without
 from extraboard.events.alerts import AlertChange, AlertCleared, AlertRaised
@@ -13,9 +13,8 @@ from extraboard.services.absence_ingest.tables import REGISTER, IngestState
 
 
 def known_days(division: IngestState, last: dt.date) -> Stretches:
-    """A short silence was a quiet spell, once the feed has spoken again. A refused delivery was not."""
     settings = division.settings
-    heard = through(merge(division.heard, bridging=settings.silent_after_days - 1), last)
+    heard = through(bridged(division.heard, _alive(division), settings.silent_after_days - 1), last)
     return without(minus(heard, division.doubted), settings.unknown_days)
 
 
@@ -39,8 +38,10 @@ def settled(store: Store, division: IngestState) -> Iterator[HistorySettled]:
 
 def with_more(store: Store, division: IngestState, records: Iterable[DeliveryRecord]) -> IngestState:
     """After deliveries that can only add to the days known."""
-    more = vouched(records, REGISTER.log(store), division.settings.calendar)
-    return division.model_copy(update={"heard": merge([*division.heard, *more])})
+    more, alive = vouched(records, REGISTER.log(store), division.settings.calendar)
+    return division.model_copy(
+        update={"heard": merge(division.heard + more), "alive": merge(_alive(division) + alive)}
+    )
 
 
 def reviewed(store: Store, division: IngestState) -> tuple[IngestState, list[AlertChange]]:
@@ -71,9 +72,15 @@ def reviewed(store: Store, division: IngestState) -> tuple[IngestState, list[Ale
         if alert not in alerts
     ]
     changes += [alert for alert in alerts if alert not in division.alerts]
-    heard = vouched(log.records.values(), log, calendar)
+    heard, alive = vouched(log.records.values(), log, calendar)
     doubted = merge(days for _, each in faults for days in each)
-    return division.model_copy(update={"heard": heard, "doubted": doubted, "alerts": alerts}), changes
+    return division.model_copy(
+        update={"heard": heard, "alive": alive, "doubted": doubted, "alerts": alerts}
+    ), changes
+
+
+def _alive(division: IngestState) -> Stretches:
+    return division.heard if division.alive is None else division.alive
 
 
 def _message(faulty: Delivery, unknown: Stretches) -> str:
@@ -82,5 +89,5 @@ def _message(faulty: Delivery, unknown: Stretches) -> str:
         return f"{cause}. It is delivery {faulty.id}."
     return (
         f"{cause}. Unknown until their absences are delivered: {spelled(unknown)}. "
-        f"If there were none, undo delivery {faulty.id}."
+        f"To dismiss this, undo delivery {faulty.id}."
     )

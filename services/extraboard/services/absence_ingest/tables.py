@@ -25,6 +25,8 @@ class IngestState(Record):
     """How many events have been taken. It numbers what is emitted."""
     heard: Stretches = ()
     """The days that the deliveries vouch for."""
+    alive: Stretches | None = None
+    """Those of them on which a feed was heard. None in a store from before deliveries, which means all."""
     doubted: Stretches = ()
     """The days that faulty deliveries leave unknown."""
     alerts: tuple[AlertRaised, ...] = ()

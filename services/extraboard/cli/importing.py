@@ -1,0 +1,112 @@
+"""Holds an import against what is on record, and says what a person should know of it."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from extraboard.cli import dispatching, records
+from extraboard.domain.errors import InputError, NoResult
+from extraboard.domain.records.delivery import FOLDER, Delivery
+from extraboard.domain.records.rosters import roster_change
+from extraboard.events.divisions import RosterUpdated
+from extraboard.feeds.importing import Shipment, unspent
+from extraboard.feeds.records.corrections import Signature
+from extraboard.feeds.records.history import delivery_status, roster_in_force
+from extraboard.feeds.records.preview import ChangePreview
+from extraboard.live.records import LiveRecord, is_within_reach, live_record
+from extraboard.runtime.deployment import Deployment
+
+_MOST_ROWS_COMPARED = 100_000
+_SAID_BY_THE_READER = ("stray_date",)
+
+
+class Compared(NamedTuple):
+    shipment: Shipment
+    seen: ChangePreview | None
+    notes: list[str]
+    warnings: list[str]
+
+
+def signed(author: str | None, reason: str) -> dict[str, str]:
+    """An import that a timer starts may have neither."""
+    try:
+        author = dispatching.author(author)
+    except InputError:
+        if author:
+            raise
+    Signature(author or "-", reason.strip() or "-", dt.datetime.now(dt.UTC))  # which checks them
+    return {"author": author or "", "reason": reason.strip()}
+
+
+def sources_of(deliveries: Sequence[str], data_dir: Path | None, division: str) -> list[str]:
+    if not deliveries:
+        return []
+    with records.opened(data_dir, division) as record:
+        return [record.register.find(record.store, id_).delivery.source for id_ in deliveries]
+
+
+def compared(shipment: Shipment, deployment: Deployment, now: dt.datetime) -> Compared:
+    """With Kafka, an import needs no database, and without one it is simply sent."""
+    if is_within_reach(deployment):
+        with suppress(NoResult), live_record(deployment, shipment.division, now) as record:
+            if record:
+                return _against(record, shipment)
+    return Compared(shipment, None, [], [f"{each.fault}." for each in shipment.deliveries if each.fault])
+
+
+def _against(record: LiveRecord, shipment: Shipment) -> Compared:
+    shipment = unspent(_without_superseded_roster(record, shipment), record.register, record.store)
+    log, notes = record.register.log(record.store), []
+    for each in shipment.repeats:
+        status = delivery_status(log, each)
+        notes.append(
+            f"{each.delivery.title} is on record as delivery {each.delivery.id}{status and ', '}{status}."
+        )
+    warnings = list(_of_the_roster(record, shipment))
+    delivery = next((each for each in shipment.deliveries if each.holds == "absences"), None)
+    if not delivery or not shipment.absences or len(shipment.absences.rows) > _MOST_ROWS_COMPARED:
+        return Compared(shipment, None, notes, warnings)
+    seen = record.preview(shipment.events, shipment.absences)
+    warnings += [each.message for each in seen.surprises if each.kind not in _SAID_BY_THE_READER]
+    return Compared(shipment, seen, notes, [*warnings, *_of_overlaps(delivery, seen)])
+
+
+def _without_superseded_roster(record: LiveRecord, shipment: Shipment) -> Shipment:
+    """A folder's roster that came before rosters were on record is a repeat too, if another has followed."""
+    rosters = record.register.rosters(record.store)
+    for event in shipment.events:
+        roster = event.data
+        if isinstance(roster, RosterUpdated) and roster.delivery and roster.delivery.source == FOLDER:
+            earlier = (
+                [] if any(each.delivery.source == FOLDER for each in rosters) else record.earlier_rosters()
+            )
+            if roster.reserves in earlier and (rosters or roster.reserves != earlier[-1]):
+                return replace(shipment, events=[each for each in shipment.events if each is not event])
+    return shipment
+
+
+def _of_the_roster(record: LiveRecord, shipment: Shipment) -> Iterator[str]:
+    in_force = roster_in_force(record.register, record.store, record.today)
+    for roster in (each.data for each in shipment.events if isinstance(each.data, RosterUpdated)):
+        before = record.roster(in_force.delivery.id) if in_force else record.earlier_roster() or ()
+        if roster.delivery and (losses := roster_change(before, roster.reserves).losses):
+            yield f"{' '.join(losses)} If that is wrong: extraboard undo {roster.delivery.id} --reason ..."
+
+
+def _of_overlaps(delivery: Delivery, seen: ChangePreview) -> Iterator[str]:
+    """Only what it was not told to replace."""
+    others = [each for each in seen.overlaps if not {each.source, each.name} & set(delivery.replaces)]
+    if not others or delivery.source == FOLDER:
+        return
+    if earlier := next((each for each in others if delivery.name in (each.source, each.name)), None):
+        cure = "--replace"
+    else:
+        earlier = others[0]
+        cure = f"--in-place-of {earlier.id} (--replace is for a file of the same name)"
+    yield (
+        f"{delivery.name} was added to delivery {earlier.id} ({earlier.summary}), which has absences on the "
+        f"same days. If it is a corrected version of that, import it again with {cure}."
+    )
