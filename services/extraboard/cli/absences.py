@@ -18,6 +18,8 @@ from extraboard.live.records import LiveRecord
 from extraboard.services.absence_ingest.known import known_days
 from extraboard.services.absence_ingest.tables import state_of
 
+_SHORTEST_BEGINNING = 6
+"""Of a made id. Any fewer characters might be a mistyped id of the file's own."""
 _HEADERS = "Id", "Employee", "Run", "Start", "End", "Declared", "Source", "Delivery"
 
 
@@ -90,7 +92,10 @@ def times_of(
 
 
 def _with_id(record: LiveRecord, id_: str, day: dt.date | None) -> list[Revision]:
-    found = record.register.with_ids(record.store, [id_])
+    register, store = record.register, record.store
+    if not (found := register.with_ids(store, [id_])) and len(id_) >= _SHORTEST_BEGINNING:
+        found = register.select(store, register.revisions.c.absence.startswith(id_, autoescape=True))
+        found = found if len({each.absence for each in found}) == 1 else []
     return [
         each for each in found if not day or (each.starts and day_at(record.calendar, each.starts) == day)
     ]

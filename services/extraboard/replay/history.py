@@ -1,11 +1,14 @@
 """Plays a division's history, day by day, and resumes where a data folder left off."""
 
 import datetime as dt
+import shutil
+import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from extraboard.domain.calendar import DAY, cutoff_day, days_between
 from extraboard.domain.errors import InputError
+from extraboard.domain.workload import day_at
 from extraboard.feeds.folder import DivisionFolder
 from extraboard.replay import marker
 from extraboard.replay.outcome import HorizonOutcome, outcome_of
@@ -32,16 +35,16 @@ def replay(
     """Every markup from `first_horizon`, which is always made, to the one that holds the last absence.
 
     No day after `until` is played, though what has been declared for those days is known.
+    Nothing is scored from today on, and a data folder stays at the end of yesterday.
     """
     calendar = folder.settings.calendar
     starts = [absence.start.timestamp() for absence in folder.standing]
-    days = [calendar.day_of(dt.datetime.fromtimestamp(pick(starts), dt.UTC)) for pick in (min, max) if starts]
+    days = [day_at(calendar, pick(starts)) for pick in (min, max) if starts]
     if days and folder.covered:  # a stray row begins no history
         days[0] = max(days[0], folder.covered[0])
     script = Script(folder, calendar.first_horizon, (days[0], days[1]) if days else None)
     today = calendar.day_of(now)
-    # Vacations ahead do not make the future a run of zeros.
-    if days and today <= days[1] and not script.goes_past(today):
+    if days and today <= days[1]:  # vacations ahead do not make the future a run of zeros
         script = Script(folder, calendar.first_horizon, (days[0], today - DAY), today)
     last_day = max([script.first_day, *(min(day, until) for day in days)])
     if last_day - script.first_day > LONGEST_REPLAY_YEARS * 366 * DAY:
@@ -49,9 +52,21 @@ def replay(
             f"a replay covers at most {LONGEST_REPLAY_YEARS} years, but first_horizon is "
             f"{calendar.first_horizon} and the last absence is on {last_day}; correct one of them"
         )
+    last_kept = max(script.first_day, min(last_day, today - DAY))
+    if data_dir is None or last_kept == last_day:
+        return _play_through(script, last_day, data_dir, kafka, progress)
+    _play_through(script, last_kept, data_dir, kafka, progress)
+    with tempfile.TemporaryDirectory(prefix="extraboard-") as scratch:  # for the markups still to come
+        ahead = shutil.copytree(data_dir, Path(scratch) / "ahead")
+        return _play_through(script, last_day, ahead, kafka, progress)
+
+
+def _play_through(
+    script: Script, last_day: dt.date, data_dir: Path | None, kafka: str | None, progress: Progress | None
+) -> list[HorizonOutcome]:
+    folder, calendar = script.folder, script.calendar
     ends = calendar.end_of(last_day)
     marked = marker.claim(data_dir, ends) if data_dir else None
-
     with simulation(data_dir, kafka) as system:
         closed = _closed_through(system, script)
         if closed is None:

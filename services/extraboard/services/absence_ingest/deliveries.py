@@ -19,6 +19,8 @@ from extraboard.services.absence_ingest.shaping import days_affected
 from extraboard.services.absence_ingest.tables import REGISTER, IngestState, save, state_of
 
 _OURS = "/extraboard/"
+_REPLAY = "/extraboard/replay"
+"""It plays a file, and says for itself which days that vouches for."""
 _BEFORE_DELIVERIES = ("/extraboard/import", "/extraboard/feeds")
 """Their single reports were sent by the first release, and may still have been on their way."""
 
@@ -60,7 +62,7 @@ def take_notices(store: Store, events: Sequence[Event[Notice]]) -> Iterator[Data
         signs = {
             day for r in rows if r.starts for day in signs_of_life(calendar, r.starts, r.declared, r.sent)
         }
-        booking.update(record, heard=merge([*record.heard, *signs]))
+        booking.update(record, heard=merge([*record.heard, *(() if source == _REPLAY else signs)]))
     booking.enter(arrivals)
     yield from copies.put(store, booking.records.values(), booking.revisions)
     division = known.with_more(store, division, booking.records.values())
