@@ -45,7 +45,10 @@ def absences_among(words: Sequence[Word]) -> list[list[Word]]:
         return list(groups.values())
 
     by_content = {word.said.content: word for word in words}
-    reports = [word for word in words if word.counts and word.day and not word.said.corrects]
+    # What a person corrected shows which absence they meant, even once its own delivery is undone.
+    corrected = {word.said.corrects for word in words if word.counts}
+    reports = [word for word in words if word.day and not word.said.corrects]
+    reports = [word for word in reports if word.counts or word.said.content in corrected]
     reports.sort(key=lambda word: (word.said.starts, word.said.content))
 
     def evidence() -> Pairs:
