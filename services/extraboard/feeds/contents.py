@@ -7,11 +7,14 @@ from pathlib import Path
 from extraboard.domain.errors import InputError
 from extraboard.domain.roster import Reserve
 from extraboard.events.absences import CancellationsReported, VacanciesListed
+from extraboard.events.lineups import PinsListed
 from extraboard.events.triggers import MarkupPosted
 from extraboard.feeds import layouts
 from extraboard.feeds.absences.reading import AbsenceReader, Reading
 from extraboard.feeds.daily import read_cancellations, read_vacancies
 from extraboard.feeds.division import Division
+from extraboard.feeds.finishes import Finish, read_finishes
+from extraboard.feeds.pins import read_pins
 from extraboard.feeds.posted import read_posted
 from extraboard.feeds.report import Report
 from extraboard.feeds.reserves import read_reserves
@@ -31,6 +34,8 @@ class Contents:
     vacancies: VacanciesListed | None = None
     cancellations: CancellationsReported | None = None
     posted: list[MarkupPosted] = field(default_factory=list)
+    pins: PinsListed | None = None
+    finishes: list[Finish] = field(default_factory=list)
     reports: dict[str, Report] = field(default_factory=dict)
     """By kind of file."""
     paths: dict[str, Path] = field(default_factory=dict)
@@ -67,6 +72,10 @@ class Contents:
                 self.cancellations = read_cancellations(table, division, self.now)
             case layouts.POSTED_MARKUPS:
                 self.posted = read_posted(table, division)
+            case layouts.PINS:
+                self.pins = read_pins(table, division, self.reserves)
+            case layouts.FINISHES:
+                self.finishes = read_finishes(table, division, self.reserves)
         report = self.reports[layout.kind] = table.report
         has_filters = table.mapping.only or table.mapping.skip
         if has_filters and report.records.filtered and not report.records.accepted:

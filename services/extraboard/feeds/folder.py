@@ -6,18 +6,20 @@ from pathlib import Path
 
 from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Settings
-from extraboard.domain.stretches import Stretch
+from extraboard.domain.stretches import Stretch, Stretches
 from extraboard.events.absences import (
     AbsenceReported,
     AbsenceRetracted,
     CancellationsReported,
     VacanciesListed,
 )
+from extraboard.events.lineups import PinsListed
 from extraboard.events.triggers import MarkupPosted
 from extraboard.feeds.absences.notices import Notices, notices_of
 from extraboard.feeds.contents import read_contents
 from extraboard.feeds.division import load_division
-from extraboard.feeds.layouts import ABSENCES
+from extraboard.feeds.finishes import Finish
+from extraboard.feeds.layouts import ABSENCES, FINISHES, PINS
 from extraboard.feeds.report import Records, Rejection, Report
 from extraboard.feeds.tables.table import Progress
 
@@ -41,11 +43,16 @@ class DivisionFolder:
     """The first and last operating day for which the absences are complete."""
     withdrawals: list[AbsenceReported | AbsenceRetracted] = field(default_factory=list)
     """Work that was open for a time and is no longer: its reports and their retractions."""
+    coverage: Stretches = ()
+    """The same days as `covered`, less any long gaps."""
+    pins: PinsListed | None = None
+    finishes: list[Finish] = field(default_factory=list)
 
 
 def read_division(path: Path, now: dt.datetime, progress: Progress | None = None) -> DivisionFolder:
     division = load_division(path)
     contents = read_contents(division, now, progress)
+    contents.add_files(PINS, FINISHES)
     reading = contents.absences
     notices = notices_of(reading, division.id) if reading else Notices()
     report = contents.reports.pop(ABSENCES.kind, Report(ABSENCES.kind))
@@ -67,4 +74,7 @@ def read_division(path: Path, now: dt.datetime, progress: Progress | None = None
         posted=contents.posted,
         covered=reading.covered() if reading else None,
         withdrawals=notices.withdrawals,
+        coverage=reading.coverage() if reading else (),
+        pins=contents.pins,
+        finishes=contents.finishes,
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from extraboard.domain.calendar import DAY
+from extraboard.domain.errors import InputError
 from extraboard.domain.records.delivery import FOLDER, Delivery, DeliveryRecord, delivery_id
 from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Settings
@@ -92,6 +93,8 @@ def import_file(
     if (beside := path.parent / SETTINGS_FILE).is_file():
         contents.division = replace(load_division(path.parent), id=division, settings=settings)
     layout = kind_of(path, source, contents.division)
+    if layout in (layouts.FINISHES, layouts.PINS):
+        raise InputError(f"{path.name} is only for `extraboard lineup`; the live system keeps its own hours")
     if layout is layouts.ABSENCES and contents.division.feeds.absences.reserves_from_roster:
         contents.add_files(layouts.RESERVES)
     contents.add(layout, source, progress).check_usable()

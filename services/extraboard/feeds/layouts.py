@@ -132,4 +132,33 @@ POSTED_MARKUPS = Layout(
     ({"horizon_start", "id", "pattern"},),
     person="id",
 )
-LAYOUTS = {each.kind: each for each in (ABSENCES, RESERVES, OPEN_DUTIES, CANCELLATIONS, POSTED_MARKUPS)}
+PINS = Layout(
+    "pins",
+    {
+        "id": _RESERVE,
+        "first_day": _TIMES["date"],
+        "last_day": _TIMES["end_date"],
+        "run": _names("run duty", _NUMBER),
+        "absence": _names("absence", "id no number"),
+        "start": _names("from fromtime starttime earliest"),
+        "end": _names("to totime endtime latest until"),
+        "override": _names("overrides force"),
+        "division": _DIVISION,
+    },
+    ({"id", "first_day"},),
+    person="id",
+)
+FINISHES = Layout(
+    "finishes",
+    {
+        "id": _RESERVE,
+        "finished_at": _names("finished finish released release signoff signedoff end", "- at time"),
+        "division": _DIVISION,
+    },
+    ({"id", "finished_at"},),
+    person="id",
+)
+LAYOUTS = {
+    each.kind: each
+    for each in (ABSENCES, RESERVES, OPEN_DUTIES, CANCELLATIONS, POSTED_MARKUPS, PINS, FINISHES)
+}

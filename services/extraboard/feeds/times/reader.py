@@ -28,6 +28,7 @@ _DATE_COLUMNS = (
     "end",
     "declared_at",
     "horizon_start",
+    "finished_at",
     "first_day",
     "last_day",
     "seniority",

@@ -1,0 +1,1 @@
+"""Lineups from a division folder's files, with no server."""

@@ -1,0 +1,59 @@
+"""Who is rostered on each day: by the markup that the garage posted, or else by ours."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from extraboard.domain.calendar import DAY, cutoff_day, days_between, weekday
+from extraboard.domain.patterns import parse_pattern
+from extraboard.domain.roster import Reserve, by_seniority
+from extraboard.feeds.folder import DivisionFolder
+from extraboard.planning.lineup.dispatch import DayBoard
+
+
+class DaysOff(NamedTuple):
+    """The markup of one horizon."""
+
+    assignment: Mapping[str, str]
+    is_posted: bool
+
+
+def days_off(folder: DivisionFolder, dates: Sequence[dt.date], now: dt.datetime) -> dict[dt.date, DaysOff]:
+    """By horizon. The day after bears on the last day's rest, but never starts a solve by itself."""
+    calendar = folder.settings.calendar
+    found = {each.horizon_start: DaysOff(each.assignment, is_posted=True) for each in folder.posted}
+    if lacking := {calendar.horizon_of(date) for date in dates} - found.keys():
+        if calendar.horizon_of(dates[-1]) in lacking:
+            lacking |= {calendar.horizon_of(dates[-1] + DAY)} - found.keys()
+        ours = _our_markups(folder, sorted(lacking), now)
+        found |= {start: DaysOff(assignment, is_posted=False) for start, assignment in ours.items()}
+    return found
+
+
+def board_on(date: dt.date, roster: Sequence[Reserve], assignment: Mapping[str, str]) -> DayBoard:
+    """Whoever the markup leaves out is off the board, as in the live system."""
+    everyone = [each.id for each in by_seniority(roster) if each.id in assignment and each.employed_on(date)]
+    rostered = (id_ for id_ in everyone if parse_pattern(assignment[id_]).works(weekday(date)))
+    return DayBoard(tuple(rostered), tuple(everyone))
+
+
+def _our_markups(
+    folder: DivisionFolder, horizons: list[dt.date], now: dt.datetime
+) -> dict[dt.date, Mapping[str, str]]:
+    """The first is the one that `markup` gives, and each later one follows from those before."""
+    from extraboard.replay.history import load_history, play  # with posted markups, no service is loaded
+    from extraboard.replay.one_horizon import one_horizon
+    from extraboard.replay.outcome import outcome_of
+    from extraboard.replay.script import Script
+    from extraboard.replay.simulation import simulation
+
+    no_lineups = folder.settings.lineup.model_copy(update={"method": "none"})
+    folder = replace(folder, settings=folder.settings.model_copy(update={"lineup": no_lineups}))
+    if len(horizons) == 1:
+        return {horizons[0]: one_horizon(folder, now, horizons[0]).markup.assignment}
+    script = Script(folder, horizons[0], folder.covered)
+    with simulation() as system:
+        load_history(system, script, script.first_day)
+        list(play(system, script, days_between(script.first_day, cutoff_day(horizons[-1]))))
+        return {start: outcome_of(system.engine, folder.id, start).markup.assignment for start in horizons}
