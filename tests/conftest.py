@@ -85,3 +85,13 @@ def garage(tmp_path):
     opened = open_folder(tmp_path / "garage", durable=False)
     yield Garage(opened)
     opened.dispose()
+
+
+@pytest.fixture
+def office(tmp_path):
+    """absence-ingest alone, on SQLite, with a clerk's ways to feed it."""
+    from tests.support.office import Office
+
+    opened = open_folder(tmp_path / "office", durable=False)
+    yield Office(opened)
+    opened.dispose()

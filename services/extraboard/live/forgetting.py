@@ -21,7 +21,10 @@ def forget_division(deployment: Deployment, division: str, now: dt.datetime) -> 
             for name, service in sorted(wiring.SERVICES.items())
         }
         if division in queries.divisions(connection):
-            raise InputError(f"{division!r} has settings; only a division without them can be forgotten")
+            raise InputError(
+                f"{division!r} has settings; only a division without them can be forgotten. "
+                "To set its absences aside, use `extraboard afresh`"
+            )
         if not inbox.forget_division(connection, division):
             raise InputError(f"{division!r} is not a division; see `extraboard status`")
         for name, store in stores.items():

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from extraboard.domain.records.delivery import EARLIER
-from extraboard.domain.records.revision import Revision
+from extraboard.domain.records.revision import Revision, numbers_in
 from extraboard.domain.records.words import Word
 from extraboard.domain.stretches import holds
 
@@ -52,12 +52,21 @@ def absences_among(words: Sequence[Word]) -> list[list[Word]]:
     reports.sort(key=lambda word: (word.said.starts, word.said.content))
 
     def evidence() -> Pairs:
+        yield from _listed_together([word for word in words if word.counts and word.delivery.sheet])
         yield from _overlapping(reports)
         yield from _moved([word for word in reports if word.delivery.sheet])
         yield from _continued(reports)
         yield from ((by_content[w.said.corrects], w) for w in words if w.said.corrects in by_content)
 
     return join(_retracted(join(evidence())))
+
+
+def _listed_together(sheets: Sequence[Word]) -> Pairs:
+    """Within one file, rows with one id are revisions, whatever their days."""
+    first: dict[tuple[str, int], Word] = {}
+    for word in sheets:
+        for number in numbers_in(word.said.deliveries):
+            yield first.setdefault((word.said.source, number), word), word
 
 
 def _overlapping(reports: Sequence[Word]) -> Pairs:
@@ -84,7 +93,7 @@ def _moved(sheets: Sequence[Word]) -> Pairs:
         for earlier in covered + strays:
             if earlier.said.source != later.said.source or earlier.sent > later.sent:
                 continue
-            if earlier.delivery is not later.delivery and (later.delivery.id, earlier.day) in kept:
+            if (later.delivery.id, earlier.day) in kept:
                 continue
             same_days = later.day is not None and holds(earlier.delivery.covers, later.day)
             named = later.said.employee not in (None, later.said.absence)

@@ -12,6 +12,7 @@ from extraboard.runtime.service import Store
 from extraboard.services.absence_ingest import copies, known
 from extraboard.services.absence_ingest.tables import COPIES, DIVISIONS, REGISTER, ROSTERS, IngestState, save
 
+_EARLIER_ID = "old-roster"
 _MOMENT = dt.timedelta(microseconds=1)
 _LONG_AGO = dt.datetime(2000, 1, 1, tzinfo=dt.UTC)
 
@@ -42,8 +43,8 @@ def take_roster(store: Store, event: Event[RosterUpdated]) -> Iterator[Data]:
 def after_undo(store: Store, division: IngestState, made: DeliveryMade) -> Iterator[Data]:
     if made.delivery.holds != "roster":
         return
-    if made.earlier_roster is not None and ROSTERS.get(store, "earlier-roster") is None:
-        earlier = Delivery(id="earlier-roster", kind="earlier", source=EARLIER, time=_LONG_AGO)
+    if made.earlier_roster is not None and ROSTERS.get(store, _EARLIER_ID) is None:
+        earlier = Delivery(id=_EARLIER_ID, kind="earlier", source=EARLIER, time=_LONG_AGO)
         said = RosterUpdated(
             division=store.division, effective_from=_LONG_AGO.date(), reserves=made.earlier_roster
         )

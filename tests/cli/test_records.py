@@ -1,0 +1,110 @@
+"""The record on the command line. No service runs, so each command also has to see what still waits."""
+
+import pytest
+
+from tests.support.commands import extraboard
+from tests.support.office import MONDAY, TUESDAY, sheet
+
+SETTINGS = 'name = "North"\ntimezone = "America/Chicago"\nfirst_horizon = 2026-01-04\n'
+WHY = "--reason", "A mistake"
+
+
+@pytest.fixture
+def north(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (folder := tmp_path / "north").mkdir()
+    (folder / "division.toml").write_text(SETTINGS)
+    (folder / "reserves.csv").write_text("id,name\nR1,Ana\nR2,Bo\n")
+    rows = [f"1,E1,{MONDAY} 06:00,{MONDAY} 14:00,N", f"2,E2,{MONDAY} 06:00,{MONDAY} 10:00,S"]
+    (folder / "absences.csv").write_text(sheet(*rows, header="id,employee,start,end,garage"))
+    ask("import", "north")
+    return folder
+
+
+def ask(*arguments):
+    return extraboard(*arguments, "--json").json
+
+
+def hours(day=MONDAY):
+    return ask("absences", day)["hours"]
+
+
+def send(folder, name, *rows, flags=()):
+    (folder.parent / name).write_text(sheet(*rows))
+    return ask("import", name, *flags)
+
+
+def test_a_file_adds_and_says_when_replacing_is_probably_meant(north):
+    assert hours(TUESDAY) is None
+    first = send(north, "tue.csv", ("", "", TUESDAY, 8))
+    assert first["warnings"] == []
+    assert "with --replace" in send(north, "tue.csv", ("", "", TUESDAY, 5))["warnings"][0]
+    assert ask("import", "tue.csv", "--replace")["hours"] == [
+        {"date": str(TUESDAY), "before": 13, "after": 5}
+    ]
+    assert ask("import", "tue.csv", "--replace")["deliveries"] == []
+
+    assert "--in-place-of" in send(north, "mended.csv", ("", "", TUESDAY, 2))["warnings"][0]
+    ask("import", "mended.csv", "--in-place-of", first["deliveries"][0][:6])
+    assert (hours(TUESDAY), hours()) == (2, 12)
+
+
+def test_a_folder_s_file_is_its_whole_record(north):
+    send(north, "tue.csv", ("9", "E9", TUESDAY, 8))
+    (north / "division.toml").write_text(SETTINGS + 'absences.only = { garage = ["N"] }\n')
+    assert ask("import", "north")["absences"] == {"new": 0, "changed": 0, "unchanged": 1, "withdrawn": 1}
+    assert (hours(), hours(TUESDAY)) == (8, 8)
+
+
+def test_importing_a_folder_again_reverses_nothing_that_a_person_did(north):
+    (north.parent / "roster.csv").write_text("id,seniority\nR1,1\n")
+    uploaded = ask("import", "roster.csv")
+    assert "leave the board: R2" in uploaded["warnings"][0]
+    ask("correct", "2", "--withdraw", *WHY)
+    (north / "division.toml").write_text(SETTINGS + "rules.max_consecutive_days = 7\n")
+    for name in ("reserves.csv", "absences.csv"):
+        (north / name).touch()
+    assert ask("import", "north")["deliveries"] == []
+    assert (ask("deliveries")["roster"], hours()) == (uploaded["deliveries"][0], 8)
+
+    ask("undo", uploaded["deliveries"][0], *WHY)
+    assert "only roster" in extraboard("undo", ask("deliveries")["roster"], *WHY).err
+
+
+def test_an_absence_is_added_edited_and_withdrawn_under_a_name(north):
+    ask("correct", "--add", "--start", f"{MONDAY} 22:00", "--end", "01:00", "--employee", "E5", *WHY)
+    ask("correct", "1", "--start", "07:00", "--declared", "21:30", "--author", "Ana", *WHY)
+    gone = ask("correct", "2", "--withdraw", *WHY)
+    edited, added = ask("absences", MONDAY)["absences"]
+    assert (edited["declared_at"][:16], added["source"], hours()) == ("2026-01-04T21:30", "by hand", 10)
+    last = ask("absences", "--history", "1")["history"][-1]
+    assert (last["author"], last["reason"], last["status"]) == ("Ana", "A mistake", "stands")
+    ask("undo", gone["delivery"], *WHY)
+    assert "14.0 hours" in extraboard("absences", MONDAY).out
+    assert "undone by" in extraboard("deliveries").out
+
+
+def test_after_a_fresh_start_the_same_folder_can_be_imported(north):
+    ask("afresh", *WHY)
+    assert hours() is None
+    ask("import", "north")
+    assert hours() == 12
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        (("undo", "zz", *WHY), "not a delivery's id"),
+        (("undo", "%", *WHY), "not a delivery's id"),
+        (("afresh", "--reason", " "), "reason: give one"),
+        (("correct", "7", "--withdraw", *WHY), "no such absence"),
+        (("correct", "1", *WHY), "what to change"),
+        (("correct", "1", "--end", "noon", *WHY), "--end: 'noon' is not a time"),
+        (("correct", "1", "--start", "15:00", *WHY), "end is not after start"),
+        (("correct", "--add", "--start", "06:00", "--end", "14:00", *WHY), "give the day too"),
+        (("absences", "--history", "7"), "no absence has had"),
+    ],
+)
+def test_a_mistake_is_named_and_changes_nothing(north, arguments, said):
+    refused = extraboard(*arguments)
+    assert (refused.code, said in refused.err, hours()) == (2, True, 12), refused.err

@@ -1,0 +1,62 @@
+"""The first release's absences become a delivery that can be seen, corrected and replaced."""
+
+import datetime as dt
+
+import pytest
+
+from tests.releases.installation import noon
+from tests.releases.recording import RECORDED, Recording
+from tests.releases.today import Today
+
+NORTH = "--division", "north"
+WHY = "--reason", "A test"
+DAYS = [dt.date(2025, 12, 22), dt.date(2026, 1, 5), dt.date(2026, 1, 6)]
+
+
+@pytest.fixture
+def site(tmp_path):
+    Recording(RECORDED / "a262b20").unpack("sqlite", tmp_path)
+    with Today(tmp_path) as site:
+        site.travel(noon(9))
+        yield site
+
+
+def standing(site):
+    days = (site.ask("absences", day, *NORTH) for day in DAYS)
+    return [(day["known"], day["hours"], sorted(each["id"] for each in day["absences"])) for day in days]
+
+
+def test_its_files_double_nothing_and_then_answer_for_their_rows(site):
+    before, uploaded = standing(site), site.ask("deliveries", *NORTH)["roster"]
+    assert all(known and hours for known, hours, _ in before)
+    for name in ("north", "later/week.csv", "later/upload.csv"):
+        sent = site.ask("import", name, *NORTH)
+        assert sent["absences"]["unchanged"] and sent["hours"] == []
+        assert len(sent["deliveries"]) == 1  # and not the folder's roster, which an upload has overtaken
+    assert (standing(site), site.ask("deliveries", *NORTH)["roster"]) == (before, uploaded)
+
+    file = site.folder / "north/absences.csv"
+    file.write_text(
+        "".join(row for row in file.read_text().splitlines(True) if not row.startswith("1222-0,"))
+    )
+    assert site.ask("import", "north")["absences"]["withdrawn"] == 1
+
+
+def test_they_are_corrected_and_undone_like_any_others(site):
+    before = standing(site)
+    corrected = site.ask("correct", "1222-0", "--withdraw", *NORTH, *WHY)
+    assert standing(site)[0][1] < before[0][1]
+    site.ask("undo", corrected["delivery"], *NORTH, *WHY)
+    undone = site.ask("undo", "earlier", *NORTH, *WHY)
+    assert standing(site)[0] == (False, None, [])
+    site.ask("undo", undone["delivery"], *NORTH, *WHY)
+    assert standing(site) == before
+
+
+def test_the_first_roster_after_the_upgrade_can_be_undone(site):
+    (site.folder / "reserves.csv").write_text("id\nR1\n")
+    (sent,) = site.ask("import", "reserves.csv", *NORTH)["deliveries"]
+    site.ask("undo", sent, *NORTH, *WHY)
+    listed = site.ask("deliveries", *NORTH, "--limit", 999)
+    (restored,) = (each for each in listed["deliveries"] if each["id"] == listed["roster"])
+    assert restored["counts"]["new"] == 8
