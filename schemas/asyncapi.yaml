@@ -59,6 +59,8 @@ channels:
     messages:
       extraboard.records.updated.v1:
         $ref: '#/components/messages/extraboard.records.updated.v1'
+      extraboard.mapping.updated.v1:
+        $ref: '#/components/messages/extraboard.mapping.updated.v1'
   shapes:
     address: extraboard.shapes
     messages:
@@ -145,6 +147,7 @@ operations:
       $ref: '#/channels/records'
     messages:
     - $ref: '#/channels/records/messages/extraboard.records.updated.v1'
+    - $ref: '#/channels/records/messages/extraboard.mapping.updated.v1'
     tags:
     - name: absence-ingest
   absence-ingest.send.shapes:
@@ -356,6 +359,15 @@ operations:
     messages:
     - $ref: '#/channels/divisions/messages/extraboard.division.configured.v1'
     - $ref: '#/channels/divisions/messages/extraboard.roster.updated.v1'
+    tags:
+    - name: console
+  console.receive.records:
+    action: receive
+    channel:
+      $ref: '#/channels/records'
+    messages:
+    - $ref: '#/channels/records/messages/extraboard.records.updated.v1'
+    - $ref: '#/channels/records/messages/extraboard.mapping.updated.v1'
     tags:
     - name: console
   console.receive.shapes:
@@ -853,6 +865,34 @@ components:
                 unchanged: 0
                 withdrawn: 0
             revisions: []
+    extraboard.mapping.updated.v1:
+      name: extraboard.mapping.updated.v1
+      summary: The mappings of `division.toml` and the schedule that they name, without sources or paths.
+      payload:
+        $ref: ./events/extraboard.mapping.updated.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: mapping.updated/north/key-63
+          source: /agency/dispatch
+          type: extraboard.mapping.updated.v1
+          subject: north
+          time: '2026-01-05T11:00:00+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            tables:
+              absences:
+                columns:
+                  employee: Badge
+            tods: ''
+            part: 1
+            parts: 1
     extraboard.shape.updated.v1:
       name: extraboard.shape.updated.v1
       summary: One operating day, past or still ahead, as declared so far. A day that never had one is empty.

@@ -12,6 +12,7 @@ from extraboard.domain.records.log import DeliveryLog
 from extraboard.events import absences, records, triggers
 from extraboard.events.divisions import RosterUpdated
 from extraboard.events.envelope import announce
+from extraboard.events.mappings import MappingUpdated
 from extraboard.feeds.records.corrections import Signature, undo
 from extraboard.runtime import outbox, tables
 from extraboard.runtime.database import open_folder, reading
@@ -59,6 +60,7 @@ def _work(garage):
         absence("A-1042", today, 14, 22, employee="E7", declared_at=garage.now),
         absences.AbsenceRetracted(**_OURS, id="A-1042", declared_at=at(today, 4)),
         absences.FeedChecked(**_OURS, date=today),
+        MappingUpdated(**_OURS, tables={"absences": {"columns": {"employee": "Badge"}}}),
         absences.CancellationsReported(**_OURS, hours={START: 2.5}),
     )
     sheet = Delivery(id="5f0c1d2e3a4b67", kind="upload", source="sheet.csv", time=garage.now, author="clerk")

@@ -23,6 +23,7 @@ from extraboard.feeds.contents import Contents, read_contents
 from extraboard.feeds.division import SETTINGS_FILE, Division, load_division
 from extraboard.feeds.kinds import kind_of
 from extraboard.feeds.mapping import DateOrder, Feeds
+from extraboard.feeds.portable import pack_mapping
 from extraboard.feeds.records.packing import describe, fingerprint_of, pack
 from extraboard.feeds.records.repeats import earlier_or_new
 from extraboard.feeds.report import Report
@@ -68,6 +69,7 @@ def import_folder(
     settings_stamp, today = _stamp(found.folder / SETTINGS_FILE), found.settings.calendar.day_of(now)
     edition = DivisionConfigured(division=contents.division.id, effective_from=today, settings=found.settings)
     events = [configured := _event(edition, settings_stamp, now)]
+    events += mapping_events(contents.division, now)
     for kind, file in contents.paths.items():
         claims = {"replaces": (FOLDER,), "whole": True} if kind == "absences" else {}
         stamp = _stamp(file) + settings_stamp * (kind != "reserves")
@@ -128,7 +130,21 @@ def read_upload(
     report = contents.add(layout, Source.of_bytes(name, content))
     if not report.records.accepted:
         return Shipment(division, [], [report])
-    return _ship_file(contents, layout, "", name, replaces, kind="upload", **signed)
+    return ship_upload(contents, layout, "", replaces, **signed)
+
+
+def ship_upload(
+    contents: Contents, layout: Layout, stamp: str, replaces: Sequence[str], **signed: str
+) -> Shipment:
+    """Of a file that has been read. `stamp` tells it from an earlier upload of the same rows."""
+    name = contents.reports[layout.kind].file
+    return _ship_file(contents, layout, stamp, name, replaces, kind="upload", **signed)
+
+
+def mapping_events(division: Division, now: dt.datetime) -> list[Event[Data]]:
+    tods = division.feeds.schedule.tods
+    files = [division.folder / SETTINGS_FILE, *sorted(division.resolve(tods).glob("*.txt") if tods else ())]
+    return [_event(part, "".join(map(_stamp, files)), now) for part in pack_mapping(division)]
 
 
 def unspent(shipment: Shipment, register: Register, store: Store) -> Shipment:

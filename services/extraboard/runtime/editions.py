@@ -55,6 +55,13 @@ class Editions(Generic[E]):
         """By effective date, then as they were sent."""
         return [each.edition for each in self._shelf.all(store)]
 
+    def dated(self, store: Store) -> list[tuple[dt.datetime, E]]:
+        """In their order, each with the time at which it was decided."""
+        times = (
+            dt.datetime.strptime(f"{key.split()[1]}Z", "%Y%m%d%H%M%S%f%z") for key in self._shelf.keys(store)
+        )
+        return list(zip(times, self.all(store), strict=False))
+
     def in_force(self, store: Store, day: dt.date) -> Shelved[E] | None:
         keys = self._shelf.keys(store)
         return self._shelf.get(store, key_in_force(keys, day)) if keys else None

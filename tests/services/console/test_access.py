@@ -39,6 +39,14 @@ ROUTES = {
     "GET /reserve": (READERS, {"params": HERE | {"reserve": "R1"}}),
     "GET /fairness": (READERS, {"params": HERE}),
     "GET /upload": (READERS, {"params": HERE}),
+    "GET /absences": (READERS, {"params": DAY}),
+    "GET /absence": (READERS, {"params": DAY | {"key": "none"}}),
+    "GET /deliveries": (READERS, {"params": HERE}),
+    "GET /delivery": (READERS, {"params": HERE | {"id": "none"}}),
+    "GET /roster": (READERS, {"params": HERE}),
+    "GET /correct": (DISPATCHERS, {"params": HERE | {"action": "afresh"}}),
+    "POST /correct": (DISPATCHERS, {"data": HERE | {"action": "afresh"}}),
+    "GET /api/v1/absences": (READERS, {"params": DAY}),
     "GET /api/v1/divisions": (READERS, {}),
     "GET /api/v1/markups": (READERS, {"params": HERE}),
     "GET /api/v1/markups/{horizon}": (READERS, {"params": HERE}),
@@ -51,6 +59,7 @@ ROUTES = {
     "POST /markup/approve": (DISPATCHERS, {"data": THIS_MARKUP | {"draft": 1}}),
     "POST /upload": (DISPATCHERS, {"data": HERE | {"kind": "reserves"}, "files": {"file": b"id\nR1\n"}}),
 }
+NOT_THERE = {"GET /absence", "GET /delivery"}
 POSTS = [route for route in ROUTES if route.startswith("POST")]
 
 
@@ -80,7 +89,7 @@ def test_every_route_with_every_role(guarded, agency):
             before = sent_by_console(agency)
             status = attempt(guarded, route, signed_in(role) if role else {}).status_code
             if role in allowed:
-                assert status in (200, 202, 303), (route, role)
+                assert status in ((404,) if route in NOT_THERE else (200, 202, 303)), (route, role)
             else:
                 assert status == (403 if role else 401), (route, role)
                 assert sent_by_console(agency) == before

@@ -7,12 +7,15 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from extraboard.events.absences import AbsenceReported
 from extraboard.events.markups import MarkupPublished
+from extraboard.events.records import DeliveryMade
 from extraboard.events.scores import HorizonScored, OutlookUpdated
+from extraboard.events.shapes import ShapeUpdated
 from tests.services.console.agency import NAME, NAMES, TODAY, TUESDAY, sent_by_console
+from tests.services.console.records.clerk import CHRISTMAS, EVE, UPLOADS
 from tests.support.commands import extraboard, small_division
 from tests.support.console import SECRETS, USERS, serving
+from tests.support.garage import at
 from tests.support.processes import Site
 from tests.support.programs import launch, require, wait_until_up
 
@@ -161,17 +164,72 @@ def test_why_not_and_fairness(page):
     expect(page.locator(".explanation")).to_contain_text("R7")
 
 
+def preview(page, file):
+    page.locator("[name=file]").set_input_files(file)
+    page.get_by_role("button", name="Preview").click()
+    see(page, "accepted")
+    check_layout(page)
+
+
+def sign(page, button, reason=""):
+    page.get_by_label("Your name").fill("Ann <Desk>")
+    page.get_by_label("Reason").fill(reason)
+    page.get_by_role("button", name=button).click()
+
+
 def test_an_upload_is_previewed_before_it_is_sent(page, agency):
     page.goto("/upload?division=north")
     rows = f"start,end\n{TODAY} 06:00,{TODAY} 14:00\nsoon,later\n".encode()
-    page.locator("[name=file]").set_input_files({"name": "<b>.csv", "mimeType": "text/csv", "buffer": rows})
-    page.get_by_role("button", name="Preview").click()
-    see(page, re.compile(r"Rejected\s*1"))
-    check_layout(page)
+    preview(page, {"name": "<b>.csv", "mimeType": "text/csv", "buffer": rows})
+    see(page, "1 accepted, 1 rejected")
+    sign(page, "Send 1 absence")
+    expect(page.get_by_label("I have checked this")).to_be_focused()
     assert sent_by_console(agency) == []
-    page.get_by_role("button", name="Send 1 absence").click()
+    page.get_by_label("I have checked this").check()
+    page.get_by_label("Reason").press("Enter")
     see(page, "Sent 1 absence from <b>.csv")
-    assert agency.last(AbsenceReported).start.date() == TODAY
+    assert agency.last(DeliveryMade).reported[0].start.date() == TODAY
+
+
+def test_a_sheet_is_uploaded_corrected_and_undone(browser, newcomer, width):
+    def day_shows(hours):
+        newcomer.settle()
+        open_tab(page, "Records")
+        follow(page, "Previous day")
+        expect(page.locator("#total")).to_contain_text(f"{hours} absent hours")
+        assert newcomer.last(ShapeUpdated, date=EVE).open_minutes == hours * 60
+
+    newcomer.now = at(CHRISTMAS, 9)
+    newcomer.configure()
+    with (
+        serving(newcomer.engine, lambda: newcomer.now) as console,
+        visiting(browser, console.base_url, width) as page,
+    ):
+        page.goto(f"/absences?division=north&date={EVE}")
+        see(page, "Hours unknown")
+        follow(page, "Upload its absences")
+        preview(page, UPLOADS / "dec24.xlsx")
+        sign(page, "Send 6 absences")
+        see(page, "Sent 6 absences")
+        day_shows(58)
+
+        follow(page, "Upload")
+        preview(page, UPLOADS / "dec24-corrected.xlsx")
+        expect(page.get_by_role("button", name="Send 8 absences")).to_be_disabled()
+        page.get_by_label("It replaces dec24.xlsx").check()
+        expect(page.locator(".hours tr", has_text="Dec 24")).to_contain_text(re.compile(r"58\s*64\s*\+6"))
+        check_layout(page)
+        sign(page, "Send 8 absences", "times were missing")
+        see(page, "Sent 8 absences")
+        day_shows(64)
+
+        follow(page, "dec24-corrected.xlsx")
+        follow(page, "Undo…")
+        sign(page, "Undo it", "<i>it was another garage's")
+        see(page, "Being applied")
+        newcomer.settle()
+        see(page, re.compile(r"Undo of dec24-corrected.xlsx.*Ann <Desk>.*<i>it was another", re.DOTALL))
+        day_shows(58)
 
 
 def test_from_nothing_to_a_first_markup(browser, newcomer, width):
@@ -205,9 +263,12 @@ def test_a_viewer_signs_in_and_is_offered_no_change(browser, agency):
     ):
         expect(page.locator(".who")).to_contain_text("Vera · viewer")
         follow(page, NAME, ".divisions")
-        for tab in ("Markup", "Upload"):
-            open_tab(page, tab)
-            assert page.locator("form").count() == 0
+        open_tab(page, "Markup")
+        assert page.locator("form").count() == 0
+        for path in ("upload", "absences", "deliveries", "roster"):
+            page.goto(f"/{path}?division=north")
+            check_layout(page)
+            assert page.locator("form[method=post], a[href^='/correct']").count() == 0
 
 
 @pytest.mark.slow

@@ -62,8 +62,8 @@ def test_the_dispatcher_can_say_how_dates_are_written(console, agency):
 def test_a_roster_says_who_joins_and_leaves(console, agency):
     content = b"id,name\nR1,Ann\nR8,Bo\n"
     preview = upload(console, content, "reserves")
-    assert "6 reserves would leave the board:</b> R2, R3" in preview.text
-    assert "1 reserve would join:</b> R8" in preview.text
+    assert "Reserves who leave the board: R2, R3, R4, R5, R6, R7." in preview.text
+    assert "New</span><span><b>R8</b> Bo" in preview.text
     upload(console, content, "reserves", confirm=fingerprint(preview))
     assert [reserve.id for reserve in agency.last(RosterUpdated).reserves] == ["R1", "R8"]
 

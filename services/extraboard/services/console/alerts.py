@@ -13,7 +13,11 @@ _KINDS = {
     "cancelled_above_band": ("Cancelled service is above its band", "See what caused the miss", "/monitor"),
     "forecast_drift": ("The forecast has drifted", "Compare open work with the forecast", "/monitor"),
     "feed_silent": ("The absence feed is silent", "Check the feed, or upload the absences", "/upload"),
-    "feed_problem": ("The absence feed has a problem", "Check the feed, or upload the absences", "/upload"),
+    "feed_problem": (
+        "The absence feed has a problem",
+        "Check the feed, and see what was delivered",
+        "/deliveries",
+    ),
     "markup_late": ("The markup is late", "Run or approve the markup", "/markup"),
     "markup_unproven": ("The markup is not proven best", "Review it, or solve it again", "/markup"),
     "markup_short_handed": ("The board is short-handed", "Arrange cover for the short days", "/markup"),

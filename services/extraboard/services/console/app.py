@@ -17,9 +17,12 @@ from extraboard.services.console.metrics import own_probes
 from extraboard.services.console.problems import explain_problems
 from extraboard.services.console.rendering import compile_templates
 from extraboard.services.console.routes import (
+    absences,
     actions,
     api,
     charts,
+    corrections,
+    deliveries,
     markups,
     monitoring,
     overview,
@@ -29,7 +32,7 @@ from extraboard.services.console.routes import (
 from extraboard.services.console.site import Site
 from extraboard.services.console.webhook import Webhook
 
-PAGES = (overview, monitoring, charts, markups, reserves, actions, uploads)
+PAGES = (overview, monitoring, charts, markups, reserves, actions, absences, deliveries, corrections, uploads)
 
 
 def create_app(

@@ -5,12 +5,15 @@ import datetime as dt
 import sqlalchemy as sa
 
 from extraboard.domain.record import Record
+from extraboard.domain.records.delivery import Delivery
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import Stretches
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
+from extraboard.events.mappings import MappingUpdated
 from extraboard.events.markups import Expected, MarkupDrafted, MarkupPublished, Origin
 from extraboard.events.scores import DayScored, HorizonScored, OutlookUpdated
 from extraboard.runtime.editions import Editions
+from extraboard.runtime.register import Register
 from extraboard.runtime.shelf import M, Shelf
 
 NAME = "console"
@@ -23,6 +26,7 @@ class Feed(Record):
     closed: dt.date | None = None
     silent_days: int = 0
     known_days: Stretches = ()
+    doubted_days: Stretches = ()
 
 
 class Shape(Record):
@@ -69,6 +73,13 @@ class Answer(Record):
     refusal: str | None = None
 
 
+class Receipt(Record):
+    """A change to the records that a person has confirmed here."""
+
+    token: str
+    delivery: Delivery
+
+
 TABLES = sa.MetaData()
 settings = Editions(TABLES, "console_editions", DivisionConfigured)
 rosters = Editions(TABLES, "console_rosters", RosterUpdated)
@@ -82,6 +93,9 @@ answers = Shelf(TABLES, "console_answers", Answer)  # by a digest of the request
 days = Shelf(TABLES, "console_days", DayScored)  # by day
 horizons = Shelf(TABLES, "console_horizons", HorizonScored)  # by horizon, once a day of it has closed
 outlooks = Shelf(TABLES, "console_outlooks", OutlookUpdated)
+register = Register(TABLES, "console")
+mappings = Shelf(TABLES, "console_mappings", MappingUpdated)  # by time and part
+receipts = Shelf(TABLES, "console_receipts", Receipt)  # by the token that confirmed it
 
 alerts = sa.Table(
     "console_alerts",

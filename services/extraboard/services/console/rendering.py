@@ -11,7 +11,8 @@ from starlette.responses import HTMLResponse
 from extraboard.domain import wording
 from extraboard.services.console.fairness import luck
 from extraboard.services.console.grid import DAY_WORDS
-from extraboard.services.console.site import site_of, user_of
+from extraboard.services.console.records import naming
+from extraboard.services.console.site import may_act, site_of, user_of
 
 
 def link(path: str, **parameters: str | int | dt.date | None) -> str:
@@ -27,7 +28,7 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.globals.update(link=link, REALIZED=wording.REALIZED, DAY_WORDS=DAY_WORDS, luck=luck)
+_TEMPLATES.globals.update(link=link, REALIZED=wording.REALIZED, DAY_WORDS=DAY_WORDS, luck=luck, naming=naming)
 _TEMPLATES.filters.update(
     number=wording.number,
     signed=wording.signed,
@@ -56,7 +57,7 @@ def page(request: Request, template: str, **values: Any) -> HTMLResponse:
         "now": site.clock(),
         "user": user,
         "read_only": site.read_only,
-        "may_act": user.role == "dispatcher" and not site.read_only,
+        "may_act": may_act(request),
         "division": None,
     }
     return HTMLResponse(_TEMPLATES.get_template(template).render(common | values))

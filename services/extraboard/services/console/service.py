@@ -8,13 +8,16 @@ from pathlib import Path
 from extraboard.events.alerts import AlertChange, AlertCleared, AlertRaised
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event, digest
+from extraboard.events.mappings import MappingUpdated
 from extraboard.events.markups import MarkupDrafted, MarkupPublished, RequestRefused
+from extraboard.events.records import RecordsUpdated
 from extraboard.events.scores import DayScored, HorizonScored, OutlookUpdated
 from extraboard.events.shapes import DaySettled, HistorySettled, ShapeUpdated
 from extraboard.runtime.database import upsert
 from extraboard.runtime.revised import keep_highest
 from extraboard.runtime.service import InBulk, Service, Store
 from extraboard.services.console import read_model as model
+from extraboard.services.console.mappings import keep_mapping
 from extraboard.services.console.read_model import (
     Answer,
     Award,
@@ -39,7 +42,7 @@ def keep_marker(store: Store, event: Event[DaySettled | HistorySettled]) -> None
     feed, marker = model.feeds.get(store) or Feed(), event.data
     if marker.revision < feed.revision:
         return
-    changes: dict[str, object] = {"revision": marker.revision, "known_days": marker.known_days}
+    changes: dict[str, object] = marker.model_dump(include={"revision", "known_days", "doubted_days"})
     if marker.date >= (feed.closed or marker.date):
         silent_days = marker.silent_days if isinstance(marker, DaySettled) else 0
         changes |= {"closed": marker.date, "silent_days": silent_days}
@@ -139,6 +142,8 @@ SERVICE = Service(
     handlers={
         DivisionConfigured: model.settings.keep,
         RosterUpdated: model.rosters.keep,
+        MappingUpdated: keep_mapping,
+        RecordsUpdated: model.register.copy,
         ShapeUpdated: InBulk(keep_shapes),
         DaySettled: keep_marker,
         HistorySettled: keep_marker,

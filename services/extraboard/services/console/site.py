@@ -47,3 +47,8 @@ def site_of(request: Request) -> Site:
 def user_of(request: Request) -> User:
     user: User = request.state.user
     return user
+
+
+def may_act(request: Request) -> bool:
+    """Whoever may change things also corrects records, and so sees regular operators' ids."""
+    return user_of(request).role == "dispatcher" and not site_of(request).read_only

@@ -5,41 +5,27 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import Field
 
 from extraboard.domain.errors import InputError
-from extraboard.domain.record import Date, Id, Record, Text
+from extraboard.domain.record import Date, Id, Text
 from extraboard.domain.settings import PatternName, Slots, Sunday
 from extraboard.events.absences import EventId
 from extraboard.events.envelope import announce, digest
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue, Trigger
 from extraboard.services.console import read_model as model
 from extraboard.services.console.division import DivisionView
+from extraboard.services.console.forms import SignedForm
 from extraboard.services.console.rendering import link, page
 from extraboard.services.console.routes.markups import Number
-from extraboard.services.console.site import site_of, user_of
+from extraboard.services.console.site import site_of
 
 router = APIRouter()
 Count = Annotated[int, Field(ge=0, le=10_000)]
 
 
-class Action(Record):
-    model_config = ConfigDict(defer_build=False)  # FastAPI warns of a model that is built late
-
-    division: Id
+class Action(SignedForm):
     horizon: Sunday
-    author: Id | None = None
-    """Only without credentials: otherwise it is whoever signed in."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _blank_is_absent(cls, fields: dict[str, Any]) -> dict[str, Any]:
-        return {name: value for name, value in fields.items() if str(value).strip()}
-
-    def signed(self, request: Request) -> str:
-        if author := user_of(request).name or self.author:
-            return author
-        raise InputError("author: give your name, which is recorded with the change")
 
 
 class Approval(Action):

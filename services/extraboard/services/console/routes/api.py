@@ -18,8 +18,10 @@ from extraboard.services.console import read_model as model
 from extraboard.services.console.alerts import Alert, find_alerts
 from extraboard.services.console.intake import FROM_DISPATCHERS, LARGEST_BATCH, read_events
 from extraboard.services.console.read_model import Headline
+from extraboard.services.console.records.days import DayTotal, KnownDays
+from extraboard.services.console.records.listing import AbsenceListing, ListedAbsence
 from extraboard.services.console.routes.markups import Number
-from extraboard.services.console.site import site_of, user_of
+from extraboard.services.console.site import may_act, site_of, user_of
 from extraboard.services.console.standing import standings
 from extraboard.services.console.trends import scored_days
 
@@ -55,6 +57,10 @@ class DivisionSummary(Record):
     next_markup_due: dt.datetime
     absences_changed_at: dt.datetime | None
     open_alerts: int
+
+
+class DayAbsences(DayTotal):
+    absences: list[ListedAbsence]
 
 
 class Scores(Record):
@@ -164,6 +170,15 @@ def get_scores(request: Request, horizon: Date, division: Id) -> Scores:
         start = opened.horizon(horizon)
         days = list(scored_days(opened, start).values())
         return Scores(horizon_start=start, horizon=model.horizons.get(opened.store, start), days=days)
+
+
+@router.get("/absences")
+def list_absences(request: Request, division: Id, date: Date | None = None) -> DayAbsences:
+    """Those that stand on an operating day, by default today, each with its history."""
+    with site_of(request).division(division) as opened:
+        day, known = date or opened.today, KnownDays(opened)
+        total = known.total(day, known.hours_on_record(day, day)[day])
+        return DayAbsences(**dict(total), absences=AbsenceListing(opened, may_act(request)).in_full(day))
 
 
 @router.get("/alerts")

@@ -3,35 +3,66 @@
 document.querySelector("[data-print]")?.addEventListener("click", () => window.print());
 document.querySelector("[data-back]")?.addEventListener("click", () => history.back());
 
-for (const author of document.querySelectorAll("input[name=author]")) {
-  author.value = sessionStorage.getItem("author") ?? "";
-  author.form.addEventListener("submit", () => sessionStorage.setItem("author", author.value));
+function rememberAuthor(within) {
+  for (const author of within.querySelectorAll("input[name=author]")) {
+    author.value ||= sessionStorage.getItem("author") ?? "";
+    author.addEventListener("input", () => sessionStorage.setItem("author", author.value));
+  }
 }
+rememberAuthor(document);
 
 // The preview is put into this page, so that the chosen file is still at hand to be sent.
 const upload = document.querySelector("#upload");
 const result = document.querySelector("#result");
+let latest = 0; // an answer to any earlier request is dropped
+
+function show(...nodes) {
+  latest += 1;
+  result.ariaBusy = null;
+  result.replaceChildren(...nodes);
+}
 
 function tell(tone, text) {
-  const banner = Object.assign(document.createElement("p"), { className: `banner ${tone}`, textContent: text });
-  result.replaceChildren(banner);
+  show(Object.assign(document.createElement("p"), { className: `banner ${tone}`, textContent: text }));
 }
 
-async function post(fields) {
-  const reply = await fetch(new URL("/upload", location.origin), { method: "POST", body: fields });
-  if (!reply.ok) return tell("bad", (await reply.json()).detail);
-  const page = new DOMParser().parseFromString(await reply.text(), "text/html");
-  result.replaceChildren(...page.querySelector("#result").childNodes);
-}
-
-upload?.addEventListener("change", () => result.replaceChildren());
-upload?.addEventListener("submit", (event) => {
-  event.preventDefault();
+async function post(button) {
+  const [file] = upload.file.files;
   const megabytes = upload.file.dataset.mostMegabytes;
-  if (upload.file.files[0].size > megabytes * 1e6) {
+  if (!file) return upload.file.reportValidity();
+  if (file.size > megabytes * 1e6) {
     return tell("bad", `The file is over ${megabytes} MB. Split it, or send it with “extraboard import”.`);
   }
-  const fields = new FormData(upload, event.submitter);
-  tell("quiet", fields.has("confirm") ? "Sending…" : "Reading…");
-  post(fields).catch(() => tell("bad", "The file did not get through. Choose it again and retry."));
+  const fields = new FormData(upload, button);
+  if (result.children.length) result.ariaBusy = "true";
+  else tell("quiet", "Reading…");
+  const mine = ++latest;
+  try {
+    const reply = await fetch(new URL("/upload", location.origin), { method: "POST", body: fields });
+    const text = await reply.text();
+    if (mine !== latest) return;
+    if (!reply.ok) return tell("bad", JSON.parse(text).detail);
+    const focused = [...result.querySelectorAll("[data-again]")].indexOf(document.activeElement);
+    show(...new DOMParser().parseFromString(text, "text/html").querySelector("#result").childNodes);
+    result.querySelectorAll("[data-again]")[focused]?.focus();
+    rememberAuthor(result);
+  } catch {
+    tell("bad", "The file did not get through, or has been saved since you chose it. Choose it again.");
+  }
+}
+
+upload?.addEventListener("submit", (event) => {
+  event.preventDefault();
+  post(event.submitter);
+});
+upload?.addEventListener("change", (event) => {
+  if (event.target.name === "date_order" && result.children.length) post();
+  else show();
+});
+result?.addEventListener("change", (event) => event.target.matches("[data-again]") && post());
+// Enter would press the form's first button, which is Preview.
+result?.addEventListener("keydown", (event) => {
+  if (event.key !== "Enter" || !event.target.matches(".signing input")) return;
+  event.preventDefault();
+  result.querySelector("[name=confirm]").click();
 });
