@@ -100,12 +100,14 @@ def with_rule(problem, rule, seed):
 
 
 def with_every_pair_of_days(problem, wishes, seed=0):
-    """Under seniority with all 21 patterns. Wishes are "random", for "weekends", or "short" lists of five."""
+    """Under seniority with all 21 patterns. Wishes are "random", "weekends", "alike" or "short" lists."""
     rng, patterns = np.random.default_rng(seed), tuple(map(pattern_of, combinations(range(7), 2)))
     liking = np.array([sum((3, 0, 0, 0, 0, 1, 3)[day] for day in pattern.days_off) for pattern in patterns])
 
     def scores():
-        ranks = (rng.normal(size=21) + (wishes != "random") * liking).argsort().argsort() + 1.0
+        ranks = (
+            rng.normal(size=21) + {"random": 0, "alike": 10}.get(wishes, 1) * liking
+        ).argsort().argsort() + 1.0
         return tuple((np.where(ranks > 16, ranks, 8.5) if wishes == "short" else ranks).tolist())
 
     turns = rng.permutation(len(problem.reserves)).tolist()

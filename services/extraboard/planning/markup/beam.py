@@ -15,8 +15,8 @@ from extraboard.planning.markup.rules.constraints import Constraints
 from extraboard.planning.recourse.simplex import Floats, Ints
 
 _WIDTHS = (200, 3000, 40_000)
-_MOST_EXTENSIONS = 30_000_000
-"""Of part-made picks, in one pass of any but the narrowest beam."""
+_EFFORT = 1_400_000_000
+"""Width × reserves × patterns³. With many patterns a beam is slow, and even the widest proves nothing."""
 _SUBGRADIENT_STEPS = 30
 _RUNNERS_UP = 20
 
@@ -90,7 +90,8 @@ class BeamSearch:
         """What the bound charges for a unit of each load, in place of its curve."""
 
     def widths(self) -> list[int]:
-        return [_WIDTHS[0], *(width for width in _WIDTHS[1:] if width * self.prices.size <= _MOST_EXTENSIONS)]
+        widest = max(_EFFORT // (self.prices.size * self.prices.shape[1] ** 2), _WIDTHS[0])
+        return sorted({min(width, widest) for width in _WIDTHS})
 
     def tune_multipliers(self, target: float) -> None:
         """Raises the Lagrangian bound by subgradient steps."""

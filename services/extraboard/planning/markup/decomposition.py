@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -55,20 +56,25 @@ class Decomposition:
                 incumbent.offer(plan)
             incumbent.raise_bound(incumbent.value)
             return
-        if (shares := self._relax()) is None:
+        graph = PickGraph.of(self._constraints, self._deadline)
+        # With many patterns, seniority makes the LP slow, and is not needed to find where the plan lies.
+        if (
+            shares := self._relax(self._constraints if graph else replace(self._constraints, seniority=None))
+        ) is None:
             return
         self._progress("Choosing patterns")
-        graph = self._pick(shares) if self._constraints.seniority else None
+        if self._constraints.seniority and not self._pick(shares, graph):
+            graph = None
         if objective.master_is_exact and not graph and not incumbent.proven:
-            self._iterate(self._master)
+            self._iterate(lambda: self._master(self._constraints))
         if isinstance(objective, OperationalObjective):
             self._finish(objective, shares, graph)
 
-    def _relax(self) -> Floats | None:
+    def _relax(self, constraints: Constraints) -> Floats | None:
         """The LP relaxation's shares, with the tables exact around them. None if it has no solution."""
         objective = self._objective
         objective.tabulate_near(_first_guess(objective), margin=1)
-        while (relaxed := self._master(relaxed=True)).shares is not None:
+        while (relaxed := self._master(constraints, relaxed=True)).shares is not None:
             self._shares = relaxed.shares
             if objective.master_is_exact:
                 self._incumbent.raise_bound(relaxed.bound)
@@ -80,10 +86,10 @@ class Decomposition:
         self._incumbent.raise_bound(math.inf)
         return None
 
-    def _pick(self, shares: Floats) -> PickGraph | None:
-        """Searches under seniority. Gives the graph of picks, if that is small enough to be of use."""
+    def _pick(self, shares: Floats, graph: PickGraph | None) -> bool:
+        """Searches under seniority. True if the beam search found a pick."""
         objective, constraints, incumbent = self._objective, self._constraints, self._incumbent
-        graph, solved = PickGraph.of(constraints, self._deadline), None
+        solved = None
         if graph and not incumbent.out_of_time():
             prices = incumbent.prices
             solved = self._iterate(
@@ -98,7 +104,7 @@ class Decomposition:
                 self._offer(start)
                 if incumbent.estimates(start[None])[0] <= estimate + incumbent.tolerance:
                     break
-        return graph if solved else None
+        return solved is not None
 
     def _iterate(self, solve: Callable[[], MasterSolution]) -> MasterSolution | None:
         """Until the plan lies where the tables were exact. Gives the last solution that had a plan."""
@@ -124,10 +130,10 @@ class Decomposition:
             self._offer(plan)
         return last
 
-    def _master(self, relaxed: bool = False) -> MasterSolution:
-        incumbent, master = self._incumbent, Master(self._constraints, self._deadline, relaxed=relaxed)
+    def _master(self, constraints: Constraints, relaxed: bool = False) -> MasterSolution:
+        incumbent, master = self._incumbent, Master(constraints, self._deadline, relaxed=relaxed)
         cost = self._objective.add_to(master) + master.total(incumbent.prices)
-        if self._constraints.seniority and incumbent.plan is not None:
+        if constraints.seniority and incumbent.plan is not None:
             margin = 0.9 * incumbent.tolerance
             return master.improve(cost, below=incumbent.value - margin, margin=margin)
         return master.minimize(cost, gap=_MASTER_GAP)

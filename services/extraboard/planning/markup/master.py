@@ -22,7 +22,7 @@ Linear = Any
 
 _MOST_NODES = 200_000
 _SENIORITY_EFFORT = 20_000_000
-"""Nodes times the square of the variables. Under seniority, branching closes only a small board's gap."""
+"""Simplex iterations times variables. Under seniority, branching closes only a small board's gap."""
 _MOST_STEPS = 100
 
 
@@ -169,13 +169,21 @@ class Master:
         self.model.setHeuristics(SCIP_PARAMSETTING.OFF)
         self.model.setPresolve(SCIP_PARAMSETTING.OFF)
         self.model.setSeparating(SCIP_PARAMSETTING.OFF)
-        limits: dict[str, float] = {"limits/absgap": margin}
-        if self.problem.award == "seniority":
-            limits["limits/totalnodes"] = max(_SENIORITY_EFFORT // self.model.getNVars() ** 2, 1)
-        return self._optimize(objective, limits, below)
+        if self.problem.award == "optimized":
+            return self._optimize(objective, {"limits/absgap": margin}, below)
+        # The plan is as good as SCIP will find, so all its effort goes to the bound: the best node first.
+        self.model.setParams(
+            {
+                "branching/pscost/priority": 10**6,
+                "nodeselection/bfs/stdpriority": 10**7,
+                "nodeselection/bfs/maxplungedepth": 0,
+            }
+        )
+        effort = _SENIORITY_EFFORT // self.model.getNVars()
+        return self._optimize(objective, {"limits/absgap": margin, "limits/totalnodes": 1}, below, effort)
 
     def _optimize(
-        self, objective: Linear, limits: dict[str, float], below: float = math.inf
+        self, objective: Linear, limits: dict[str, float], below: float = math.inf, iterations: int = 0
     ) -> MasterSolution:
         model, deadline = self.model, self._deadline
         model.setObjective(objective)
@@ -188,6 +196,13 @@ class Master:
         model.setParams({"presolving/maxrestarts": 0, "limits/totalnodes": _MOST_NODES, **limits})
         model.setParam("limits/time", min(max(seconds, 0), 1e20))
         model.optimize()
+        # SCIP has no limit on iterations, but it can go on from a limit on nodes.
+        while (
+            model.getStatus() == "totalnodelimit"
+            and model.getNLPIterations() + model.getNNodes() < iterations
+        ):
+            model.setParam("limits/totalnodes", model.getNTotalNodes() + 5)
+            model.optimize()
         if (status := model.getStatus()) == "userinterrupt":
             raise KeyboardInterrupt
         bound = model.getDualbound()

@@ -11,7 +11,7 @@ from extraboard.planning.markup.rules.seniority import pick_order
 from extraboard.planning.recourse.simplex import Floats, Ints
 
 _MOST_STEPS = 120
-_PATIENCE = 15
+_PATIENCE = 25
 """Steps without a better plan."""
 _MOST_MOVES_TIMES_RESERVES = 50_000
 _MOVES_PAIRED, _PAIRS_TRIED = 300, 200
