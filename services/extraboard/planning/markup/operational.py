@@ -11,8 +11,10 @@ from extraboard.planning.markup.objective import Appraisal, Objective, Piecewise
 from extraboard.planning.markup.problem import Plan, Problem
 from extraboard.planning.recourse.simplex import Floats, Ints
 
-_NEGLIGIBLE = 1e-6
-"""Counts rarer than this keep their lower bound, which moves a cost in its eighth digit."""
+_TAIL = 1e-4
+"""Counts rarer than this keep their lower bound, which moves a cost in its seventh digit."""
+_TAIL_IF_EXACT = 1e-6
+"""SCIP breaks ties by the last digits, and these plans stay as earlier releases gave them."""
 
 
 class OperationalObjective(Objective):
@@ -48,8 +50,9 @@ class OperationalObjective(Objective):
         if ((rostered > 1e-6) & (rostered < 1 - 1e-6)).any():
             rostered = np.diff(np.rint(rostered.cumsum(axis=0)), axis=0, prepend=0)
         below = self._laws(rostered).cumsum(axis=1)[self.kind_of_day]
+        tail = _TAIL_IF_EXACT if self.master_is_exact else _TAIL
         return self.value_function.widen(
-            (below < _NEGLIGIBLE).sum(axis=1), (below < 1 - _NEGLIGIBLE).sum(axis=1), margin
+            (below < tail).sum(axis=1), (below < 1 - tail).sum(axis=1), margin
         )
 
     def add_to(self, master: Master) -> Linear:
