@@ -1,5 +1,7 @@
 """Gathers the commands, and turns bad input into a message and exit code 2."""
 
+import atexit
+import gc
 import importlib
 import os
 import pkgutil
@@ -47,6 +49,9 @@ def build_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on our small matrices, threads only burn CPU
+    if arguments is None:  # the process is ours: spare it the collector's passes over every imported library
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     try:
         build_app()(arguments, prog_name="extraboard")
     except NoResult as error:

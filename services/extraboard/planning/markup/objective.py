@@ -80,7 +80,7 @@ class Objective(ABC):
 
     @abstractmethod
     def tabulate_near(self, rostered: Floats, margin: int = 0) -> bool:
-        """Works out the table around a plan, which may be fractional. False if that added nothing."""
+        """Works out the tables near a plan, fractional or not. True if that calls for solving again."""
 
     @abstractmethod
     def add_to(self, master: Master) -> Linear:
@@ -102,10 +102,11 @@ class Objective(ABC):
 def lower_hull(values: Floats) -> Floats:
     """The highest convex sequence that is nowhere above `values`."""
     corners: list[int] = []
-    for place, value in enumerate(values):
+    heights = values.tolist()
+    for place, value in enumerate(heights):
         while len(corners) > 1:
             first, last = corners[-2:]
-            if (values[last] - values[first]) * (place - first) < (value - values[first]) * (last - first):
+            if (heights[last] - heights[first]) * (place - first) < (value - heights[first]) * (last - first):
                 break
             corners.pop()
         corners.append(place)

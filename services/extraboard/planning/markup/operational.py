@@ -49,11 +49,12 @@ class OperationalObjective(Objective):
         # A fractional plan would look riskier than any real one, so take as many whole reserves in its place.
         if ((rostered > 1e-6) & (rostered < 1 - 1e-6)).any():
             rostered = np.diff(np.rint(rostered.cumsum(axis=0)), axis=0, prepend=0)
-        below = self._laws(rostered).cumsum(axis=1)[self.kind_of_day]
-        tail = _TAIL_IF_EXACT if self.master_is_exact else _TAIL
-        return self.value_function.widen(
-            (below < tail).sum(axis=1), (below < 1 - tail).sum(axis=1), margin
-        )
+        laws, tail = self._laws(rostered)[self.kind_of_day], _TAIL_IF_EXACT if self.master_is_exact else _TAIL
+        below, before = laws.cumsum(axis=1), self.value_function.costs.copy()
+        grew = self.value_function.widen((below < tail).sum(axis=1), (below < 1 - tail).sum(axis=1), margin)
+        # A master that only approximates is not worth solving again for a small change.
+        change = (laws * (self.value_function.costs - before)).sum()
+        return grew and (self.master_is_exact or change > self.problem.terms.cancelled_hour_cost / 10)
 
     def add_to(self, master: Master) -> Linear:
         """Each number rostered has a plane: its cost at the typical absence rate, tilted for the true one."""
@@ -72,8 +73,8 @@ class OperationalObjective(Objective):
             convex = lower_hull(smooth)
             slopes = np.gradient(convex) if board else [0.0]
             for count in np.flatnonzero(convex > 1e-6).tolist():
-                plane = convex[count] + slopes[count] * (rostered - count) + per_absence[count] * excess
-                master.model.addCons(day_cost >= plane)
+                height, slope, tilt = float(convex[count]), float(slopes[count]), float(per_absence[count])
+                master.model.addCons(day_cost >= height + slope * (rostered - count) + tilt * excess)
             cost += day_cost
             if (smooth - convex).max() > 1e-3:
                 cost += master.priced(rostered, dict(enumerate((smooth - convex).tolist())))

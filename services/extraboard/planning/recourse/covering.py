@@ -57,17 +57,13 @@ class Covering:
         solutions[:, self._plain] += solutions[:, -1]
         return solutions[:, : len(self.works)]
 
-    def relax(self, demands: Ints, operators: Ints, start: LinearPrograms | None = None) -> LinearPrograms:
-        """The LP relaxations, whose cost is convex in the number of operators. `start` is solved in place."""
-        sides = np.column_stack([demands, operators]).astype(float)
-        if start is None:
-            return self._start.solve_each(sides)
-        start.solve(sides)
-        return start
+    def relax(self, demands: Ints, operators: Ints) -> LinearPrograms:
+        """The LP relaxations, solved. Their last side is the operators, in which their cost is convex."""
+        return self._start.solve_each(np.column_stack([demands, operators]).astype(float))
 
-    def relaxed_figures(self, relaxed: LinearPrograms) -> Floats:
+    def relaxed_figures(self, basis: Ints, values: Floats) -> Floats:
         """By scenario: the cost and the cancelled hours."""
-        return np.asarray(np.matmul(relaxed.values[:, None], self._figures[relaxed.basis])[:, 0].round(9))
+        return np.asarray(np.einsum("pi,pif->pf", values, self._figures.take(basis, axis=0)).round(9))
 
     def whole_figures(self, relaxed: LinearPrograms, demands: Ints, operators: Ints) -> Floats:
         return np.asarray((self._whole_solutions(relaxed, demands, operators) @ self._figures).round(9))

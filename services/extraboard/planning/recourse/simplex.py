@@ -14,7 +14,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 _ZERO = 1e-7
-_MOST_PIVOTS = 2000
+MOST_PIVOTS = 2000
 _AT_ONCE = 256
 """Programs that pivot together: enough to hide numpy's overhead, few enough to stay in the cache."""
 _FEWEST_TO_SAMPLE, _SAMPLE_STEP = 48, 6
@@ -69,16 +69,20 @@ class LinearPrograms:
         starts = self if len(sides) < _FEWEST_TO_SAMPLE else self.solve_each(sides[::_SAMPLE_STEP])
         duals = np.matmul(starts.costs[starts.basis][:, None], starts.inverse)[:, 0]
         programs = starts.take((sides @ duals.T).argmax(axis=1))
-        programs.solve(sides)
+        programs.values = np.matmul(programs.inverse, sides[:, :, None])[:, :, 0]
+        programs.optimize()
         return programs
 
-    def solve(self, sides: Floats) -> None:
-        """Gives each program a new `b`, and starts from its basis."""
-        self.values = np.matmul(self.inverse, sides[:, :, None])[:, :, 0]
-        self.optimize()
+    def raise_last_side(self, programs: Ints, amounts: Ints) -> None:
+        """Of `b`. The basis stays, as the start of the next pivots."""
+        self.values[programs] += self.inverse[programs, :, -1] * amounts[:, None]
 
-    def whole(self) -> NDArray[np.bool_]:
-        return np.asarray(np.abs(self.values - np.rint(self.values).clip(0)).max(axis=1) < _ZERO)
+    def solved(self, programs: Ints) -> NDArray[np.bool_]:
+        return np.asarray(self.values.take(programs, axis=0).min(axis=1) > -_ZERO)
+
+    def whole(self, programs: Ints | slice = slice(None)) -> NDArray[np.bool_]:
+        values = self.values[programs]
+        return np.asarray(np.abs(values - np.maximum(np.rint(values), 0)).max(axis=1) < _ZERO)
 
     def solutions(self) -> Floats:
         solutions = np.zeros(self.reduced_costs.shape)
@@ -87,12 +91,15 @@ class LinearPrograms:
 
     def optimize(self) -> None:
         busy = np.arange(len(self.basis))
-        for _ in range(_MOST_PIVOTS):
-            busy = busy[self.values.take(busy, axis=0).min(axis=1) <= -_ZERO]
-            if not len(busy):
+        for _ in range(MOST_PIVOTS):
+            if not len(busy := busy[~self.solved(busy)]):
                 return
-            for first in range(0, len(busy), _AT_ONCE):
-                self._pivot(busy[first : first + _AT_ONCE])
+            self.pivot(busy)
+
+    def pivot(self, unsolved: Ints) -> None:
+        parts = -(-len(unsolved) // _AT_ONCE)
+        for part in range(parts):
+            self._pivot(unsolved[part * len(unsolved) // parts : (part + 1) * len(unsolved) // parts])
 
     def _pivot(self, busy: Ints) -> None:
         each, rows = np.arange(len(busy)), self.basis.shape[1]

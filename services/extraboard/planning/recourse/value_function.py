@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extraboard.planning.recourse.covering import BATCH, covering_for
-from extraboard.planning.recourse.simplex import Floats, Ints, LinearPrograms
+from extraboard.planning.recourse.simplex import MOST_PIVOTS, Floats, Ints, LinearPrograms
 from extraboard.planning.recourse.terms import Terms
 
 
@@ -102,27 +102,37 @@ class _ScenarioCosts:
             self._sweep(batch, missing[batch], check)
 
     def _sweep(self, rows: Ints, missing: NDArray[np.bool_], check: Callable[[], None]) -> None:
-        """Adds operators one at a time, each a few pivots from the last."""
-        programs, split, at = None, [], []
-        while len(rows):
+        """Adds operators one at a time, each a few pivots from the last. No scenario waits for another."""
+        each, counts = np.arange(len(rows)), np.arange(missing.shape[1])
+        operators, last = missing.argmax(axis=1), counts[-1] - missing[:, ::-1].argmax(axis=1)
+        programs = self._covering.relax(self._demands[rows], operators)
+        busy, pivots, fractional, at = each, np.zeros_like(each), [], []
+        while len(busy):
             check()
-            operators = missing.argmax(axis=1)
-            programs = self._covering.relax(self._demands[rows], operators, programs)
-            figures, whole = self._covering.relaxed_figures(programs), programs.whole()
-            self.relaxed[rows, operators] = figures[:, 0]
-            self.whole[rows[whole], operators[whole]] = figures[whole]
-            split.append(programs.take(np.flatnonzero(~whole)))
-            at.append(np.stack([rows, operators])[:, ~whole])
+            ready = busy[programs.solved(busy) | (pivots[busy] > MOST_PIVOTS)]
+            row, count, whole = rows[ready], operators[ready], programs.whole(ready)
+            figures = self._covering.relaxed_figures(programs.basis[ready], programs.values[ready])
+            self.relaxed[row, count] = figures[:, 0]
+            self.whole[row[whole], count[whole]] = figures[whole]
+            fractional.append(programs.take(ready[~whole]))
+            at.append((row[~whole], count[~whole]))
             # Once a day costs nothing, more operators change nothing.
             free = whole & ~figures.any(axis=1)
-            row, column = np.nonzero(free[:, None] & (np.arange(missing.shape[1]) > operators[:, None]))
-            self.relaxed[rows[row], column] = self.whole[rows[row], column] = 0
-            missing[np.arange(len(rows)), operators] = missing[free] = False
-            if not (going := missing.any(axis=1)).all():
-                programs, rows, missing = programs.take(np.flatnonzero(going)), rows[going], missing[going]
-        rows, operators = np.concatenate(at, axis=1)
-        fractional = LinearPrograms.joined(split)
-        self.whole[rows, operators] = self._covering.whole_figures(fractional, self._demands[rows], operators)
+            which, more = np.nonzero(counts > count[free, None])
+            self.relaxed[row[free][which], more] = self.whole[row[free][which], more] = 0
+            last[ready[free]] = 0
+
+            missing[ready, count] = False
+            following = missing[ready].argmax(axis=1)
+            programs.raise_last_side(ready, following - count)
+            busy = np.setdiff1d(busy, ready[count >= last[ready]], assume_unique=True)
+            operators[ready], pivots[ready] = following, 0
+            pivots[busy] += 1
+            programs.pivot(busy[~programs.solved(busy)])
+        row, count = np.concatenate(at, axis=1)
+        self.whole[row, count] = self._covering.whole_figures(
+            LinearPrograms.joined(fractional), self._demands[row], count
+        )
 
 
 @lru_cache(maxsize=2)
