@@ -11,8 +11,8 @@ from extraboard.planning.markup.objective import Appraisal, Objective, Piecewise
 from extraboard.planning.markup.problem import Plan, Problem
 from extraboard.planning.recourse.simplex import Floats, Ints
 
-_TAIL = 1e-4
-"""Counts rarer than this keep their lower bound, which moves a cost in its seventh digit."""
+_TAIL = 3e-5
+"""Counts rarer than this keep their lower bound, which moves a cost in its eighth digit."""
 _TAIL_IF_EXACT = 1e-6
 """SCIP breaks ties by the last digits, and these plans stay as earlier releases gave them."""
 

@@ -109,7 +109,7 @@ class _ScenarioCosts:
         busy, pivots, fractional, at = each, np.zeros_like(each), [], []
         while len(busy):
             check()
-            ready = busy[programs.solved(busy) | (pivots[busy] > MOST_PIVOTS)]
+            ready = busy[done := programs.solved(busy) | (pivots[busy] > MOST_PIVOTS)]
             row, count, whole = rows[ready], operators[ready], programs.whole(ready)
             figures = self._covering.relaxed_figures(programs.basis[ready], programs.values[ready])
             self.relaxed[row, count] = figures[:, 0]
@@ -125,7 +125,7 @@ class _ScenarioCosts:
             missing[ready, count] = False
             following = missing[ready].argmax(axis=1)
             programs.raise_last_side(ready, following - count)
-            busy = np.setdiff1d(busy, ready[count >= last[ready]], assume_unique=True)
+            busy = busy[~(done & (operators[busy] >= last[busy]))]
             operators[ready], pivots[ready] = following, 0
             pivots[busy] += 1
             programs.pivot(busy[~programs.solved(busy)])
