@@ -75,6 +75,7 @@ services:
   absence-ingest: {<<: *service, command: [run, absence-ingest]}
   scenarios: {<<: *service, command: [run, scenarios]}
   markup-solver: {<<: *service, command: [run, markup-solver]}
+  lineups: {<<: *service, command: [run, lineups]}
   evaluator: {<<: *service, command: [run, evaluator]}
   clock: {<<: *service, command: [run, clock]}
 

@@ -36,6 +36,8 @@ channels:
         $ref: '#/components/messages/extraboard.day.closed.v1'
       extraboard.scenarios.requested.v1:
         $ref: '#/components/messages/extraboard.scenarios.requested.v1'
+      extraboard.lineup.due.v1:
+        $ref: '#/components/messages/extraboard.lineup.due.v1'
   divisions:
     address: extraboard.divisions
     messages:
@@ -54,6 +56,8 @@ channels:
         $ref: '#/components/messages/extraboard.draft.approved.v1'
       extraboard.markup.posted.v1:
         $ref: '#/components/messages/extraboard.markup.posted.v1'
+      extraboard.markups.requested.v1:
+        $ref: '#/components/messages/extraboard.markups.requested.v1'
   records:
     address: extraboard.records
     messages:
@@ -86,6 +90,25 @@ channels:
         $ref: '#/components/messages/extraboard.markup.published.v1'
       extraboard.request.refused.v1:
         $ref: '#/components/messages/extraboard.request.refused.v1'
+  pieces:
+    address: extraboard.pieces
+    messages:
+      extraboard.pieces.listed.v1:
+        $ref: '#/components/messages/extraboard.pieces.listed.v1'
+      extraboard.pieces.settled.v1:
+        $ref: '#/components/messages/extraboard.pieces.settled.v1'
+  dispatch:
+    address: extraboard.dispatch
+    messages:
+      extraboard.pins.listed.v1:
+        $ref: '#/components/messages/extraboard.pins.listed.v1'
+  lineups:
+    address: extraboard.lineups
+    messages:
+      extraboard.lineup.published.v1:
+        $ref: '#/components/messages/extraboard.lineup.published.v1'
+      extraboard.lineup.changed.v1:
+        $ref: '#/components/messages/extraboard.lineup.changed.v1'
   scores:
     address: extraboard.scores
     messages:
@@ -122,6 +145,7 @@ operations:
     - $ref: '#/channels/absences/messages/extraboard.history.loaded.v1'
     - $ref: '#/channels/absences/messages/extraboard.day.closed.v1'
     - $ref: '#/channels/absences/messages/extraboard.scenarios.requested.v1'
+    - $ref: '#/channels/absences/messages/extraboard.lineup.due.v1'
     tags:
     - name: absence-ingest
   absence-ingest.receive.divisions:
@@ -159,6 +183,15 @@ operations:
     - $ref: '#/channels/shapes/messages/extraboard.day.settled.v1'
     - $ref: '#/channels/shapes/messages/extraboard.history.settled.v1'
     - $ref: '#/channels/shapes/messages/extraboard.request.settled.v1'
+    tags:
+    - name: absence-ingest
+  absence-ingest.send.pieces:
+    action: send
+    channel:
+      $ref: '#/channels/pieces'
+    messages:
+    - $ref: '#/channels/pieces/messages/extraboard.pieces.listed.v1'
+    - $ref: '#/channels/pieces/messages/extraboard.pieces.settled.v1'
     tags:
     - name: absence-ingest
   absence-ingest.send.alerts:
@@ -222,6 +255,7 @@ operations:
     - $ref: '#/channels/triggers/messages/extraboard.amendment.requested.v1'
     - $ref: '#/channels/triggers/messages/extraboard.draft.approved.v1'
     - $ref: '#/channels/triggers/messages/extraboard.markup.posted.v1'
+    - $ref: '#/channels/triggers/messages/extraboard.markups.requested.v1'
     tags:
     - name: markup-solver
   markup-solver.receive.scenarios:
@@ -258,6 +292,56 @@ operations:
     - $ref: '#/channels/dead-letters/messages/extraboard.event.rejected.v1'
     tags:
     - name: markup-solver
+  lineups.receive.markups:
+    action: receive
+    channel:
+      $ref: '#/channels/markups'
+    messages:
+    - $ref: '#/channels/markups/messages/extraboard.markup.published.v1'
+    tags:
+    - name: lineups
+  lineups.receive.pieces:
+    action: receive
+    channel:
+      $ref: '#/channels/pieces'
+    messages:
+    - $ref: '#/channels/pieces/messages/extraboard.pieces.listed.v1'
+    - $ref: '#/channels/pieces/messages/extraboard.pieces.settled.v1'
+    tags:
+    - name: lineups
+  lineups.receive.dispatch:
+    action: receive
+    channel:
+      $ref: '#/channels/dispatch'
+    messages:
+    - $ref: '#/channels/dispatch/messages/extraboard.pins.listed.v1'
+    tags:
+    - name: lineups
+  lineups.send.triggers:
+    action: send
+    channel:
+      $ref: '#/channels/triggers'
+    messages:
+    - $ref: '#/channels/triggers/messages/extraboard.markups.requested.v1'
+    tags:
+    - name: lineups
+  lineups.send.lineups:
+    action: send
+    channel:
+      $ref: '#/channels/lineups'
+    messages:
+    - $ref: '#/channels/lineups/messages/extraboard.lineup.published.v1'
+    - $ref: '#/channels/lineups/messages/extraboard.lineup.changed.v1'
+    tags:
+    - name: lineups
+  lineups.send.dead-letters:
+    action: send
+    channel:
+      $ref: '#/channels/dead-letters'
+    messages:
+    - $ref: '#/channels/dead-letters/messages/extraboard.event.rejected.v1'
+    tags:
+    - name: lineups
   evaluator.receive.shapes:
     action: receive
     channel:
@@ -282,6 +366,15 @@ operations:
       $ref: '#/channels/markups'
     messages:
     - $ref: '#/channels/markups/messages/extraboard.markup.published.v1'
+    tags:
+    - name: evaluator
+  evaluator.receive.lineups:
+    action: receive
+    channel:
+      $ref: '#/channels/lineups'
+    messages:
+    - $ref: '#/channels/lineups/messages/extraboard.lineup.published.v1'
+    - $ref: '#/channels/lineups/messages/extraboard.lineup.changed.v1'
     tags:
     - name: evaluator
   evaluator.send.scores:
@@ -334,6 +427,7 @@ operations:
       $ref: '#/channels/absences'
     messages:
     - $ref: '#/channels/absences/messages/extraboard.day.closed.v1'
+    - $ref: '#/channels/absences/messages/extraboard.lineup.due.v1'
     tags:
     - name: clock
   clock.send.triggers:
@@ -442,6 +536,14 @@ operations:
     - $ref: '#/channels/triggers/messages/extraboard.amendment.requested.v1'
     - $ref: '#/channels/triggers/messages/extraboard.draft.approved.v1'
     - $ref: '#/channels/triggers/messages/extraboard.markup.posted.v1'
+    tags:
+    - name: console
+  console.send.dispatch:
+    action: send
+    channel:
+      $ref: '#/channels/dispatch'
+    messages:
+    - $ref: '#/channels/dispatch/messages/extraboard.pins.listed.v1'
     tags:
     - name: console
   console.send.dead-letters:
@@ -1057,6 +1159,144 @@ components:
             horizon_start: '2026-01-04'
             request: draft.approved/north/key-55
             reason: the horizon of 2026-01-04 has no draft 9
+    extraboard.lineup.due.v1:
+      name: extraboard.lineup.due.v1
+      summary: It is time to post a day's lineup. It shares the absences' topic, so the log says what came before.
+      payload:
+        $ref: ./events/extraboard.lineup.due.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: lineup.due/north/2026-01-05
+          source: /extraboard/clock
+          type: extraboard.lineup.due.v1
+          subject: north
+          time: '2026-01-05T11:00:00+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            date: '2026-01-05'
+            settings_event: division.configured/north/key-0
+    extraboard.pieces.listed.v1:
+      name: extraboard.pieces.listed.v1
+      summary: All that stands for one day, sent again whenever it changes. It holds no regular operator's id.
+      payload:
+        $ref: ./events/extraboard.pieces.listed.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: pieces.listed/north/2026-01-06/66
+          source: /extraboard/absence-ingest
+          type: extraboard.pieces.listed.v1
+          subject: north
+          time: '2026-01-05T11:00:03+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            pieces: []
+            reserve_absences: []
+            open_duties: 0
+            date: '2026-01-06'
+            revision: 66
+    extraboard.pieces.settled.v1:
+      name: extraboard.pieces.settled.v1
+      summary: 'Passes on `lineup.due`: the pieces that came before it have all been listed.'
+      payload:
+        $ref: ./events/extraboard.pieces.settled.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+    extraboard.markups.requested.v1:
+      name: extraboard.markups.requested.v1
+      summary: The lineups service is new to a division, and asks for its markups to be published again.
+      payload:
+        $ref: ./events/extraboard.markups.requested.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: markups.requested/north/key-65
+          source: /agency/dispatch
+          type: extraboard.markups.requested.v1
+          subject: north
+          time: '2026-01-05T11:00:01+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            since: '2026-01-11'
+    extraboard.pins.listed.v1:
+      name: extraboard.pins.listed.v1
+      summary: Pins and hold-downs for lineups. They take the place of the list of that name, so none lifts it.
+      payload:
+        $ref: ./events/extraboard.pins.listed.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: pins.listed/north/key-64
+          source: /agency/dispatch
+          type: extraboard.pins.listed.v1
+          subject: north
+          time: '2026-01-05T11:00:01+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            name: week 2
+            pins:
+            - reserve: R1
+              first_day: '2026-01-05'
+              last_day: null
+              run: '12'
+              absence: null
+              override: false
+            hold_downs:
+            - reserve: R2
+              first_day: '2026-01-05'
+              last_day: null
+              start: 05:00:00
+              end: '17:00:00'
+            author: dispatch
+            reason: ''
+    extraboard.lineup.published.v1:
+      name: extraboard.lineup.published.v1
+      summary: A day's lineup as it was posted. It never changes.
+      payload:
+        $ref: ./events/extraboard.lineup.published.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+    extraboard.lineup.changed.v1:
+      name: extraboard.lineup.changed.v1
+      summary: The whole lineup as it stands after a call, a correction or a dispatcher's change.
+      payload:
+        $ref: ./events/extraboard.lineup.changed.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
     extraboard.day.scored.v1:
       name: extraboard.day.scored.v1
       summary: A day under the version in force on it. Late corrections to absences revise even a final score.

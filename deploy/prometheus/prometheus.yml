@@ -11,6 +11,7 @@ scrape_configs:
           - absence-ingest:8000
           - scenarios:8000
           - markup-solver:8000
+          - lineups:8000
           - evaluator:8000
           - clock:8000
           - console:8000

@@ -23,6 +23,7 @@ tests:
       - {series: 'extraboard_parked_events{service="absence-ingest"}', values: '0x30'}
       - {series: 'extraboard_parked_events{service="scenarios"}', values: '0x30'}
       - {series: 'extraboard_parked_events{service="markup-solver"}', values: '0x30'}
+      - {series: 'extraboard_parked_events{service="lineups"}', values: '0x30'}
       - {series: 'extraboard_parked_events{service="evaluator"}', values: '0x30'}
       - {series: 'extraboard_parked_events{service="console"}', values: '0x30'}
       - {series: 'extraboard_ready{instance="a"}', values: '1x15 0x10'}

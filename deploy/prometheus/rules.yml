@@ -16,6 +16,7 @@ groups:
                absent(extraboard_parked_events{service="absence-ingest"})
             or absent(extraboard_parked_events{service="scenarios"})
             or absent(extraboard_parked_events{service="markup-solver"})
+            or absent(extraboard_parked_events{service="lineups"})
             or absent(extraboard_parked_events{service="evaluator"})
             or absent(extraboard_parked_events{service="clock"})
             or absent(extraboard_parked_events{service="console"})

@@ -3,7 +3,7 @@
 import json
 from importlib.metadata import version
 
-from extraboard.events import absences, dead_letters, divisions, records, triggers
+from extraboard.events import absences, dead_letters, divisions, lineups, records, triggers
 from extraboard.events.catalogue import KINDS, TOPICS
 from extraboard.services.console.intake import FROM_DISPATCHERS
 from extraboard.services.wiring import SERVICES
@@ -15,11 +15,18 @@ def _on(topic):
 
 
 _RESULTS = {
-    "absence-ingest": [*_on("records"), *_on("shapes"), *_on("alerts"), divisions.RosterUpdated],
+    "absence-ingest": [
+        *_on("records"),
+        *_on("shapes"),
+        *_on("pieces"),
+        *_on("alerts"),
+        divisions.RosterUpdated,
+    ],
     "scenarios": _on("scenarios"),
     "markup-solver": [absences.ScenariosRequested, *_on("markups")],
+    "lineups": [lineups.MarkupsRequested, *_on("lineups")],
     "evaluator": _on("scores") + _on("alerts"),
-    "clock": [absences.DayClosed, triggers.MarkupDue],
+    "clock": [absences.DayClosed, triggers.MarkupDue, lineups.LineupDue],
     "console": [*FROM_DISPATCHERS, records.DeliveryMade],
 }
 SENDS = {service: [*kinds, dead_letters.EventRejected] for service, kinds in _RESULTS.items()}

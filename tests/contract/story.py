@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from extraboard.domain.calendar import DAY
 from extraboard.domain.records.delivery import Delivery
 from extraboard.domain.records.log import DeliveryLog
-from extraboard.events import absences, records, triggers
+from extraboard.events import absences, lineups, records, triggers
 from extraboard.events.divisions import RosterUpdated
 from extraboard.events.envelope import announce
 from extraboard.events.mappings import MappingUpdated
@@ -41,6 +41,7 @@ def tell():
 def _plan(garage):
     garage.configure(board(4), horizon_weeks=1).load(days=14)
     garage.send(absences.VacanciesListed(**_OURS, duties={START + DAY: 1}), triggers.MarkupDue(**_HORIZON))
+    garage.send(lineups.LineupDue(**_OURS, date=CUTOFF))  # a day without a markup
     garage.plan()
 
 
@@ -62,6 +63,11 @@ def _work(garage):
         absences.FeedChecked(**_OURS, date=today),
         MappingUpdated(**_OURS, tables={"absences": {"columns": {"employee": "Badge"}}}),
         absences.CancellationsReported(**_OURS, hours={START: 2.5}),
+    )
+    pin = {"reserve": "R1", "run": "12", "first_day": today}
+    hold_down = {"reserve": "R2", "first_day": today, "start": "05:00", "end": "17:00"}
+    garage.send(
+        lineups.PinsListed(**_OURS, name="week 2", pins=[pin], hold_downs=[hold_down], author="dispatch"),
     )
     sheet = Delivery(id="5f0c1d2e3a4b67", kind="upload", source="sheet.csv", time=garage.now, author="clerk")
     garage.send(records.DeliveryMade(**_OURS, delivery=sheet, reported=[absence("1", today, employee="E9")]))

@@ -59,7 +59,7 @@ def log(garage, *senders):
 @pytest.mark.parametrize("seed", range(2))
 def test_any_interleaving_of_topics_with_duplicates_ends_in_the_same_state(orderly, engine, seed):
     rng, inputs = random.Random(f"{seed} {engine.name}"), log(orderly, "test", "clock")
-    services = ["absence-ingest", "scenarios", "markup-solver", "evaluator"]
+    services = ["absence-ingest", "scenarios", "markup-solver", "lineups", "evaluator"]
     garage, now = Garage(engine, *services), at(LAST + DAY, 3)
     solver = garage.runners["markup-solver"]
     worker = Worker(engine, solver, in_this_process, alone=True)

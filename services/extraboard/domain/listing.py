@@ -5,9 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from extraboard.domain.calendar import Calendar
+from extraboard.domain.calendar import DAY, Calendar
 from extraboard.domain.record import Record
 from extraboard.domain.workload import ALWAYS_KNOWN, Piece, day_at, days_taken, split_by_day
+
+LEARNED_FROM = 12 * 7 * DAY
+"""How far back a lineup looks, to know what calls to expect."""
 
 
 class NamedPiece(NamedTuple):
@@ -47,6 +50,10 @@ class Listing(Record):
     reserve_absences: tuple[ListedAbsence, ...] = ()
     open_duties: int = 0
     """Vacant runs without times."""
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.pieces or self.reserve_absences or self.open_duties)
 
 
 def listings(

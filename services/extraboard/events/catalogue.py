@@ -5,6 +5,7 @@ from extraboard.events import (
     alerts,
     dead_letters,
     divisions,
+    lineups,
     mappings,
     markups,
     records,
@@ -41,6 +42,13 @@ KINDS: tuple[type[Data], ...] = (
     markups.MarkupDrafted,
     markups.MarkupPublished,
     markups.RequestRefused,
+    lineups.LineupDue,
+    lineups.PiecesListed,
+    lineups.PiecesSettled,
+    lineups.MarkupsRequested,
+    lineups.PinsListed,
+    lineups.LineupPublished,
+    lineups.LineupChanged,
     scores.DayScored,
     scores.HorizonScored,
     scores.OutlookUpdated,
@@ -50,6 +58,8 @@ KINDS: tuple[type[Data], ...] = (
 )
 BY_TYPE = {kind.event_type(): kind for kind in KINDS}
 TOPICS = tuple(dict.fromkeys(kind.topic for kind in KINDS))
-RESULT_TOPICS = frozenset({"shapes", "scenarios", "markups", "scores", "alerts", "dead-letters"})
+RESULT_TOPICS = frozenset(
+    {"shapes", "scenarios", "markups", "pieces", "lineups", "scores", "alerts", "dead-letters"}
+)
 """Only services write to these, so an unknown type is a later release's, and is passed over. On any other
 topic it is set aside: it may be mistyped, and its sender expects it to take effect."""

@@ -56,6 +56,16 @@ class PiecesSettled(Data):
         return str(self.date)
 
 
+class MarkupsRequested(Data):
+    """The lineups service is new to a division, and asks for its markups to be published again."""
+
+    event_name: ClassVar[str] = "markups.requested"
+    topic: ClassVar[str] = "triggers"
+
+    since: Date
+    """Those that are in force on this day or later."""
+
+
 class PinsListed(Data):
     """Pins and hold-downs for lineups. They take the place of the list of that name, so none lifts it."""
 

@@ -48,6 +48,8 @@ class DayScored(_OnScores):
     trial: Measures | None = None
     """What our markup would have realized, when the one in force is the garage's own."""
     agency_cancelled_hours: float | None = None
+    uncovered_hours: float | None = None
+    """What nobody works under the day's lineup. Null without a lineup, or if the day is unknown."""
 
     def key(self) -> str:
         return f"{self.date}/{self.revision}"
@@ -88,6 +90,8 @@ class HorizonScored(_OnScores):
     miss: Miss | None
     trial: Measures | None = None
     agency_cancelled_hours: float | None = None
+    uncovered_hours: float | None = None
+    """Under the lineups. Null unless every one of those days had one."""
 
     def key(self) -> str:
         return f"{self.horizon_start}/{self.revision}"

@@ -44,6 +44,13 @@ class HorizonOutcome:
         return self.score.realized if self.score else Measures()
 
     @property
+    def uncovered_hours(self) -> float | None:
+        """Like the other realized figures, it is a sum over the days scored."""
+        if self.score and self.days_scored:
+            return self.score.uncovered_hours
+        return None if self.markup.briefing.settings.lineup.method == "none" else 0
+
+    @property
     def expected_to_date(self) -> float:
         return self.score.expected.cancelled_hours if self.score and self.score.expected else 0
 
@@ -54,7 +61,10 @@ class HorizonOutcome:
         entry["expected"] = _expected(markup)
         if entry["expected"]:
             entry["expected"]["cancelled_hours_to_date"] = round(self.expected_to_date, 3)
-        entry["realized"] = _figures(self.realized) | {"days_scored": self.days_scored}
+        entry["realized"] = _figures(self.realized) | {
+            "days_scored": self.days_scored,
+            "uncovered_hours": self.uncovered_hours,
+        }
         entry["agency_cancelled_hours"] = score.agency_cancelled_hours if score else None
         entry["trial"] = markup.trial and {
             "assignment": markup.trial.assignment,

@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from extraboard.domain.calendar import DAY, Calendar, cutoff_day
+from extraboard.domain.calendar import DAY, Calendar, cutoff_day, days_between
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import Stretch
 from extraboard.domain.workload import ALWAYS_KNOWN, day_at
 from extraboard.events.absences import AbsenceReported, DayClosed, HistoryLoaded
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, digest
+from extraboard.events.lineups import LineupDue
 from extraboard.events.notices import piece_of
 from extraboard.feeds.folder import DivisionFolder
 
@@ -72,7 +73,15 @@ class Script:
                 yield from self._by_day[said_on]
 
     def closing(self, day: dt.date) -> list[Data]:
-        return [self._complete_through(day), DayClosed(division=self.folder.id, date=day)]
+        """The first horizon's lineups through that day, and its close."""
+        due = (
+            LineupDue(division=self.folder.id, date=date) for date in days_between(self.first_horizon, day)
+        )
+        return [
+            self._complete_through(day),
+            *(due if self.settings.lineup.method != "none" else ()),
+            DayClosed(division=self.folder.id, date=day),
+        ]
 
     @property
     def last_said(self) -> dt.date:

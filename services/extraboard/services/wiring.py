@@ -13,6 +13,7 @@ NAMES = (
     "absence-ingest",
     "scenarios",
     "markup-solver",
+    "lineups",
     "evaluator",
     "clock",
     "console",

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extraboard.domain.calendar import DAY, days_between, weekday
+from extraboard.domain.listing import LEARNED_FROM
 from extraboard.domain.settings import Settings
 from extraboard.planning.lineup import times
 from extraboard.planning.lineup.facts import Facts
@@ -16,7 +17,6 @@ from extraboard.planning.lineup.model import Span, by_run, whole
 SLOT = 15
 SLOTS = 36 * 60 // SLOT
 """From the start of the operating day, until well after its last shift can begin."""
-LEARNED_FROM = 12 * 7 * DAY
 
 _LEVEL_HALF_LIFE_DAYS = 10
 _LEAD_HOURS = 48

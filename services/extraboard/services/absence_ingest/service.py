@@ -18,10 +18,11 @@ from extraboard.events.absences import (
 )
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event
+from extraboard.events.lineups import LineupDue
 from extraboard.events.records import DeliveryMade
-from extraboard.events.shapes import DaySettled, RequestSettled, ShapeUpdated
+from extraboard.events.shapes import DaySettled, RequestSettled
 from extraboard.runtime.service import InBulk, NotYet, Service, Store
-from extraboard.services.absence_ingest import copies, deliveries, expiry, known, rosters, shapes
+from extraboard.services.absence_ingest import copies, deliveries, expiry, known, pieces, rosters, shapes
 from extraboard.services.absence_ingest.tables import (
     DIVISIONS,
     SETTINGS,
@@ -41,7 +42,7 @@ def configure(store: Store, event: Event[DivisionConfigured]) -> None:
         DIVISIONS.put(store, IngestState(settings=event.data.settings))
 
 
-def take_vacancies(store: Store, event: Event[VacanciesListed]) -> list[ShapeUpdated]:
+def take_vacancies(store: Store, event: Event[VacanciesListed]) -> list[Data]:
     before, listed = state_of(store), event.data.duties
     since = min(listed, default=before.settings.calendar.day_of(event.time))
     vacancies = {day: duties for day, duties in before.vacancies.items() if day < since} | listed
@@ -49,7 +50,7 @@ def take_vacancies(store: Store, event: Event[VacanciesListed]) -> list[ShapeUpd
     return shapes.refresh(store, save(store, before, vacancies=vacancies), days)
 
 
-def take_cancellations(store: Store, event: Event[CancellationsReported]) -> list[ShapeUpdated]:
+def take_cancellations(store: Store, event: Event[CancellationsReported]) -> list[Data]:
     before = state_of(store)
     division = save(store, before, agency_cancelled_hours=before.agency_cancelled_hours | event.data.hours)
     return shapes.refresh(store, division, event.data.hours)
@@ -129,6 +130,7 @@ SERVICE = Service(
         FeedChecked: deliveries.take_check,
         HistoryLoaded: end_import,
         DayClosed: close_day,
+        LineupDue: pieces.pass_due_on,
         ScenariosRequested: pass_request_on,
     },
     tick=copies.catch_up,

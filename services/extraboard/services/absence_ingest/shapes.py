@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from extraboard.domain.calendar import DAY, days_between
 from extraboard.domain.stretches import merge
 from extraboard.domain.workload import Workload, day_at, workloads
+from extraboard.events.envelope import Data
 from extraboard.events.shapes import ShapeUpdated
 from extraboard.runtime.service import Store
-from extraboard.services.absence_ingest import queries
+from extraboard.services.absence_ingest import pieces, queries
 from extraboard.services.absence_ingest.shaping import shape_of
 from extraboard.services.absence_ingest.tables import REGISTER, SHAPES, IngestState
 
@@ -22,14 +23,14 @@ def every_day(store: Store, division: IngestState) -> set[dt.date]:
     return days
 
 
-def refresh(store: Store, division: IngestState, days: Iterable[dt.date]) -> list[ShapeUpdated]:
-    """The shapes of those days that differ from what was last said."""
+def refresh(store: Store, division: IngestState, days: Iterable[dt.date]) -> list[Data]:
+    """The shapes of those days that differ from what was last said, and the pieces that lineups need."""
     in_order = sorted(days)
     changed: list[ShapeUpdated] = []
     for index in range(0, len(in_order), _DAYS_AT_ONCE):
         changed += _changed(store, division, in_order[index : index + _DAYS_AT_ONCE])
     SHAPES.put_all(store, {shape.date: shape for shape in changed})
-    return changed
+    return [*changed, *pieces.refresh(store, division, in_order)]
 
 
 def _changed(store: Store, division: IngestState, days: list[dt.date]) -> Iterable[ShapeUpdated]:

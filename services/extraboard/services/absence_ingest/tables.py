@@ -34,6 +34,8 @@ class IngestState(Record):
     loaded: dt.date | None = None
     """The date of the last `history.loaded`."""
     closed: Stretches = ()
+    listed: Stretches = ()
+    """The days whose pieces are listed, for lineups."""
     vacancies: dict[dt.date, int] = {}
     agency_cancelled_hours: dict[dt.date, float] = {}
     unnamed_before: dt.date | None = None

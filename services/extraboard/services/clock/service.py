@@ -11,6 +11,7 @@ from extraboard.domain.record import Record
 from extraboard.events.absences import DayClosed
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event
+from extraboard.events.lineups import LineupDue
 from extraboard.events.shapes import HistorySettled
 from extraboard.events.triggers import MarkupDue
 from extraboard.runtime.editions import Editions
@@ -22,6 +23,8 @@ class ClockState(Record):
     """A division has one once its history is in."""
 
     closed_through: dt.date | None = None
+    lineups_through: dt.date | None = None
+    """The last day whose lineup has been due."""
 
 
 TABLES = sa.MetaData()
@@ -42,9 +45,35 @@ def tick(store: Store) -> Iterator[Data]:
     calendar = present.edition.settings.calendar
     today = calendar.day_of(store.now)
     first = state.closed_through + DAY if state.closed_through else _first_to_close(calendar, today)
-    for day in days_between(first, today - DAY):
-        yield from _close(store, day)
-        STATE.put(store, ClockState(closed_through=day))
+    lined_up = state.lineups_through or _last_lineup_passed(store, state, today)
+    for day in days_between(first, today):
+        while lined_up <= day and (due := _lineup_due(store, lined_up + DAY)) is not None:
+            yield from due
+            lined_up += DAY
+        if day < today:
+            yield from _close(store, day)
+    ticked = ClockState(closed_through=max(first, today) - DAY, lineups_through=lined_up)
+    if ticked != state:
+        STATE.put(store, ticked)
+
+
+def _last_lineup_passed(store: Store, state: ClockState, today: dt.date) -> dt.date:
+    """A new division lacks today's lineup. One from before there were lineups starts at its next posting."""
+    if state.closed_through is None:
+        return today - DAY
+    return today if _lineup_due(store, today + DAY) is None else today + DAY
+
+
+def _lineup_due(store: Store, day: dt.date) -> list[LineupDue] | None:
+    """None before its time, and empty if the day is to have no lineup."""
+    edition = SETTINGS.in_force(store, day)
+    assert edition is not None
+    settings = edition.edition.settings
+    if store.now < settings.posting_time(day):
+        return None
+    if settings.lineup.method == "none" or day < settings.first_horizon:
+        return []
+    return [LineupDue(division=store.division, date=day, settings_event=edition.event_id)]
 
 
 def closed_through(store: Store) -> dt.date | None:

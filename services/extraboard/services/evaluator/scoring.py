@@ -53,26 +53,30 @@ def _demand(settings: Settings, shape: ShapeUpdated) -> NDArray[np.int64]:
     return whole_operators(minutes / 60, settings.period_minutes)
 
 
-def score_day(plan: PlannedHorizon, shape: ShapeUpdated, division: EvaluatorState) -> DayScored:
+def score_day(
+    plan: PlannedHorizon, shape: ShapeUpdated, division: EvaluatorState, uncovered_hours: float | None = None
+) -> DayScored:
     def under(schedule: Schedule) -> DayScore:
         return realized_days(plan.settings, schedule, plan.horizon_start, [shape])[0]
 
     index = (shape.date - plan.horizon_start).days
     score, expectation = under(plan.schedule), plan.schedule.expectation
     final = division.last_closed is not None and shape.date <= division.last_closed
+    unknown = final and not holds(division.known_days, shape.date)
     return DayScored(
         division=shape.division,
         date=shape.date,
         horizon_start=plan.horizon_start,
         version=plan.version_on(shape.date),
         final=final,
-        unknown=final and not holds(division.known_days, shape.date),
+        unknown=unknown,
         rostered=attendance(plan.schedule, index, shape)[0],
         expected=expectation.days[index].measures if expectation else None,
         realized=score.measures,
         periods=_periods(plan, _demand(plan.settings, shape), score),
         trial=under(plan.trial).measures if plan.trial else None,
         agency_cancelled_hours=shape.agency_cancelled_hours,
+        uncovered_hours=None if unknown else uncovered_hours,
     )
 
 
@@ -92,7 +96,13 @@ def score_horizon(division: str, plan: PlannedHorizon, days: Sequence[DayScored]
         miss=_miss(plan, expected, realized) if expected else None,
         trial=total(day.trial for day in scored if day.trial) if plan.trial else None,
         agency_cancelled_hours=sum(reported) if reported else None,
+        uncovered_hours=_uncovered(scored),
     )
+
+
+def _uncovered(scored: Sequence[DayScored]) -> float | None:
+    hours = [day.uncovered_hours for day in scored if day.uncovered_hours is not None]
+    return round(sum(hours), 4) if hours and len(hours) == len(scored) else None
 
 
 def _periods(plan: PlannedHorizon, demand: NDArray[np.int64], score: DayScore) -> Periods:

@@ -8,6 +8,7 @@ from typing import TypeVar
 from extraboard.domain.calendar import DAY, days_between
 from extraboard.domain.stretches import differing
 from extraboard.events.envelope import Data, Event
+from extraboard.events.lineups import LineupChanged, LineupPublished, LineupVersion
 from extraboard.events.markups import MarkupPublished
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.scores import DayScored, HorizonScored
@@ -20,11 +21,13 @@ from extraboard.services.evaluator.tables import (
     DAYS,
     DIVISIONS,
     HORIZONS,
+    LINEUPS,
     PLANS,
     SCENARIOS,
     SHAPES,
     TABLES,
     EvaluatorState,
+    LineupFigures,
     PlannedHorizon,
 )
 
@@ -77,6 +80,15 @@ def take_markup(store: Store, event: Event[MarkupPublished]) -> Iterator[Data]:
     yield from alerts.review(store, division)
 
 
+def take_lineups(store: Store, events: Sequence[Event[LineupVersion]]) -> Iterator[Data]:
+    figures = [
+        LineupFigures(date=e.data.date, revision=e.data.version, uncovered_hours=e.data.uncovered_hours)
+        for e in events
+    ]
+    keep_highest(store, LINEUPS, [(each.date, each) for each in figures])
+    return _rescore(store, DIVISIONS.get(store) or EvaluatorState(), {each.date for each in figures})
+
+
 def take_scenarios(store: Store, events: Sequence[Event[ScenariosPublished]]) -> None:
     daily = [*SCENARIOS.all(store), *(event.data for event in events if event.data.request is None)]
     if daily:
@@ -120,11 +132,12 @@ def _rescore_plan(
 ) -> Iterator[Data]:
     shapes = {shape.date: shape for shape in SHAPES.some(store, dates)}
     scores = {score.date: score for score in DAYS.some(store, plan.dates)}
+    uncovered = {each.date: each.uncovered_hours for each in LINEUPS.some(store, dates)}
     changed = {}
     for date in dates:
         if date in shapes or (division.last_closed and date <= division.last_closed):
             shape = shapes.get(date) or ShapeUpdated(division=store.division, date=date)
-            if score := _revised(score_day(plan, shape, division), scores.get(date)):
+            if score := _revised(score_day(plan, shape, division, uncovered.get(date)), scores.get(date)):
                 changed[date] = score
     DAYS.put_all(store, changed)
     yield from changed.values()
@@ -145,6 +158,8 @@ def _revised(score: Score, before: Score | None) -> Score | None:
     return score.model_copy(update={"revision": revision + 1})
 
 
+_LINEUPS = InBulk(take_lineups)
+
 SERVICE = Service(
     name="evaluator",
     tables=TABLES,
@@ -154,6 +169,8 @@ SERVICE = Service(
         DaySettled: take_marker,
         HistorySettled: take_marker,
         MarkupPublished: take_markup,
+        LineupPublished: _LINEUPS,
+        LineupChanged: _LINEUPS,
         ScenariosPublished: InBulk(take_scenarios),
     },
     tick=tick,

@@ -53,6 +53,13 @@ class PlannedHorizon(Record):
         return max((version for version, since in self.effective_from.items() if since <= day), default=1)
 
 
+class LineupFigures(Record):
+    date: dt.date
+    revision: int
+    """The lineup's version."""
+    uncovered_hours: float
+
+
 class Alerts(Record):
     open: dict[str, AlertRaised] = {}
     """By cause."""
@@ -63,6 +70,7 @@ DIVISIONS = Shelf(TABLES, "evaluator_divisions", EvaluatorState)
 SHAPES = Shelf(TABLES, "evaluator_shapes", ShapeUpdated)
 PLANS = Shelf(TABLES, "evaluator_plans", PlannedHorizon)
 DAYS = Shelf(TABLES, "evaluator_days", DayScored)
+LINEUPS = Shelf(TABLES, "evaluator_lineups", LineupFigures)
 HORIZONS = Shelf(TABLES, "evaluator_horizons", HorizonScored)
 SCENARIOS = Shelf(TABLES, "evaluator_scenarios", ScenariosPublished)
 OUTLOOKS = Shelf(TABLES, "evaluator_outlooks", OutlookUpdated)

@@ -4,16 +4,19 @@ import datetime as dt
 from functools import partial
 from pathlib import Path
 
+from extraboard.domain.calendar import DAY
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event
+from extraboard.events.lineups import MarkupsRequested
+from extraboard.events.markups import MarkupPublished
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue, MarkupPosted, Trigger
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.jobs import Jobs
 from extraboard.runtime.service import Service, Store
-from extraboard.services.markup_solver import scenario_sets
+from extraboard.services.markup_solver import scenario_sets, versions
 from extraboard.services.markup_solver.steps import next_step
-from extraboard.services.markup_solver.tables import JOBS, ROSTERS, SETTINGS, TABLES, MarkupJob
+from extraboard.services.markup_solver.tables import HORIZONS, JOBS, ROSTERS, SETTINGS, TABLES, MarkupJob
 
 GRACE_SECONDS = 60
 
@@ -35,6 +38,14 @@ def queue(store: Store, event: Event[Trigger]) -> None:
     JOBS.add(store, MarkupJob.model_validate(job), rank=str(event.data.horizon_start))
 
 
+def publish_again(store: Store, event: Event[MarkupsRequested]) -> list[MarkupPublished]:
+    """Under their old ids, so that whoever has had them drops them."""
+    since = event.data.since
+    starts = [each.start for each in HORIZONS.between(store, since - 26 * 7 * DAY, dt.date.max)]
+    in_force = (versions.in_force(store, start) for start in starts)
+    return [markup for markup in in_force if markup and markup.briefing.dates[-1] >= since]
+
+
 def service(grace_seconds: float = GRACE_SECONDS) -> Service:
     """A due markup waits `grace_seconds` for its cutoff's scenarios before it makes do with others."""
     return Service(
@@ -45,6 +56,7 @@ def service(grace_seconds: float = GRACE_SECONDS) -> Service:
             DivisionConfigured: SETTINGS.keep,
             RosterUpdated: ROSTERS.keep,
             ScenariosPublished: scenario_sets.keep,
+            MarkupsRequested: publish_again,
             **dict.fromkeys(_FIELDS, queue),
         },
         jobs=Jobs(

@@ -1,0 +1,50 @@
+"""Lists a day's pieces one by one, for the days that lineups need. Until the first is due, that is none."""
+
+import datetime as dt
+from collections.abc import Iterable, Iterator
+
+from extraboard.domain.calendar import DAY, days_between
+from extraboard.domain.listing import LEARNED_FROM, Listing, NamedPiece, listings
+from extraboard.domain.stretches import holds, merge
+from extraboard.events.envelope import Data, Event
+from extraboard.events.lineups import LineupDue, PiecesListed, PiecesSettled
+from extraboard.runtime.service import NotYet, Store
+from extraboard.services.absence_ingest.queries import standing_absences
+from extraboard.services.absence_ingest.tables import SETTINGS, IngestState, save, state_of
+
+
+def pass_due_on(store: Store, event: Event[LineupDue]) -> Iterator[Data]:
+    date, before = event.data.date, state_of(store)
+    if (edition := SETTINGS.named(store, event.data.settings_event, date)) is None:
+        raise NotYet
+    wanted = (date - LEARNED_FROM, date + DAY)
+    division = save(store, before, listed=merge([*before.listed, wanted]))
+    new = [day for day in days_between(*wanted) if not holds(before.listed, day)]
+    yield from (listed for listed in _listed(store, division, new) if not listed.is_empty)
+    yield PiecesSettled(division=store.division, date=date, settings=edition.settings)
+
+
+def refresh(store: Store, division: IngestState, days: Iterable[dt.date]) -> Iterator[PiecesListed]:
+    """A reserve's absence also bears on the day before, whose late shifts may run into it."""
+    touched = {near for day in days for near in (day - DAY, day)} if division.listed else ()
+    return _listed(store, division, [day for day in touched if holds(division.listed, day)])
+
+
+def _listed(store: Store, division: IngestState, days: list[dt.date]) -> Iterator[PiecesListed]:
+    calendar, guarantee = division.settings.calendar, division.settings.duties.guarantee_hours
+    for first, last in merge((day, day) for day in days):
+        span = calendar.start_of(first - DAY).timestamp(), calendar.end_of(last + DAY).timestamp()
+        named = (
+            NamedPiece(a.piece(), a.id, a.source, a.run, a.reliefs) for a in standing_absences(store, *span)
+        )
+        found = listings(calendar, guarantee, named)
+        for day in days_between(first, last):
+            listing = found.get(day, Listing())
+            yield PiecesListed(
+                division=store.division,
+                date=day,
+                revision=division.revision,
+                pieces=listing.pieces,
+                reserve_absences=listing.reserve_absences,
+                open_duties=division.vacancies.get(day, 0),
+            )

@@ -1,0 +1,1 @@
+"""lineups: posts tomorrow's lineup, and keeps today's up to date."""

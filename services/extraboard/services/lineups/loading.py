@@ -1,0 +1,73 @@
+"""Between the service's tables and the `Dispatch` that works on them."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+
+from extraboard.domain.briefing import GONE, LEAVE, WORK
+from extraboard.domain.calendar import DAY
+from extraboard.domain.settings import Settings
+from extraboard.events.envelope import digest
+from extraboard.events.lineups import LineupChanged, LineupPublished, LineupVersion
+from extraboard.planning.lineup.dispatch import DayBoard, Dispatch
+from extraboard.planning.lineup.facts import Facts
+from extraboard.planning.lineup.hours import SHARED_OVER
+from extraboard.planning.lineup.sheets import sheet_of
+from extraboard.runtime.service import Store
+from extraboard.services.lineups.tables import BOARDS, DAYS, FACTS, HOURS, PINS, KeptBoard, KeptDay, KeptHours
+
+_LONGEST_HORIZON = 26 * 7 * DAY
+
+
+def markup_on(store: Store, date: dt.date) -> KeptBoard | None:
+    """After a change of cycle two horizons may share days, and the later one has them."""
+    starts = [key for key in BOARDS.keys(store) if str(date - _LONGEST_HORIZON) <= key <= str(date)]
+    board = BOARDS.get(store, starts[-1]) if starts else None
+    return board if board and (date - board.horizon_start).days < board.length else None
+
+
+def board_on(markup: KeptBoard, date: dt.date) -> DayBoard:
+    letters = {reserve: days[(date - markup.horizon_start).days] for reserve, days in markup.days.items()}
+    return DayBoard(
+        rostered=tuple(reserve for reserve, letter in letters.items() if letter in (WORK, LEAVE)),
+        everyone=tuple(reserve for reserve, letter in letters.items() if letter != GONE),
+    )
+
+
+def load(
+    store: Store, settings: Settings, dates: Sequence[dt.date], looking_back: dt.timedelta = 0 * DAY
+) -> Dispatch:
+    """With all that is needed to decide about those days, and the lineups of those that are posted."""
+    near = sorted({date + ahead * DAY for date in dates for ahead in (0, 1)})
+    facts = (
+        FACTS.between(store, near[0] - looking_back, near[-1]) if looking_back else FACTS.some(store, near)
+    )
+    hours = HOURS.some(store, {date + k * DAY for date in dates for k in range(-SHARED_OVER.days, 7)})
+    lists = [kept.listed for kept in sorted(PINS.all(store), key=lambda kept: (kept.time, kept.listed.name))]
+    return Dispatch(
+        settings=settings,
+        facts={kept.date: kept.facts for kept in facts},
+        boards={date: board_on(markup, date) for date in near if (markup := markup_on(store, date))},
+        pins=[pin for listed in lists for pin in listed.pins],
+        hold_downs=[hold_down for listed in lists for hold_down in listed.hold_downs],
+        hours={kept.date: kept.by_reserve for kept in hours},
+        days={kept.day.lineup.date: kept.day for kept in DAYS.some(store, dates)},
+    )
+
+
+def keep(store: Store, dispatch: Dispatch, date: dt.date, **changes: object) -> Iterator[LineupVersion]:
+    """Stores a day, and yields its next version if people would see a difference."""
+    day, before, markup = dispatch.days[date], DAYS.get(store, date), markup_on(store, date)
+    sheet = sheet_of(
+        day,
+        dispatch.facts.get(date, Facts()),
+        dispatch.settings.calendar.zone,
+        markup.names if markup else {},
+    )
+    said = digest(sheet.model_dump_json())
+    kept = before or KeptDay(day=day, version=0, said="")
+    version = kept.version + (said != kept.said)
+    DAYS.put(store, kept.model_copy(update={"day": day, "version": version, "said": said, **changes}), date)
+    HOURS.put(store, KeptHours(date=date, by_reserve=dispatch.hours[date]), date)
+    if version != kept.version:
+        kind = LineupChanged if before else LineupPublished
+        yield kind(**dict(sheet), division=store.division, version=version)

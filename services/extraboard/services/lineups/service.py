@@ -1,0 +1,81 @@
+"""The handlers of the lineups service."""
+
+import datetime as dt
+from collections.abc import Iterator
+from pathlib import Path
+
+from extraboard.domain.calendar import DAY
+from extraboard.domain.roster import by_seniority
+from extraboard.events.envelope import Data, Event, digest
+from extraboard.events.lineups import PiecesListed, PiecesSettled, PinsListed
+from extraboard.events.markups import MarkupPublished
+from extraboard.runtime.jobs import Jobs
+from extraboard.runtime.revised import keep_highest
+from extraboard.runtime.service import InBulk, Service, Store
+from extraboard.services.lineups import calls, loading, posting
+from extraboard.services.lineups.tables import (
+    BOARDS,
+    HOURS,
+    JOBS,
+    PINS,
+    TABLES,
+    KeptBoard,
+    KeptPins,
+    state_of,
+)
+
+
+def take_markup(store: Store, event: Event[MarkupPublished]) -> Iterator[Data]:
+    markup = event.data
+    dates, lines = markup.briefing.dates, {line.reserve: line for line in markup.lines}
+    in_order = [member.id for member in by_seniority(markup.briefing.members) if member.id in lines]
+    board = KeptBoard(
+        horizon_start=markup.horizon_start,
+        revision=markup.version,
+        length=len(dates),
+        days={reserve: lines[reserve].days for reserve in dict.fromkeys([*in_order, *lines])},
+        names={line.reserve: line.name for line in markup.lines if line.name},
+    )
+    before = BOARDS.get(store, markup.horizon_start)
+    if not keep_highest(store, BOARDS, [(markup.horizon_start, board)]):
+        return
+    posted = [kept.date for kept in HOURS.between(store, dates[0], dates[-1])]
+    changed = (date for date in posted if before is None or _differs(before, board, date))
+    calls.note(store, changed, "update")
+    for date in state_of(store).due:
+        if date in dates:
+            posting.queue(store, date)
+    yield from calls.work_off(store)
+
+
+def _differs(one: KeptBoard, other: KeptBoard, date: dt.date) -> bool:
+    return (
+        one.length != other.length
+        or loading.board_on(one, date).rostered != loading.board_on(other, date).rostered
+    )
+
+
+def take_pins(store: Store, event: Event[PinsListed]) -> Iterator[Data]:
+    key = digest(event.data.name)
+    if (before := PINS.get(store, key)) and before.time > event.time:
+        return
+    PINS.put(store, KeptPins(time=event.time, listed=event.data), key)
+    if settings := state_of(store).settings:  # days that are over stay as they were worked
+        today = settings.calendar.day_of(store.now)
+        calls.note(store, [kept.date for kept in HOURS.between(store, today, today + 7 * DAY)], "update")
+        yield from calls.work_off(store)
+
+
+SERVICE = Service(
+    name="lineups",
+    tables=TABLES,
+    migrations=Path(__file__).parent / "migrations",
+    handlers={
+        PiecesListed: InBulk(calls.take_pieces),
+        PiecesSettled: posting.take_due,
+        MarkupPublished: take_markup,
+        PinsListed: take_pins,
+    },
+    tick=calls.tick,
+    jobs=Jobs(JOBS, posting.step),
+)
