@@ -484,6 +484,15 @@ operations:
     - $ref: '#/channels/markups/messages/extraboard.request.refused.v1'
     tags:
     - name: console
+  console.receive.lineups:
+    action: receive
+    channel:
+      $ref: '#/channels/lineups'
+    messages:
+    - $ref: '#/channels/lineups/messages/extraboard.lineup.published.v1'
+    - $ref: '#/channels/lineups/messages/extraboard.lineup.changed.v1'
+    tags:
+    - name: console
   console.receive.scores:
     action: receive
     channel:

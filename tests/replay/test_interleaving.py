@@ -9,6 +9,7 @@ from extraboard.domain.calendar import DAY
 from extraboard.events.absences import AbsenceRetracted
 from extraboard.events.dead_letters import EventRejected
 from extraboard.events.divisions import RosterUpdated
+from extraboard.events.lineups import LineupChanged, LineupPublished
 from extraboard.events.markups import MarkupPublished
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.runtime.database import open_folder, reading
@@ -37,12 +38,14 @@ def orderly(tmp_path_factory):
 
 def state(garage):
     def plain(records):
-        return [record.model_dump(exclude={"revision", "solve_seconds"}) for record in records]
+        return [
+            record.model_dump(exclude={"revision", "solve_seconds", "uncovered_hours"}) for record in records
+        ]
 
     with reading(garage.engine) as connection:
         waiting = connection.scalar(sa.select(sa.func.count()).select_from(parked))
     return {
-        "markups": plain(garage.said(MarkupPublished)),
+        "markups": plain({markup.key(): markup for markup in garage.said(MarkupPublished)}.values()),
         "scenarios": [each for each in garage.said(ScenariosPublished) if each.request is None],
         "days": plain(garage.shelved(evaluator.DAYS)),
         "horizons": plain(garage.shelved(evaluator.HORIZONS)),
@@ -56,20 +59,19 @@ def log(garage, *senders):
         return connection.execute(query.order_by(outbox.c.position)).all()
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_any_interleaving_of_topics_with_duplicates_ends_in_the_same_state(orderly, engine, seed):
+def interleaved(orderly, engine, seed):
     rng, inputs = random.Random(f"{seed} {engine.name}"), log(orderly, "test", "clock")
     services = ["absence-ingest", "scenarios", "markup-solver", "lineups", "evaluator"]
     garage, now = Garage(engine, *services), at(LAST + DAY, 3)
-    solver = garage.runners["markup-solver"]
-    worker = Worker(engine, solver, in_this_process, alone=True)
+    runners = [runner for runner in garage.runners.values() if runner.service.jobs]
+    workers = [Worker(engine, runner, in_this_process, alone=True) for runner in runners]
     read = {(name, topic): 0 for name in services for topic in garage.runners[name].service.topics}
     haste = {key: rng.choice([1, 30, 900]) for key in read}
     while True:
         records = inputs + log(garage, *services)
         topics = {key: [body for topic, body in records if topic == key[1]] for key in read}
         behind = [key for key in read if read[key] < len(topics[key])]
-        if (not behind or rng.random() < 0.3) and worker.work(lambda: now):
+        if (not behind or rng.random() < 0.3) and any(worker.work(lambda: now) for worker in workers):
             continue
         if not behind:
             break
@@ -81,7 +83,23 @@ def test_any_interleaving_of_topics_with_duplicates_ends_in_the_same_state(order
         with engine.begin() as connection:
             deliveries = [Received("test", body) for body in topics[key][start : read[key]]]
             garage.runners[key[0]].deliver(connection, deliveries, now)
+    return garage
 
+
+@pytest.mark.parametrize("seed", range(2))
+def test_any_interleaving_of_topics_with_duplicates_ends_in_the_same_state(orderly, engine, seed):
+    garage = interleaved(orderly, engine, seed)
     expected = state(orderly)
     assert [len(markup["assignment"]) for markup in expected["markups"]] == [7, 8]
     assert state(garage) == expected
+    # A lineup also records what was known when, so only the work in it and its lawfulness are the same.
+    ours, theirs = lineups(garage), lineups(orderly)
+    assert len(theirs) > 10 and ours.keys() == theirs.keys()
+    for score in garage.shelved(evaluator.DAYS):
+        lineup = ours[score.date]
+        assert (lineup.open_hours, lineup.breaches) == (theirs[score.date].open_hours, ())
+        assert score.uncovered_hours == lineup.uncovered_hours
+
+
+def lineups(garage):
+    return {lineup.date: lineup for lineup in (*garage.said(LineupPublished), *garage.said(LineupChanged))}

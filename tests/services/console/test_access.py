@@ -52,6 +52,7 @@ ROUTES = {
     "GET /api/v1/markups/{horizon}": (READERS, {"params": HERE}),
     "GET /api/v1/scores": (READERS, {"params": HERE}),
     "GET /api/v1/scores/{horizon}": (READERS, {"params": HERE}),
+    "GET /api/v1/lineups/{date}": (READERS, {"params": HERE}),
     "GET /api/v1/alerts": (READERS, {}),
     "POST /api/v1/events": (SENDERS, {"json": EVENT}),
     "POST /markup/run": (DISPATCHERS, {"data": HERE | {"horizon": str(NEXT)}}),

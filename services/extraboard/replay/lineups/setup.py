@@ -5,11 +5,11 @@ import math
 from collections.abc import Mapping, Sequence
 
 from extraboard.domain.calendar import DAY, days_between
+from extraboard.domain.listing import LEARNED_FROM
 from extraboard.feeds.folder import DivisionFolder
 from extraboard.planning.lineup.dispatch import Dispatch
 from extraboard.planning.lineup.facts import Facts
 from extraboard.planning.lineup.hours import Worked
-from extraboard.planning.lineup.late_calls import LEARNED_FROM
 from extraboard.planning.lineup.model import minute_of
 from extraboard.replay.lineups.days_off import board_on
 from extraboard.replay.lineups.declarations import facts_by_day

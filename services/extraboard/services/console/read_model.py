@@ -9,6 +9,7 @@ from extraboard.domain.records.delivery import Delivery
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import Stretches
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
+from extraboard.events.lineups import LineupChanged, LineupPublished
 from extraboard.events.mappings import MappingUpdated
 from extraboard.events.markups import Expected, MarkupDrafted, MarkupPublished, Origin
 from extraboard.events.scores import DayScored, HorizonScored, OutlookUpdated
@@ -92,6 +93,8 @@ awards = Shelf(TABLES, "console_awards", Awards)  # by horizon
 answers = Shelf(TABLES, "console_answers", Answer)  # by a digest of the request's id
 days = Shelf(TABLES, "console_days", DayScored)  # by day
 horizons = Shelf(TABLES, "console_horizons", HorizonScored)  # by horizon, once a day of it has closed
+posted_lineups = Shelf(TABLES, "console_posted_lineups", LineupPublished)  # by day
+changed_lineups = Shelf(TABLES, "console_changed_lineups", LineupChanged)  # by day, the latest
 outlooks = Shelf(TABLES, "console_outlooks", OutlookUpdated)
 register = Register(TABLES, "console")
 mappings = Shelf(TABLES, "console_mappings", MappingUpdated)  # by time and part

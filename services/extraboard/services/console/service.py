@@ -8,6 +8,7 @@ from pathlib import Path
 from extraboard.events.alerts import AlertChange, AlertCleared, AlertRaised
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event, digest
+from extraboard.events.lineups import LineupChanged, LineupPublished
 from extraboard.events.mappings import MappingUpdated
 from extraboard.events.markups import MarkupDrafted, MarkupPublished, RequestRefused
 from extraboard.events.records import RecordsUpdated
@@ -72,6 +73,14 @@ def keep_version(store: Store, event: Event[MarkupPublished]) -> None:
 
 def keep_refusal(store: Store, event: Event[RequestRefused]) -> None:
     model.answers.put(store, Answer(refusal=event.data.reason), digest(event.data.request))
+
+
+def keep_posted_lineup(store: Store, event: Event[LineupPublished]) -> None:
+    model.posted_lineups.put(store, event.data, event.data.date)
+
+
+def keep_changed_lineups(store: Store, events: Sequence[Event[LineupChanged]]) -> None:
+    keep_highest(store, model.changed_lineups, [(e.data.date, e.data) for e in events], by="version")
 
 
 def keep_days(store: Store, events: Sequence[Event[DayScored]]) -> None:
@@ -150,6 +159,8 @@ SERVICE = Service(
         MarkupDrafted: keep_draft,
         MarkupPublished: keep_version,
         RequestRefused: keep_refusal,
+        LineupPublished: keep_posted_lineup,
+        LineupChanged: InBulk(keep_changed_lineups),
         DayScored: InBulk(keep_days),
         HorizonScored: keep_horizon,
         OutlookUpdated: keep_outlook,

@@ -8,7 +8,9 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.openapi.models import HTTPBase
 from fastapi.security.base import SecurityBase
 from pydantic import Field, create_model
+from starlette.exceptions import HTTPException
 
+from extraboard.domain.lineup import LineupSheet, ShiftLine, report_of
 from extraboard.domain.record import Date, Id, Record
 from extraboard.events.markups import MarkupDrafted, MarkupPublished
 from extraboard.events.scores import DayOutlook, DayScored, HorizonScored, ToDate
@@ -79,6 +81,12 @@ _SHOWN: dict[str, Any] = {
     if name != "briefing"
 } | {"draft": (int | None, None)}
 _MARKUP = create_model("Markup", __base__=Record, **_SHOWN)
+_FIGURES: dict[str, Any] = {
+    name: (field.annotation, field) for name, field in LineupSheet.model_fields.items() if name != "shifts"
+}
+_LINEUP = create_model(
+    "Lineup", __base__=Record, version=int, posted=list[ShiftLine], worked=list[ShiftLine], **_FIGURES
+)
 _EVENT = {
     "type": "object",
     "description": "A CloudEvent. schemas/ in the project has each type's data.",
@@ -179,6 +187,16 @@ def list_absences(request: Request, division: Id, date: Date | None = None) -> D
         day, known = date or opened.today, KnownDays(opened)
         total = known.total(day, known.hours_on_record(day, day)[day])
         return DayAbsences(**dict(total), absences=AbsenceListing(opened, may_act(request)).in_full(day))
+
+
+@router.get("/lineups/{date}", response_model=_LINEUP)
+def get_lineup(request: Request, date: Date, division: Id) -> dict[str, Any]:
+    """Who works what on an operating day: as it was posted, and as it stands."""
+    with site_of(request).division(division) as opened:
+        if (posted := model.posted_lineups.get(opened.store, date)) is None:
+            raise HTTPException(404, f"No lineup has been posted for {date}.")
+        worked = model.changed_lineups.get(opened.store, date) or posted
+        return report_of(posted, worked) | {"version": worked.version}
 
 
 @router.get("/alerts")
