@@ -65,7 +65,7 @@ POSTS = [route for route in ROUTES if route.startswith("POST")]
 
 
 def attempt(client, route, headers):
-    method, path = route.format(horizon=START).split()
+    method, path = route.format(horizon=START, date=START).split()
     return client.request(method, path, headers=headers, **ROUTES[route][1])
 
 
