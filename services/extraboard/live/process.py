@@ -135,8 +135,9 @@ class Process:
                 yield from JobLanes(deployment, engine, runner, self._rounds, seconds).loops()
         if self._folders:
             from extraboard.feeds.following import follow
+            from extraboard.services.absence_ingest.tables import REGISTER
 
-            yield Loop("feeds", lambda: follow(engine, self._folders, self._loops.stop), 1)
+            yield Loop("feeds", lambda: follow(engine, REGISTER, self._folders, self._loops.stop), 1)
 
     def _watch(self, database: Loop) -> None:
         probes, engine, threads = self._probes, self._engine, self._loops.threads

@@ -5,14 +5,18 @@ import os
 
 import sqlalchemy as sa
 
+from extraboard.domain.calendar import days_between
 from extraboard.events.alerts import AlertCleared, AlertRaised
+from extraboard.events.records import DeliveryMade
 from extraboard.feeds.following.follower import Follower
 from extraboard.feeds.following.state import TABLE_OWNER
-from extraboard.runtime import tables
+from extraboard.feeds.records.corrections import Signature, undo
+from extraboard.runtime import outbox, tables
 from extraboard.runtime.database import reading
 from extraboard.runtime.migrate import migrate
 from extraboard.runtime.service import Store
-from extraboard.services.absence_ingest.tables import REGISTER
+from extraboard.services.absence_ingest.known import known_days
+from extraboard.services.absence_ingest.tables import REGISTER, state_of
 from tests.support.garage import DIVISION, ZONE, Garage, at
 
 TODAY = dt.date(2026, 3, 10)
@@ -39,7 +43,7 @@ class Following:
         self.restart()
 
     def restart(self):
-        self.follower = Follower(self.garage.engine, self.folder)
+        self.follower = Follower(self.garage.engine, REGISTER, self.folder)
 
     def configure(self, settings=""):
         self.write("division.toml", SETTINGS + settings)
@@ -77,6 +81,39 @@ class Following:
     def alerts(self):
         cleared = {each.alert for each in self.garage.said(AlertCleared)}
         return [each.message for each in self.garage.said(AlertRaised) if each.alert not in cleared]
+
+    def known(self):
+        """The days of March that count."""
+        with reading(self.garage.engine) as connection:
+            division = state_of(Store(connection, DIVISION, self.now))
+        days = known_days(division, self.now.astimezone(ZONE).date())
+        return [day.day for stretch in days for day in days_between(*stretch) if day.month == 3]
+
+    def sent(self, kind="reported"):
+        return [row for part in self.garage.said(DeliveryMade) for row in getattr(part, kind)]
+
+    def records(self, holds="absences"):
+        """The deliveries on record, the earliest first."""
+        with reading(self.garage.engine) as connection:
+            found = REGISTER.latest(Store(connection, DIVISION, self.now), 1000)
+        return [each for each in reversed(found) if each.delivery.holds == holds]
+
+    def correct(self, correction, *arguments, **changes):
+        self.now += dt.timedelta(seconds=1)
+        events = correction(DIVISION, Signature("Dispatch", "a slip", self.now), *arguments, **changes)
+        with self.garage.engine.begin() as connection:
+            outbox.write(connection, "test", events)
+        self.wait()
+
+    def undo(self, record):
+        with reading(self.garage.engine) as connection:
+            log = REGISTER.whole_log(Store(connection, DIVISION, self.now))
+        self.correct(undo, log, record.delivery)
+
+    def revision(self, employee):
+        with reading(self.garage.engine) as connection:
+            standing = REGISTER.standing(Store(connection, DIVISION, self.now), 0, 1e10)
+        return next(each for each in standing if each.employee == employee)
 
     def events(self):
         with reading(self.garage.engine) as connection:

@@ -5,13 +5,14 @@ import datetime as dt
 import pytest
 
 from extraboard.domain.stretches import holds
-from extraboard.events.absences import AbsenceReported, DayClosed, HistoryLoaded, VacanciesListed
+from extraboard.events.absences import DayClosed, HistoryLoaded, VacanciesListed
 from extraboard.events.alerts import AlertRaised
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.shapes import DaySettled
 from extraboard.feeds.following import watching
 from extraboard.feeds.following.setup import read_setup
-from extraboard.feeds.following.visit import Visit
+from extraboard.feeds.following.visit import Origin, Visit
+from extraboard.services.absence_ingest.tables import REGISTER
 from tests.feeds.following.following import TODAY, Following, shift, table
 from tests.support.commands import extraboard
 from tests.support.garage import DIVISION
@@ -22,8 +23,8 @@ WATCH = '[[sources]]\nfolder = "drop"\n'
 def test_a_folder_is_sent_once_and_then_only_its_changes(engine, tmp_path):
     north = Following(engine, tmp_path / "north")
     north.drop(table(shift(1, 2), shift(2, 3), shift(3, 4)), "absences.csv")
-    (marker,) = north.garage.said(HistoryLoaded)
-    assert (marker.since.day, marker.date.day, north.absent()) == (2, 4, ["E1", "E2", "E3"])
+    assert len(north.garage.said(HistoryLoaded)) == 1
+    assert (north.known(), north.absent()) == ([2, 3, 4], ["E1", "E2", "E3"])
 
     sent = north.events()
     north.restart()
@@ -31,9 +32,10 @@ def test_a_folder_is_sent_once_and_then_only_its_changes(engine, tmp_path):
     assert north.events() == sent
 
     north.restart()
+    north.drop(table(shift(1, 2), shift(2, 3), shift(3, 4, 7)), "absences.csv")
+    assert len(north.sent()) == 4
     north.drop(table(shift(1, 2), shift(3, 4, 7)), "absences.csv")
     assert north.times() == ["03-02 06:00", "03-04 07:00"]
-    assert len(north.garage.said(AbsenceReported)) == 4
 
 
 def test_edits_to_the_board_are_sent_and_so_is_undoing_them(north):
@@ -64,7 +66,7 @@ def test_the_clock_waits_for_the_history(north):
     assert north.garage.said(HistoryLoaded) == []
     assert "has no column for start" in north.alerts()[0]
     north.configure(WATCH + '[absences.columns]\nstart = "when"\n').wait()
-    assert [(each.since.day, each.date.day) for each in north.garage.said(HistoryLoaded)] == [(2, 2), (5, 6)]
+    assert (len(north.garage.said(HistoryLoaded)), north.known()) == (1, [2, 5, 6, 10])
 
 
 def test_files_that_could_not_be_read_are_read_once_the_mapping_is_mended(north):
@@ -83,7 +85,7 @@ def test_files_are_taken_in_order_once_they_have_stopped_growing(north):
     assert north.times() == ["03-09 07:00"]
     north.write("drop/c.csv", table(shift(1, 9, 8)))
     north.follower.step(north.now)
-    assert len(north.garage.said(AbsenceReported)) == 2
+    assert len(north.sent()) == 2
 
 
 def test_a_file_over_the_limit_holds_up_no_later_one(north, monkeypatch):
@@ -119,7 +121,8 @@ def test_a_silent_feed_raises_an_alert_and_its_days_are_unknown(engine, tmp_path
 
 def test_of_two_processes_that_see_one_change_only_one_sends_it(engine, tmp_path):
     north = Following(engine, tmp_path / "north")
-    visits = [Visit(engine, read_setup(north.folder).reader, "source", north.now) for _ in range(2)]
+    reader = read_setup(north.folder).reader
+    visits = [Visit(engine, REGISTER, reader, Origin("key", "poll", "source"), north.now) for _ in range(2)]
     for visit in visits:
         visit.set_alert("trouble")
     assert [visit.commit() for visit in visits] == [True, False]

@@ -60,7 +60,8 @@ def test_a_frozen_export_is_no_sign_of_life_but_a_rewritten_one_is(north, server
     north.wait(days=1)
     server.headers = {"Last-Modified": "Thu, 12 Mar 2026 15:00:00 GMT"}
     north.wait(days=1)
-    assert [each.date for each in north.garage.said(FeedChecked)] == [TODAY, dt.date(2026, 3, 12)]
+    assert [each.date for each in north.garage.said(FeedChecked)] == [dt.date(2026, 3, 12)]
+    assert north.records()[0].delivery.vouches == ((dt.date(2026, 3, 9), TODAY),)
 
 
 def test_the_token_goes_to_that_server_alone_and_is_never_shown(north, server, monkeypatch, caplog):

@@ -6,7 +6,6 @@ import random
 
 import pytest
 
-from extraboard.events.absences import AbsenceRetracted, HistoryLoaded
 from extraboard.events.shapes import ShapeUpdated
 from tests.feeds.following.following import HEADER, shift, table
 
@@ -40,8 +39,8 @@ def test_a_long_leave_does_not_widen_the_dates_covered(north):
     leave = "L,EL,2026-03-01,2026-03-20"
     north.drop(table(leave, *WEEK))
     north.drop(table(leave, *WEEK[4:]))
-    assert north.garage.said(AbsenceRetracted) == []
-    assert north.garage.said(HistoryLoaded)[0].since == dt.date(2026, 3, 4)
+    assert north.sent("retracted") == []
+    assert north.known()[0] == 4
 
 
 @pytest.mark.parametrize("night", [shift("N", 6, 1, 2), "N,EN,2026-03-05 22:00,2026-03-06 05:00"])

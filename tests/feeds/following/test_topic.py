@@ -68,9 +68,22 @@ def test_a_bad_record_is_named_and_read_again_once_the_mapping_is_mended(north, 
     assert north.absent() == ["E1", "E2"]
     assert "offset 1: it is not valid JSON" in north.alerts()[0]
 
-    topic.send(call(3))
     north.wait(days=1)
+    assert (north.known(), len(north.alerts())) == ([], 1)
+    north.undo(north.records()[-1])
+    north.undo(next(each for each in north.records() if each.delivery.fault))
     assert north.alerts() == []
+
+
+def test_a_few_bad_records_raise_an_alert_until_a_day_has_none(north, topic):
+    topic.create().send(*map(call, range(4)), b"not JSON")
+    north.configure(topic.settings + MAPPING)
+    catch_up(north, north.absent)
+    assert (north.known(), "offset 4" in north.alerts()[0]) == ([10], True)
+    north.wait(days=1)
+    topic.send(call(5))
+    north.wait()
+    assert (north.known(), north.alerts()) == ([10, 11], [])
 
 
 def test_a_missing_topic_raises_an_alert_until_it_is_there(north, topic):
@@ -94,3 +107,18 @@ def test_the_password_of_our_own_broker_is_not_used_for_a_source(north, monkeypa
         monkeypatch.setenv(f"{prefix}KAFKA_USERNAME", prefix)
         monkeypatch.setenv(f"{prefix}KAFKA_PASSWORD", "secret")
         assert username() == expected
+
+
+def test_an_undo_survives_reading_the_topic_again(north, topic):
+    topic.create().send(call(1), call(1, 7, "09:00"), call(2))
+    north.configure(topic.settings + MAPPING)
+    catch_up(north, north.absent)
+    (record,) = north.records()
+    assert (record.delivery.kind, record.delivery.source, record.counts.new) == (
+        "topic",
+        f"topic {topic.name}",
+        2,
+    )
+    north.undo(record)
+    north.configure(topic.settings + MAPPING + 'date_order = "day-first"\n').wait()
+    assert (north.absent(), north.known()) == ([], [])

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from extraboard.domain.calendar import DAY, Calendar
-from extraboard.domain.records.delivery import Delivery, DeliveryRecord
+from extraboard.domain.records.delivery import FOLDER, Delivery, DeliveryRecord
 from extraboard.domain.records.log import DeliveryLog
 from extraboard.domain.stretches import Stretch, Stretches, holds, merge, minus, through
 from extraboard.domain.workload import ALWAYS_KNOWN, day_at
@@ -68,6 +68,8 @@ def open_faults(log: DeliveryLog, calendar: Calendar) -> list[tuple[Delivery, St
 
 
 def _mends(sound: Delivery, faulty: Delivery, calendar: Calendar) -> Stretches:
+    if sound.kind in ("followed", "poll", "topic") and sound.source not in (faulty.source, FOLDER):
+        return ()  # a feed of vacations knows nothing of the sick calls that another has lost
     if sound.order > faulty.order:
         return sound.covers
     return through(sound.covers, calendar.day_of(sound.time) - DAY)

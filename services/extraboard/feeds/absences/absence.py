@@ -48,8 +48,12 @@ class Absence(NamedTuple):
     @property
     def version(self) -> str:
         """Changes when a source revises the row. It is stored, so one row must always give the same."""
-        row = self._replace(listed_ahead=False)
-        fields = ", ".join(f"{name}={getattr(row, name)!r}" for name in self._fields[:_VERSIONED])
+        return self._replace(listed_ahead=False).fingerprint
+
+    @property
+    def fingerprint(self) -> str:
+        """Of the fields that the first release had, as it stored them."""
+        fields = ", ".join(f"{name}={getattr(self, name)!r}" for name in self._fields[:_VERSIONED])
         return digest(f"Absence({fields})")
 
     @property

@@ -23,10 +23,15 @@ PAGING_CURE = (
 @dataclass(frozen=True)
 class Arrival:
     name: str
+    """Its path or URL, for messages."""
+    title: str
+    """Its name on record."""
     content: bytes
     written: float
     is_history: bool = False
     """It is the division folder's own absence file, which is read just as `import` reads it."""
+    is_reread: bool = False
+    """Only the settings have changed."""
     later_pages: Sequence[bytes] = ()
     total: int = 0
     """The rows that its server says there are."""

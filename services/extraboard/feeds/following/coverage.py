@@ -16,7 +16,8 @@ def coverage(rows: Collection[Absence], source: LiveSource, calendar: Calendar, 
     Not the other way round: one long leave would make a week's export speak for months.
     """
     today = day_at(calendar, exported)
-    first_end, last_start = min(row.end for row in rows) - 1, max(row.start for row in rows)
+    first_end = min((row.end - 1 for row in rows), default=exported)
+    last_start = max((row.start for row in rows), default=exported)
     opens, closes = _date_of(calendar, min(first_end, exported))[0], _date_of(calendar, last_start)[1]
     if any(row.end > calendar.start_of(today).timestamp() for row in rows):
         closes = max(closes, _date_of(calendar, exported)[1])

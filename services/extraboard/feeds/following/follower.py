@@ -1,7 +1,6 @@
 """Keeps the live system up to date with one division folder and its sources."""
 
 import datetime as dt
-import logging
 import math
 import threading
 from pathlib import Path
@@ -9,28 +8,28 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from extraboard.domain.errors import InputError
-from extraboard.events.divisions import DivisionConfigured, RosterUpdated
-from extraboard.events.envelope import Data, digest
-from extraboard.feeds.contents import Contents
+from extraboard.domain.records.delivery import FOLDER
+from extraboard.feeds.following.board import SETTINGS_EVENT, send_changes
 from extraboard.feeds.following.setup import Setup, read_setup
 from extraboard.feeds.following.state import SOURCES
-from extraboard.feeds.following.visit import Visit
+from extraboard.feeds.following.visit import Origin, Visit
 from extraboard.feeds.following.watching import Stamp
 from extraboard.feeds.importing import history_loaded
 from extraboard.runtime.database import reading
 from extraboard.runtime.logs import Trouble
+from extraboard.runtime.register import Register
 from extraboard.runtime.service import Store
 
-log = logging.getLogger(__name__)
-_FOLDER = "folder"
-"""The key of the state of the folder's settings and its files other than the absences."""
-_SETTINGS_EVENT, _SETTINGS_ANNOUNCED = "settings event", "settings announced"
+_FOLDER = Origin("folder", "followed", FOLDER)
+"""The folder's settings and its files other than the absences."""
+_SETTINGS_ANNOUNCED = "settings announced"
 _IDLE_SECONDS, _BUSY_SECONDS, _RETRY_SECONDS = 1, 0.05, 30
 
 
 class Follower:
-    def __init__(self, engine: sa.Engine, folder: Path) -> None:
-        self._engine, self._folder = engine, folder
+    def __init__(self, engine: sa.Engine, register: Register, folder: Path) -> None:
+        """`register` is absence-ingest's, and is only read."""
+        self._engine, self._register, self._folder = engine, register, folder
         self._setup: Setup | None = None
         self._stamps: dict[Path, Stamp] = {}
         self._retry_at = math.inf
@@ -54,14 +53,14 @@ class Follower:
         assert self._setup
         sources = self._setup.sources
         due = [source for source in sources if source.due <= now.timestamp()]
-        more = [source.visit(self._visit(source.key, now), self._setup.recipe) for source in due]
+        more = [source.visit(self._visit(source.origin, now), self._setup.recipe) for source in due]
         if all(source.caught_up for source in sources):
             self._announce_history(now)
         return any(more)
 
-    def _visit(self, key: str, now: dt.datetime) -> Visit:
+    def _visit(self, origin: Origin, now: dt.datetime) -> Visit:
         assert self._setup
-        return Visit(self._engine, self._setup.reader, key, now)
+        return Visit(self._engine, self._register, self._setup.reader, origin, now)
 
     def _follow_setup(self, now: dt.datetime) -> None:
         """While an edit is wrong, the last good settings stay in force."""
@@ -81,7 +80,7 @@ class Follower:
         self._setup, self._stamps = setup, {}  # no stamps until it is sent
         self._forget_removed_sources(setup, now)
         visit = self._visit(_FOLDER, now)
-        _send_changes(visit, setup.contents)
+        send_changes(visit, setup.contents)
         if visit.commit():
             self._stamps, self._retry_at = setup.stamps, math.inf
 
@@ -93,8 +92,8 @@ class Follower:
     def _forget_removed_sources(self, setup: Setup, now: dt.datetime) -> None:
         with reading(self._engine) as connection:
             keys = set(SOURCES.keys(Store(connection, setup.division.id, now)))
-        for key in keys - {_FOLDER, *(source.key for source in setup.sources)}:
-            visit = self._visit(key, now)
+        for key in keys - {_FOLDER.key, *(source.key for source in setup.sources)}:
+            visit = self._visit(_FOLDER._replace(key=key), now)
             visit.set_alert(None)
             visit.state.open_ended.clear()
             visit.state.recipe = ""
@@ -104,41 +103,12 @@ class Follower:
         """The first marker starts the clock. It waits for the history, since a markup never changes."""
         assert self._setup
         visit = self._visit(_FOLDER, now)
-        with reading(self._engine) as connection:
-            store = Store(connection, visit.division.id, now)
-            states = [SOURCES.get(store, source.key) for source in self._setup.sources]
-        state, own_file = visit.state, states[0]
-        if _SETTINGS_EVENT not in state.marks:
+        marks = visit.state.marks
+        if marks.get(SETTINGS_EVENT) == marks.get(_SETTINGS_ANNOUNCED):
             return
-        if _SETTINGS_ANNOUNCED not in state.marks and own_file and own_file.fault and not own_file.content:
+        own_file = self._visit(self._setup.sources[0].origin, now).state
+        if _SETTINGS_ANNOUNCED not in marks and own_file.refusal and not own_file.content:
             return
-        covered = tuple(sorted({stretch for each in states if each for stretch in each.covered}))
-        settings_event = state.marks[_SETTINGS_EVENT]
-        if covered != state.covered or settings_event != state.marks.get(_SETTINGS_ANNOUNCED):
-            news = [stretch for stretch in covered if stretch not in state.covered]
-            for stretch in news or covered[-1:] or (None,):
-                visit.say(history_loaded(visit.division, stretch, now, settings_event))
-            state.covered, state.marks[_SETTINGS_ANNOUNCED] = covered, settings_event
-            visit.commit()
-
-
-def _send_changes(visit: Visit, contents: Contents) -> None:
-    """Only what differs from last time, so that a restart does not undo an upload in the console."""
-    division, marks = contents.division, visit.state.marks
-    edition = {"division": division.id, "effective_from": visit.today}
-    said: dict[str, Data | None] = {
-        "settings": DivisionConfigured.model_validate(edition | {"settings": division.settings}),
-        "reserves": RosterUpdated.model_validate(edition | {"reserves": contents.reserves}),
-        "open_duties": contents.vacancies,
-        "cancellations": contents.cancellations,
-        **{f"posted {markup.horizon_start}": markup for markup in contents.posted},
-    }
-    for name, data in said.items():
-        if data and marks.get(name) != (mark := digest(data.model_dump_json(exclude={"effective_from"}))):
-            marks[name], event = mark, visit.say(data)
-            if name == "settings":
-                marks[_SETTINGS_EVENT] = event
-    reports = contents.reports.values()
-    for warning in (warning for report in reports for warning in report.warnings):
-        log.warning(warning, extra={"division": division.id})
-    visit.set_alert(". ".join(text for report in reports for text in report.rejections_as_warnings()) or None)
+        visit.say(history_loaded(visit.division, None, now, marks[SETTINGS_EVENT]))
+        marks[_SETTINGS_ANNOUNCED] = marks[SETTINGS_EVENT]
+        visit.commit()

@@ -2,23 +2,29 @@
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
-from extraboard.events.absences import AbsenceReported, AbsenceRetracted
 from extraboard.events.envelope import digest
-from extraboard.feeds.absences.absence import Absence, instant
+from extraboard.feeds.absences.absence import Absence
 from extraboard.feeds.absences.schedule import WorkSchedule
 from extraboard.feeds.following.state import Entry, Sent
 
 
+class Retraction(NamedTuple):
+    id: str
+    at: float
+    sourceless: bool
+
+
 class Ledger:
-    def __init__(
-        self, division: str, schedule: WorkSchedule, open_ended: dict[str, Absence], now: float
-    ) -> None:
-        self._division, self._schedule, self._open_ended, self._now = division, schedule, open_ended, now
+    def __init__(self, schedule: WorkSchedule, open_ended: dict[str, Absence], now: float) -> None:
+        self._schedule, self._open_ended, self._now = schedule, open_ended, now
         self.entries: dict[str, Entry] = {}
         self.changed: dict[str, Entry] = {}
-        self.notices: dict[str, AbsenceReported | AbsenceRetracted] = {}
-        """The last word on each id, since events of one moment have no order."""
+        self.notices: dict[str, Absence | Retraction] = {}
+        """The last word on each id, since the rows of one delivery have no order."""
+        self._told: dict[str, str | None] = {}
+        """What had been said before this visit of the pieces that it has revised."""
 
     def load(self, entries: Iterable[Entry]) -> None:
         self.entries = {entry.id: entry for entry in entries} | self.entries
@@ -33,7 +39,9 @@ class Ledger:
         before = self.entries.get(row.id)
         if row.withdrawn:
             # Its report may have come by another way.
-            unheard = {row.id: Sent(start=row.start, content="", rank=row.known_since(self._now))}
+            unheard = {
+                row.id: Sent(start=row.start, content="", rank=row.known_since(self._now), sourceless=False)
+            }
             entry = before or Entry(id=row.id, start=row.start, end=row.end, version=None, pieces=unheard)
             self.drop(entry.model_copy(update={"stated": row.declared}))
             return
@@ -57,6 +65,15 @@ class Ledger:
                 pieces=self._pieces(row, before.pieces if before else {}),
             )
         )
+
+    def restate(self, rows: Iterable[Absence]) -> None:
+        """Reports rows that were taken, whether they have changed or not."""
+        for row in rows:
+            if not row.withdrawn and (entry := self.entries[row.id]).version == row.version:
+                known = row._replace(declared=entry.declared, listed_ahead=entry.listed_ahead)
+                for piece in self._schedule.pieces(known, self._now):
+                    id_ = _event_id(piece.id, entry.pieces[piece.id].generation)
+                    self.notices.setdefault(id_, piece._replace(id=id_))
 
     def drop(self, entry: Entry, since: float = -math.inf) -> None:
         """Retracts its pieces from `since` on."""
@@ -83,26 +100,32 @@ class Ledger:
         return sent | {id_: self._retract(id_, old) for id_, old in before.items() if id_ not in sent}
 
     def _report(self, piece: Absence, before: Sent | None) -> Sent:
-        content, rank, dated = digest(repr(piece)), piece.known_since(self._now), piece.declared is not None
-        generation = before.generation if before else 1
-        if before and before.content == content:
+        content, generation = digest(repr(piece)), before.generation if before else 1
+        if before and before.content == (piece.fingerprint if before.sourceless else content):
             return before
-        if before and (before.content is None or (rank < before.rank and (dated or before.dated))):
-            # What was sent would outrank it, so it goes on under a new id.
+        if before and before.sourceless:
+            # No delivery overrides what has no source, so it goes on under a new id.
             self._retract(piece.id, before)
-            generation += 1
-        elif before:
-            dated |= before.dated
+            before, generation = None, generation + 1
         id_ = _event_id(piece.id, generation)
-        self.notices[id_] = piece._replace(id=id_).reported(self._division)
-        return Sent(start=piece.start, content=content, rank=rank, dated=dated, generation=generation)
+        self._note(piece if generation == 1 else piece._replace(id=id_), content, before)
+        rank = piece.known_since(self._now)
+        return Sent(start=piece.start, content=content, rank=rank, generation=generation, sourceless=False)
 
     def _retract(self, piece_id: str, sent: Sent) -> Sent:
         if sent.content is None:
             return sent
-        id_, at = _event_id(piece_id, sent.generation), instant(max(self._now, sent.rank))
-        self.notices[id_] = AbsenceRetracted(division=self._division, id=id_, declared_at=at)
+        id_ = _event_id(piece_id, sent.generation)
+        self._note(Retraction(id_, max(self._now, sent.rank), sent.sourceless), None, sent)
         return sent.model_copy(update={"content": None})
+
+    def _note(self, notice: Absence | Retraction, content: str | None, before: Sent | None) -> None:
+        """A topic that is read again goes through its old revisions, and ends with nothing new to say."""
+        if before and notice.id not in self.notices:
+            self._told[notice.id] = before.content
+        self.notices[notice.id] = notice
+        if self._told.get(notice.id, "") == content:
+            del self.notices[notice.id]
 
 
 def _event_id(piece_id: str, generation: int) -> str:

@@ -6,6 +6,7 @@ from contextlib import closing
 import httpx
 
 from extraboard.domain.errors import InputError
+from extraboard.events.envelope import digest
 from extraboard.feeds.following import deliveries
 from extraboard.feeds.following.arrivals import Arrival
 from extraboard.feeds.following.fetching import Fetcher, WebPage, http_date
@@ -21,10 +22,16 @@ _CONDITIONS_HOLD_SECONDS = 3600
 
 
 class PolledUrl(FeedSource):
+    kind = "poll"
+
     def __init__(self, source: LiveSource) -> None:
         self._fetcher = Fetcher(source)
         url = self._fetcher.url
-        super().__init__(source, str(url.copy_with(query=None, fragment=None)), f"url {url}")
+        name = str(url.copy_with(query=None, fragment=None))
+        # A query may hold a secret, and may be all that tells two sources apart.
+        super().__init__(
+            source, name, f"url {url}", f"{name} ({digest(str(url))[:6]})" if url.query else name
+        )
         self.every_seconds = source.every_seconds
         self._trusts_until = math.inf
 
@@ -48,6 +55,7 @@ class PolledUrl(FeedSource):
         modified = http_date(headers.get("last-modified", "")) if validators else None
         arrival = Arrival(
             self.name,
+            self.name,
             first.content,
             min(modified or now, now),
             later_pages=paged.contents[1:],
@@ -58,8 +66,8 @@ class PolledUrl(FeedSource):
             try:
                 deliveries.take(visit, self.settings, arrival)
             except InputError as error:
-                deliveries.refuse(visit, error)
-        elif modified and not state.fault:
+                deliveries.refuse(visit, self.name, arrival.written, error)
+        elif modified and not state.refusal:
             visit.heard(arrival.written)
         state.marks["content"] = arrival.digest
 

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 
 from extraboard.domain.errors import InputError, NoResult
 from extraboard.events.envelope import digest
-from extraboard.feeds.following.visit import Visit
+from extraboard.feeds.following.visit import Origin, Visit
 from extraboard.feeds.mapping import LiveSource
 
 log = logging.getLogger(__name__)
@@ -15,11 +15,14 @@ _FIRST_RETRY_SECONDS, _LONGEST_RETRY_SECONDS = 5, 900
 
 
 class FeedSource(ABC):
+    kind: str
+    """Of its deliveries."""
     every_seconds = 0.0
 
-    def __init__(self, settings: LiveSource, name: str, identity: str) -> None:
-        """`name` is fit to be shown. The state is kept under `identity`."""
+    def __init__(self, settings: LiveSource, name: str, identity: str, source: str) -> None:
+        """`name` is for messages and `source` for the record. The state is kept under `identity`."""
         self.settings, self.name, self.key = settings, name, digest(identity)
+        self.origin = Origin(self.key, self.kind, source[:2000])
         self.due = -math.inf
         self.caught_up = False
         """Whether it has been read to its end, or has failed for long enough to stop waiting for it."""

@@ -14,6 +14,15 @@ from extraboard.runtime.service import Service, Store
 from extraboard.runtime.shelf import Shelf
 
 
+class SoundSnapshot(Record):
+    """The days that the latest one spoke for, which hint at those of the next."""
+
+    name: str
+    first: dt.date
+    last: dt.date
+    written: dt.date
+
+
 class SourceState(BaseModel):
     recipe: str = ""
     """A digest of the settings under which it was last read."""
@@ -24,15 +33,28 @@ class SourceState(BaseModel):
     listed: int = 0
     rejected: int = 0
     ended_in_line_break: bool = False
+    ids_restart: bool = False
+    """Its sheets use the same ids on different days."""
+
+    delivered_at: dt.datetime | None = None
+    revoked: str = ""
+    """A digest of what people had undone of it, when it last delivered all its rows."""
+    sound: SoundSnapshot | None = None
+    owed: dict[str, Stretches] = {}
+    """By name, the days that its faulty files should have spoken for."""
+    refusal: tuple[str, str] | None = None
+    """The name and the fault of its latest file, if that was not sound."""
+    tallies: dict[dt.date, tuple[int, int]] = {}
+    """A topic's records and how many of them were rejected, by the day of their writing."""
 
     heard_on: dt.date | None = None
     covered: Stretches = ()
-    """Days for which its absences are complete."""
+    """Days that its deliveries have vouched for."""
     open_ended: dict[str, Absence] = {}
     extended_on: dt.date | None = None
 
     fault: str | None = None
-    """What is wrong with the last thing that it delivered."""
+    """What is wrong with its last delivery, short of leaving days unknown."""
     alert: AlertRaised | None = None
 
 
@@ -43,8 +65,9 @@ class Sent(Record):
     content: str | None
     """A digest. None once it is retracted."""
     rank: float
-    dated: bool = False
     generation: int = 1
+    sourceless: bool = True
+    """It was sent before deliveries were recorded."""
 
 
 class Entry(Record):

@@ -8,6 +8,7 @@ from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 from extraboard.domain.errors import InputError, NoResult
 from extraboard.domain.record import FIRST_YEAR
 from extraboard.feeds.absences.absence import Absence, instant
+from extraboard.feeds.following.batches import Batch
 from extraboard.feeds.following.sources import FeedSource
 from extraboard.feeds.following.visit import Visit
 from extraboard.feeds.layouts import ABSENCES
@@ -24,15 +25,16 @@ log = logging.getLogger(__name__)
 _ENVIRONMENT = "EXTRABOARD_SOURCE_"
 """Its own variables, so that the password of our broker never goes to another."""
 _RECORDS_AT_ONCE = 2000
-_REJECTED_ON = "rejected on"
 
 
 class AgencyTopic(FeedSource):
     """Offsets are kept with the state and not in a consumer group, so each record takes effect once."""
 
+    kind = "topic"
+
     def __init__(self, source: LiveSource) -> None:
         self._topic = source.topic or ""
-        super().__init__(source, f"The topic {self._topic}", f"topic {self._topic}")
+        super().__init__(source, f"The topic {self._topic}", f"topic {self._topic}", f"topic {self._topic}")
         brokers = broker_list(source.brokers or "")
         try:
             access = Deployment.read(_env_prefix=_ENVIRONMENT, kafka_brokers=brokers)
@@ -48,22 +50,22 @@ class AgencyTopic(FeedSource):
         """New settings read the topic again from its start, so what the old ones rejected is not lost."""
         state, marks = visit.state, {} if afresh else dict(visit.state.marks)
         records, more = self._client.call(lambda consumer: self._fetch(consumer, marks))
-        if afresh or (records and marks.get(_REJECTED_ON) != str(visit.today)):
-            state.fault = None
         rows: list[tuple[Absence, float]] = []
+        batch = Batch(visit, afresh=afresh)
         for record in records:
             written = _time_of(record, visit.now.timestamp())
             try:
                 rows += [(row, written) for row in self._rows(visit, record, written)]
-                visit.heard(written)
+                batch.count(written)
             except InputError as error:
                 log.warning("%s was rejected", self._place(record), extra={"division": visit.division.id})
-                state.fault = state.fault or f"{error}. It was rejected; the log lists any more."
-                marks[_REJECTED_ON] = str(visit.today)
+                batch.count(written, str(error))
         visit.recall(row.id for row, _ in rows)
         for row, written in rows:
             if not visit.ledger.is_stale(row):
                 visit.ledger.take(row, written)
+        if records:
+            batch.deliver(self._topic)
         state.marks = marks
         return more
 

@@ -3,34 +3,53 @@
 import datetime as dt
 import logging
 from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from extraboard.domain.records.days import bridged
+from extraboard.domain.records.delivery import Delivery, delivery_id
+from extraboard.domain.stretches import Stretches, merge, minus
 from extraboard.domain.workload import day_at
-from extraboard.events.absences import FeedChecked
+from extraboard.events.absences import AbsenceRetracted, FeedChecked
 from extraboard.events.alerts import AlertCleared, AlertRaised
 from extraboard.events.envelope import Data, Event, announce, digest
+from extraboard.feeds.absences.absence import Absence, instant
 from extraboard.feeds.absences.reading import AbsenceReader
-from extraboard.feeds.following.ledger import Ledger
+from extraboard.feeds.following.ledger import Ledger, Retraction
 from extraboard.feeds.following.state import ENTRIES, SOURCES, SourceState
+from extraboard.feeds.records.packing import pack
 from extraboard.runtime import outbox
 from extraboard.runtime.database import lock, reading
+from extraboard.runtime.register import Register
 from extraboard.runtime.service import Store
 
 log = logging.getLogger(__name__)
 _SENDER = "feeds"
+_MOMENT = dt.timedelta(microseconds=1)
+
+
+class Origin(NamedTuple):
+    key: str
+    """Under which its state is kept."""
+    kind: str
+    source: str
+    """As the record of deliveries names it. It holds no secret."""
 
 
 class Visit:
-    def __init__(self, engine: sa.Engine, reader: AbsenceReader, key: str, now: dt.datetime) -> None:
-        self._engine, self._key, self.reader, self.now = engine, key, reader, now
+    def __init__(
+        self, engine: sa.Engine, register: Register, reader: AbsenceReader, origin: Origin, now: dt.datetime
+    ) -> None:
+        self._engine, self._register, self.origin, self._key = engine, register, origin, origin.key
+        self.reader, self.now = reader, now
         self.division = reader.division
         self.calendar = self.division.settings.calendar
         self.today = self.calendar.day_of(now)
         with reading(engine) as connection:
-            self._before = SOURCES.get(self._store(connection), key) or SourceState()
+            self._before = SOURCES.get(self._store(connection), self._key) or SourceState()
         self.state = self._before.model_copy(deep=True)
-        self.ledger = Ledger(self.division.id, reader.schedule, self.state.open_ended, now.timestamp())
+        self.ledger = Ledger(reader.schedule, self.state.open_ended, now.timestamp())
         self._events: list[Event[Data]] = []
 
     def recall(self, ids: Iterable[str] | None = None) -> None:
@@ -48,6 +67,47 @@ class Visit:
         self._events.append(self._event(data))
         return self._events[-1].id
 
+    def label(self, name: str) -> dict[str, Any]:
+        """What names the source's next delivery. Each is later than the last, whatever the clock does."""
+        last, origin = self.state.delivered_at, self.origin
+        time = max(self.now, last + _MOMENT) if last else self.now
+        id_ = delivery_id(self.division.id, origin.key, time.timestamp())
+        return {"id": id_, "kind": origin.kind, "source": origin.source, "name": name, "time": time}
+
+    def deliver(self, delivery: Delivery, *, with_rows: bool = True) -> None:
+        """With all that the ledger has to say. What a whole record leaves out needs no retraction."""
+        division, notices = self.division.id, list(self.ledger.notices.values()) if with_rows else []
+        reported = [each.reported(division) for each in notices if isinstance(each, Absence)]
+        retracted = [
+            AbsenceRetracted(division=division, id=each.id, declared_at=instant(each.at))
+            for each in notices
+            if isinstance(each, Retraction) and (each.sourceless or not delivery.replaces)
+        ]
+        delivery = delivery.model_copy(update={"overrides": True})
+        self._events += [
+            announce(part, _SENDER, self.now) for part in pack(division, delivery, reported, retracted)
+        ]
+        self.state.delivered_at = delivery.time
+        if delivery.fault:
+            log.warning(delivery.fault, extra={"division": division})
+        if with_rows:
+            self.ledger.notices.clear()
+
+    def revoked(self) -> str:
+        """Changes whenever a person takes back what the source delivered, unbeknown to the ledger."""
+        with reading(self._engine) as connection:
+            if not sa.inspect(connection).has_table(self._register.deliveries.name):
+                return ""
+            store = self._store(connection)
+            record = self._register.log(store)
+            undone = self._register.named(store, record.undone_by).values()
+        imported = (each for each in record.records.values() if each.delivery.kind == "import")
+        ids = [
+            each.delivery.id for each in (*undone, *imported) if each.delivery.source == self.origin.source
+        ]
+        ids += [record.fresh_start.id] if record.fresh_start else []
+        return digest(repr(sorted(ids))) if ids else ""
+
     def heard(self, at: float) -> None:
         """The feed showed that it was alive then."""
         day = day_at(self.calendar, at)
@@ -55,11 +115,20 @@ class Visit:
             self.state.heard_on = day
             self.say(FeedChecked(division=self.division.id, date=day))
 
+    def with_quiet_spells(self, alive: Stretches) -> Stretches:
+        """The days for which a feed vouches by speaking on these, after a short silence too."""
+        longest = self.division.settings.silent_after_days - 1
+        return minus(
+            bridged(merge(self.state.covered + alive), alive, longest), minus(self.state.covered, alive)
+        )
+
     def extend_open_ended(self) -> None:
         if self.state.open_ended and self.state.extended_on != self.today:
             self.state.extended_on = self.today
             self.recall(self.state.open_ended)
             self.ledger.extend()
+            if self.ledger.notices:
+                self.deliver(Delivery(**self.label("open-ended absences")))
 
     def set_alert(self, message: str | None) -> None:
         """A source has one alert at a time, and None clears it."""
@@ -79,10 +148,9 @@ class Visit:
 
     def commit(self) -> bool:
         """False when another process has visited the source meanwhile, which makes this visit void."""
-        events = [*map(self._event, self.ledger.notices.values()), *self._events]
-        if not events and not self.ledger.changed and self.state == self._before:
+        if not self._events and not self.ledger.changed and self.state == self._before:
             return True
-        messages = list(map(outbox.Message.of, events))
+        messages = list(map(outbox.Message.of, self._events))
         with self._engine.begin() as connection:
             lock(connection, _SENDER, self.division.id, self._key)
             store = self._store(connection)

@@ -49,12 +49,16 @@ def fingerprint_of(reported: Sequence[AbsenceReported], retracted: Sequence[Abse
     return digest(f"{rows}{[each.id for each in retracted]}")
 
 
+def is_largely_rejected(rows: int, rejected: int) -> bool:
+    return rejected > _MOST_REJECTED * rows
+
+
 def describe(reading: Reading, **fields: Any) -> Delivery:
     """`fields` are the sender's. A file that is largely rejected withdraws nothing and vouches for no day."""
     covers, vouches = _days_of(reading)
     records, spares = reading.report.records, sorted(reading.rejected_ids - {""})
     found = {"covers": covers, "vouches": vouches, "rejected": records.rejected}
-    if records.rejected > _MOST_REJECTED * (records.accepted + records.rejected):
+    if is_largely_rejected(records.accepted + records.rejected, records.rejected):
         row, reason = reading.report.rejected[0]
         name, rows = fields.get("name") or reading.report.file, records.accepted + records.rejected
         fault = f"{name}: {records.rejected:,} of {rows:,} rows were rejected. Line {row}: {reason}"

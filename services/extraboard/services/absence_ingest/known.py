@@ -52,7 +52,7 @@ def reviewed(store: Store, division: IngestState) -> tuple[IngestState, list[Ale
     for delivery, days in faults:
         by_source.setdefault((delivery.source, delivery.holds), []).append((delivery, days))
     wanted = [
-        _message(own[0][0], merge(days for _, each in own for days in each)) for own in by_source.values()
+        _message(own[-1][0], merge(days for _, each in own for days in each)) for own in by_source.values()
     ]
     kept = {alert.message: alert for alert in division.alerts}
     alerts = tuple(

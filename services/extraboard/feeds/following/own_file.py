@@ -1,0 +1,42 @@
+"""A division folder's own absence file, which is the folder's whole record."""
+
+import math
+
+from extraboard.domain.stretches import merge
+from extraboard.feeds.following.arrivals import HELD
+from extraboard.feeds.following.intake import Intake
+from extraboard.feeds.following.snapshots import expected_in, has_shrunk, vanished
+from extraboard.feeds.following.state import SoundSnapshot
+
+
+def take_record(intake: Intake) -> None:
+    """It is sent whole, unless rows were only added or changed."""
+    visit, arrival, rows = intake.visit, intake.arrival, intake.reading.rows
+    state, claimed = visit.state, intake.claimed
+    visit.recall()
+    expected = expected_in(visit, (-math.inf, math.inf))
+    if expected and not arrival.content[:1000].strip(b"\xef\xbb\xbf\0 \t\r\n") and not rows:
+        intake.fault = f"{arrival.name} is blank. {HELD}."
+    gone = [] if intake.fault else vanished(expected, rows, intake.reading)
+    for entry in gone:
+        visit.ledger.drop(entry)
+    intake.enter(rows)
+    if intake.fault:
+        intake.doubt(claimed.covers)
+        return
+    state.sound = SoundSnapshot(name=arrival.title, first=visit.today, last=visit.today, written=visit.today)
+    if not (intake.is_revoked() or gone or state.refusal or not state.content):
+        intake.deliver(claimed.covers, claimed.vouches)
+        return
+
+    # Other rows in place of the old ones, or other filters, are no accident.
+    is_cut = 2 * (len(expected) - len(gone)) >= len(rows) and not arrival.is_reread and not state.refusal
+    if is_cut and has_shrunk(len(expected), len(rows), intake.source):
+        state.fault = (
+            f"{arrival.name} has shrunk from {len(expected):,} absences to {len(rows):,}, and the rest were "
+            "withdrawn. If that is wrong, put the whole file back. If it is right, save it again."
+        )
+    visit.ledger.restate(rows)
+    covers = merge([*claimed.covers, *(days for each in state.owed.values() for days in each)])
+    visit.deliver(claimed.model_copy(update={"covers": covers}))
+    state.covered, state.owed, state.refusal = claimed.vouches, {}, None
