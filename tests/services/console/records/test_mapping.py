@@ -76,4 +76,4 @@ def test_only_a_whole_mapping_stands_and_a_later_one_ends_it(mapped):
     mapped.garage.send(MappingUpdated(division="north", tods="cut short", part=1, parts=2))
     assert "2 accepted, 1 filtered" in words(mapped.preview("export.csv", EXPORT))
     mapped.import_folder()
-    assert mapped.preview("export.csv", EXPORT).status_code == 422
+    assert "once the folder is imported again" in mapped.preview("export.csv", EXPORT).json()["detail"]

@@ -95,9 +95,10 @@ def test_a_stray_date_is_asked_about_and_vouches_for_no_month(clerk):
     assert (clerk.hours(), clerk.hours(EVE.replace(month=6))) == (48, None)
 
 
-def test_a_short_file_with_months_between_its_rows_is_asked_about(clerk):
-    rows = sheet(1) + b"2,2026-02-24,6:00,14:00\n"
-    assert "Is a date mistyped?" in words(clerk.preview("a.csv", rows))
+def test_a_stray_date_is_asked_about_in_a_short_file_and_ahead_of_today_too(clerk):
+    for day, is_asked in (("2026-02-24", True), ("2027-12-24", True), ("2027-02-01", False)):
+        rows = sheet(1) + f"2,{day},6:00,14:00\n".encode()
+        assert ("Is a date mistyped?" in words(clerk.preview("a.csv", rows))) == is_asked, day
 
 
 def test_every_tab_is_read_unless_one_is_chosen(clerk):

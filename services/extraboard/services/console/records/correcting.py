@@ -103,7 +103,9 @@ class Corrector:
                 return corrections.withdraw_absence(division.id, signature, self._seen())
             case "afresh":
                 return corrections.start_afresh(division.id, signature)
-        target = register.find(store, self.form.delivery or "")
+        if not self.form.delivery:
+            raise InputError("delivery: choose one from the list of deliveries")
+        target = register.find(store, self.form.delivery)
         history = RosterHistory(division)
         if self.form.action == "confirm":
             if target not in history.held:

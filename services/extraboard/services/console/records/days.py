@@ -33,8 +33,15 @@ class KnownDays:
     def _feed(self) -> model.Feed:
         return model.feeds.get(self.division.store) or model.Feed()
 
+    @cached_property
+    def awaits_copy(self) -> bool:
+        """After an upgrade, absence-ingest has yet to send the absences that it already held."""
+        has_news = self._feed.known_days or self._feed.last_change
+        return bool(has_news) and not model.register.records(self.division.store, most=1)
+
     def status(self, day: dt.date) -> DayStatus:
-        if holds(self._feed.doubted_days, day) or day in self.division.settings.unknown_days:
+        is_doubted = holds(self._feed.doubted_days, day) or day in self.division.settings.unknown_days
+        if is_doubted or self.awaits_copy:
             return "unknown"
         if day >= self.division.today:
             return "open"

@@ -1,7 +1,7 @@
 """The ways in which an upload can join the records: beside what is there, or in its place."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from extraboard.domain.calendar import DAY, days_between
 from extraboard.domain.records.delivery import Delivery
 from extraboard.domain.records.rosters import roster_change
 from extraboard.domain.roster import Reserve
-from extraboard.domain.stretches import through
+from extraboard.domain.stretches import holds, merge, spelled, through
 from extraboard.events.envelope import digest
 from extraboard.feeds import layouts
 from extraboard.feeds.importing import ship_upload
@@ -23,7 +23,7 @@ from extraboard.services.console.records.uploading import UploadedFile
 
 ADD, REPLACE_ALL, MERGE, WHOLE_ROSTER = "add", "all", "merge", "whole"
 _MOST_SOURCES = 5
-_FEW_EMPTY_DAYS = 7
+_FEW_EMPTY_DAYS, _FAR_AHEAD_DAYS = 7, 120
 _MOST_ROWS_COMPARED = 2000
 """In a longer file, only the chosen option is worked out."""
 
@@ -99,12 +99,7 @@ class Uploader:
         shipment = ship_upload(contents, self.file.layout, self.confirmation.nonce, sources, **self._signed)
         effect = preview(register, division.store, division.calendar, shipment.events, contents.absences)
         questions = [surprise.message for surprise in effect.surprises] + self._doubts("absences")
-        empty = [day for day in self._newly_known(shipment.deliveries[0]) if day not in effect.hours]
-        if len(empty) > max(_FEW_EMPTY_DAYS, len(effect.hours)):
-            questions.append(
-                f"{len(empty):,} days from {empty[0]} to {empty[-1]} have no row, and would count as days on "
-                "which nobody was absent. Is a date mistyped?"
-            )
+        questions += self._odd_dates(shipment.deliveries[0], effect)
         return Proposal(shipment.deliveries[0], shipment.events, effect, questions)
 
     def _roster(self, before: Sequence[Reserve], after: tuple[Reserve, ...], *, is_merged: bool) -> Proposal:
@@ -119,13 +114,28 @@ class Uploader:
     def _signed(self) -> dict[str, str]:
         return {"author": self.author, "reason": self.reason}
 
-    def _doubts(self, holds: str) -> list[str]:
+    def _doubts(self, about: str) -> list[str]:
         misfit = self.file.misfit
         unmapped = (
             "It does not fit the division's mapping, so it was read by its own header and without the "
             f"mapping's filters. With the mapping: {misfit}"
         )
-        return [unmapped] * bool(misfit) + self.confirmation.doubts(holds)
+        is_early = KnownDays(self.division).awaits_copy
+        early = "The earlier records have not reached the console since the upgrade, so this may double them."
+        return [unmapped] * bool(misfit) + [early] * is_early + self.confirmation.doubts(about)
+
+    def _odd_dates(self, delivery: Delivery, effect: ChangePreview) -> Iterator[str]:
+        """Those that a file alone cannot show to be strays: it is too short, or they lie ahead."""
+        empty = [day for day in self._newly_known(delivery) if day not in effect.hours]
+        if len(empty) > max(_FEW_EMPTY_DAYS, len(effect.hours)):
+            yield (
+                f"{len(empty):,} days from {empty[0]} to {empty[-1]} have no row, and would count as days on "
+                "which nobody was absent. Is a date mistyped?"
+            )
+        gaining = [day for day, (before, after) in effect.hours.items() if after > before]
+        ahead = merge(((day, day) for day in [self.division.today, *effect.hours]), bridging=_FAR_AHEAD_DAYS)
+        if (lone := ahead[-1])[0] > self.division.today and any(holds((lone,), day) for day in gaining):
+            yield f"Far ahead of today and of its other rows: {spelled((lone,))}. Is a date mistyped?"
 
     def _newly_known(self, delivery: Delivery) -> list[dt.date]:
         known, past = KnownDays(self.division), through(delivery.vouches, self.division.today - DAY)

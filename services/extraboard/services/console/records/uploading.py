@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from extraboard.domain.errors import InputError
 from extraboard.domain.roster import Reserve
 from extraboard.feeds.contents import Contents
-from extraboard.feeds.division import Division
+from extraboard.feeds.division import SETTINGS_FILE, Division
+from extraboard.feeds.layouts import ABSENCES, MOST_CHOICES
 from extraboard.feeds.mapping import Feeds
 from extraboard.feeds.report import Report, Undecided
 from extraboard.feeds.tables.header import Layout
@@ -22,7 +23,12 @@ _CURES = {
     "reserves_from_roster": "write “reserve” for them in a column named role",
     "only": "delete the other divisions' rows from the file",
     "key": "give such rows one id in a column named id",
+    "columns.employee": "head the column of badges “employee”",
+    "columns.date": "head the column of dates “date”",
+    **{f"columns.choice_{n}": f"head that column “choice_{n}”" for n in range(2, MOST_CHOICES + 1)},
 }
+_CURES_OF_ABSENCES = {"columns.id": "delete the column of ids"}
+AFTER_EDITING = "A change to division.toml counts here once the folder is imported again"
 
 
 @dataclass(frozen=True)
@@ -48,7 +54,8 @@ def read_file(
     """`choices` are the form's, and go over the mapping. A clerk's sheet need not look like the export."""
 
     def read(by: Division) -> Contents:
-        contents = Contents(replace(by, cures=_CURES).choosing(layout, choices), now, tuple(roster))
+        cures = _CURES | (_CURES_OF_ABSENCES if layout is ABSENCES else {})
+        contents = Contents(replace(by, cures=cures).choosing(layout, choices), now, tuple(roster))
         contents.add(layout, source)
         return contents
 
@@ -56,18 +63,23 @@ def read_file(
         return UploadedFile(layout, read(division))
     except Undecided:
         raise
-    except InputError as misfit:
-        mapping = division.mapping(layout)
-        if not mapping.columns and not any(mapping.named_columns().values()):
-            raise
-        unnamed = getattr(Feeds(), layout.kind).model_dump(include={"columns", *mapping.named_columns()})
-        feeds = division.feeds.model_copy(update={layout.kind: mapping.model_copy(update=unnamed)})
+    except InputError as error:
+        misfit = str(error)
+    if (plain := _without_names(division, layout)) != division:
         try:
-            contents = read(replace(division, feeds=feeds))
+            file = UploadedFile(layout, read(plain), misfit)
+            if file.report.records.accepted:
+                return file
         except Undecided:
             raise
         except InputError:
-            raise misfit from None
-        if not contents.reports[layout.kind].records.accepted:
-            raise
-        return UploadedFile(layout, contents, str(misfit))
+            pass  # the mapping's own complaint says more
+    raise InputError(f"{misfit}. {AFTER_EDITING}" if SETTINGS_FILE in misfit else misfit)
+
+
+def _without_names(division: Division, layout: Layout) -> Division:
+    """Without the settings that name columns of the division's export."""
+    mapping = division.mapping(layout)
+    defaults = getattr(Feeds(), layout.kind).model_dump(include={"columns", *mapping.named_columns()})
+    feeds = division.feeds.model_copy(update={layout.kind: mapping.model_copy(update=defaults)})
+    return replace(division, feeds=feeds)

@@ -21,7 +21,7 @@ from extraboard.services.console.records.confirming import Confirmation
 from extraboard.services.console.records.days import KnownDays
 from extraboard.services.console.records.listing import AbsenceListing
 from extraboard.services.console.records.options import Uploader
-from extraboard.services.console.records.uploading import read_file
+from extraboard.services.console.records.uploading import AFTER_EDITING, read_file
 from extraboard.services.console.rendering import page
 from extraboard.services.console.site import site_of, user_of
 
@@ -65,7 +65,7 @@ def upload(request: Request, form: Annotated[UploadForm, Form(media_type="multip
                 file = read_file(division, layout, source, form.choices, opened.roster(), confirmation.time)
             except Undecided as doubt:
                 return _page(request, opened, **shown, undecided=doubt, choices=[doubt.choice])
-        shown |= {"report": file.report, "choices": file.report.choices}
+        shown |= {"report": file.report, "choices": file.report.choices, "after_editing": AFTER_EDITING}
         if confirmation.sent or not file.report.records.accepted:
             return _page(request, opened, **shown, sent=confirmation.sent)
         author = user_of(request).name or form.author or ""

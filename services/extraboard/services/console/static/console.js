@@ -51,6 +51,8 @@ async function post(button) {
   }
 }
 
+// Another preview needs none of the answers that sending does.
+upload?.querySelector("button").setAttribute("formnovalidate", "");
 upload?.addEventListener("submit", (event) => {
   event.preventDefault();
   post(event.submitter);
