@@ -3,6 +3,11 @@
 document.querySelector("[data-print]")?.addEventListener("click", () => window.print());
 document.querySelector("[data-back]")?.addEventListener("click", () => history.back());
 
+// While a change is being applied, but never under someone's hands.
+if (document.querySelector("[data-pending]")) {
+  setInterval(() => document.querySelector("details[open], input:focus") || location.reload(), 1500);
+}
+
 function rememberAuthor(within) {
   for (const author of within.querySelectorAll("input[name=author]")) {
     author.value ||= sessionStorage.getItem("author") ?? "";
