@@ -35,10 +35,7 @@ def test_its_files_double_nothing_and_then_answer_for_their_rows(site):
         assert len(sent["deliveries"]) == 1  # and not the folder's roster, which an upload has overtaken
     assert (standing(site), site.ask("deliveries", *NORTH)["roster"]) == (before, uploaded)
 
-    file = site.folder / "north/absences.csv"
-    file.write_text(
-        "".join(row for row in file.read_text().splitlines(True) if not row.startswith("1222-0,"))
-    )
+    _drop_a_row(site)
     assert site.ask("import", "north")["absences"]["withdrawn"] == 1
 
 
@@ -60,3 +57,16 @@ def test_the_first_roster_after_the_upgrade_can_be_undone(site):
     listed = site.ask("deliveries", *NORTH, "--limit", 999)
     (restored,) = (each for each in listed["deliveries"] if each["id"] == listed["roster"])
     assert restored["counts"]["new"] == 8
+
+
+def test_a_folder_says_what_it_can_no_longer_withdraw(site):
+    _drop_a_row(site)
+    (warning,) = site.ask("import", "north")["warnings"]
+    assert warning.count("but not in it: 1.") and "undo earlier" in warning
+    assert site.ask("undo", "earlier", *NORTH, *WHY)["hours"][0]["date"] == "2025-12-22"
+
+
+def _drop_a_row(site):
+    file = site.folder / "north/absences.csv"
+    rows = file.read_text().splitlines(keepends=True)
+    file.write_text("".join(row for row in rows if not row.startswith("1222-0,")))

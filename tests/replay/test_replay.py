@@ -12,7 +12,10 @@ import pytest
 
 from extraboard.cli.folders import read_folder
 from extraboard.replay.history import replay
+from extraboard.replay.marker import claim
+from extraboard.runtime.database import open_folder
 from tests.support.commands import extraboard, small_division
+from tests.support.console import serving
 
 SECOND_CUTOFF = "2026-01-15T03:00-08:00"
 
@@ -163,3 +166,15 @@ def test_days_that_have_not_happened_are_not_scored(tmp_path):
         for m in json.loads(extraboard("replay", tmp_path, "--json").out)["markups"]
     ]
     assert scored == [(today - sunday).days, 0]
+
+
+def test_a_replay_scores_nothing_past_today_and_its_folder_stays_at_yesterday(unbroken, tmp_path):
+    """Every row from the 12th on is declared in the future."""
+    folder = read_folder(unbroken[0])
+    calendar, today = folder.settings.calendar, dt.date(2026, 1, 12)
+    outcomes = replay(folder, calendar.start_of(today) + dt.timedelta(hours=9), tmp_path)
+    assert [outcome.days_scored for outcome in outcomes] == [8, 0]
+    with serving(open_folder(tmp_path), lambda: claim(tmp_path, None).now, read_only=True) as console:
+        assert "feed_silent" not in console.get("/api/v1/alerts").text
+        assert len(console.get("/api/v1/markups", params={"division": "north"}).json()) == 1
+    assert claim(tmp_path, None).now == calendar.start_of(today)

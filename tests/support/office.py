@@ -8,10 +8,14 @@ from contextlib import contextmanager
 from extraboard.domain.calendar import DAY, days_between
 from extraboard.events.envelope import Event
 from extraboard.events.shapes import HistorySettled
-from extraboard.feeds.importing import deliveries_in, import_folder, read_upload, unspent
+from extraboard.feeds.contents import Contents
+from extraboard.feeds.division import Division
+from extraboard.feeds.importing import deliveries_in, import_folder, ship_upload, unspent
+from extraboard.feeds.layouts import LAYOUTS
 from extraboard.feeds.records import corrections
 from extraboard.feeds.records.batches import as_deliveries
 from extraboard.feeds.records.preview import preview
+from extraboard.feeds.tables.source import Source
 from extraboard.runtime import outbox
 from extraboard.runtime.database import reading
 from extraboard.runtime.service import Store
@@ -29,6 +33,12 @@ def sheet(*rows, header="id,employee,start,end"):
         for row in rows
     )
     return "\n".join([header, *lines, ""])
+
+
+def read_upload(kind, name, text, now, replaces=()):
+    contents = Contents(Division(DIVISION, settings()), now)
+    contents.add(LAYOUTS[kind], Source.of_bytes(name, text.encode()))
+    return ship_upload(contents, LAYOUTS[kind], "", replaces)
 
 
 class Office(Garage):
@@ -54,7 +64,7 @@ class Office(Garage):
             yield Store(connection, DIVISION, self.now)
 
     def read(self, name, text, *replaces, kind="absences"):
-        return read_upload(kind, name, text.encode(), DIVISION, settings(), self.later(), replaces=replaces)
+        return read_upload(kind, name, text, self.later(), replaces)
 
     def upload(self, *file, **how):
         with self.store() as store:

@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 from extraboard.cli import dispatching, records
 from extraboard.domain.errors import InputError, NoResult
-from extraboard.domain.records.delivery import FOLDER, Delivery
+from extraboard.domain.records.delivery import EARLIER, FOLDER, Delivery
 from extraboard.domain.records.rosters import roster_change
+from extraboard.domain.stretches import holds
+from extraboard.domain.workload import day_at
 from extraboard.events.divisions import RosterUpdated
 from extraboard.feeds.importing import Shipment, unspent
 from extraboard.feeds.records.corrections import Signature
@@ -71,7 +73,12 @@ def _against(record: LiveRecord, shipment: Shipment) -> Compared:
         return Compared(shipment, None, notes, warnings)
     seen = record.preview(shipment.events, shipment.absences)
     warnings += [each.message for each in seen.surprises if each.kind not in _SAID_BY_THE_READER]
-    return Compared(shipment, seen, notes, [*warnings, *_of_overlaps(delivery, seen)])
+    return Compared(
+        shipment,
+        seen,
+        notes,
+        [*warnings, *_of_overlaps(delivery, seen), *_of_leftovers(record, delivery, seen)],
+    )
 
 
 def _without_superseded_roster(record: LiveRecord, shipment: Shipment) -> Shipment:
@@ -110,3 +117,23 @@ def _of_overlaps(delivery: Delivery, seen: ChangePreview) -> Iterator[str]:
         f"{delivery.name} was added to delivery {earlier.id} ({earlier.summary}), which has absences on the "
         f"same days. If it is a corrected version of that, import it again with {cure}."
     )
+
+
+def _of_leftovers(record: LiveRecord, delivery: Delivery, seen: ChangePreview) -> Iterator[str]:
+    """A folder cannot withdraw what it may have sent before deliveries were recorded."""
+    if delivery.source != FOLDER or all(each.source != EARLIER for each in seen.overlaps):
+        return
+    listed = {each.absence for each in (*seen.unchanged, *seen.ended())}
+    earlier = record.register.select(record.store, record.register.revisions.c.source == EARLIER)
+    left = sum(
+        each.stands
+        and each.absence not in listed
+        and holds(delivery.covers, day_at(record.calendar, each.starts or 0))
+        for each in earlier
+    )
+    if left and not any(each.source == FOLDER for each in seen.overlaps):
+        yield (
+            f"Absences from before the upgrade that are on the days of {delivery.name} but not in it: "
+            f"{left:,}. They stay. "
+            "If this folder was the division's only source: extraboard undo earlier --reason ..."
+        )

@@ -59,7 +59,7 @@ KINDS: tuple[type[Data], ...] = (
 BY_TYPE = {kind.event_type(): kind for kind in KINDS}
 TOPICS = tuple(dict.fromkeys(kind.topic for kind in KINDS))
 RESULT_TOPICS = frozenset(
-    {"shapes", "scenarios", "markups", "pieces", "lineups", "scores", "alerts", "dead-letters"}
+    {"records", "shapes", "scenarios", "markups", "pieces", "lineups", "scores", "alerts", "dead-letters"}
 )
 """Only services write to these, so an unknown type is a later release's, and is passed over. On any other
 topic it is set aside: it may be mistyped, and its sender expects it to take effect."""

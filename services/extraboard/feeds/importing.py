@@ -9,12 +9,12 @@ from typing import Any, Literal
 from extraboard.domain.calendar import DAY
 from extraboard.domain.errors import InputError
 from extraboard.domain.records.delivery import FOLDER, Delivery, DeliveryRecord, delivery_id
-from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import Stretch
 from extraboard.events.absences import AbsenceReported, AbsenceRetracted, HistoryLoaded
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event, announce, digest
+from extraboard.events.mappings import MappingUpdated
 from extraboard.events.records import DeliveryMade
 from extraboard.feeds import layouts
 from extraboard.feeds.absences.notices import notices_of
@@ -22,7 +22,6 @@ from extraboard.feeds.absences.reading import Reading
 from extraboard.feeds.contents import Contents, read_contents
 from extraboard.feeds.division import SETTINGS_FILE, Division, load_division
 from extraboard.feeds.kinds import kind_of
-from extraboard.feeds.mapping import DateOrder, Feeds
 from extraboard.feeds.portable import pack_mapping
 from extraboard.feeds.records.packing import describe, fingerprint_of, pack
 from extraboard.feeds.records.repeats import earlier_or_new
@@ -49,6 +48,14 @@ class Shipment:
     @property
     def deliveries(self) -> list[Delivery]:
         return deliveries_in(self.events)
+
+    @property
+    def size(self) -> int:
+        """How many events it amounts to, with one for each row. A mapping is part of the settings."""
+        said = [event.data for event in self.events if not isinstance(event.data, MappingUpdated)]
+        return sum(
+            len(each.reported + each.retracted) if isinstance(each, DeliveryMade) else 1 for each in said
+        )
 
 
 def deliveries_in(events: Sequence[Event[Data]]) -> list[Delivery]:
@@ -103,34 +110,6 @@ def import_file(
     if layout not in (layouts.ABSENCES, layouts.RESERVES) and beside.is_file():
         stamp += _stamp(beside)
     return _ship_file(contents, layout, stamp, path.name, replaces, kind="import", **signed)
-
-
-def read_upload(
-    kind: Kind,
-    name: str,
-    content: bytes,
-    division: str,
-    settings: Settings,
-    now: dt.datetime,
-    date_order: DateOrder | None = None,
-    *,
-    feeds: Feeds | None = None,
-    roster: Sequence[Reserve] = (),
-    replaces: Sequence[str] = (),
-    **signed: str,
-) -> Shipment:
-    """A file without a usable row gives its report and no events. `feeds` is the division's mapping."""
-    feeds = feeds or Feeds()
-    if date_order:
-        feeds = feeds.model_copy(
-            update={kind: getattr(feeds, kind).model_copy(update={"date_order": date_order})}
-        )
-    contents = Contents(Division(division, settings, feeds), now, reserves=tuple(roster))
-    layout = layouts.LAYOUTS[kind]
-    report = contents.add(layout, Source.of_bytes(name, content))
-    if not report.records.accepted:
-        return Shipment(division, [], [report])
-    return ship_upload(contents, layout, "", replaces, **signed)
 
 
 def ship_upload(

@@ -6,11 +6,10 @@ from extraboard.events.alerts import AlertCleared, AlertRaised
 from extraboard.events.markups import MarkupPublished
 from extraboard.events.scores import DayScored
 from extraboard.events.shapes import HistorySettled
-from extraboard.feeds.importing import read_upload
 from extraboard.feeds.records import corrections
 from extraboard.feeds.records.packing import pack
-from tests.support.garage import CUTOFF, DIVISION, START, absence, at, settings
-from tests.support.office import MONDAY, TUESDAY, WEDNESDAY, sheet
+from tests.support.garage import CUTOFF, DIVISION, START, absence, at
+from tests.support.office import MONDAY, TUESDAY, WEDNESDAY, read_upload, sheet
 
 
 def days_sheet(day, rejected=0):
@@ -89,10 +88,8 @@ def test_a_fresh_start_forgets_the_days_too_until_it_is_undone(office):
 
 def test_a_markup_says_that_its_history_is_in_doubt_and_scores_follow_a_correction(garage):
     def upload(day, rejected):
-        text = days_sheet(day, rejected).encode()
-        garage.send(
-            *(e.data for e in read_upload("absences", "a.csv", text, DIVISION, settings(), garage.now).events)
-        )
+        text = days_sheet(day, rejected)
+        garage.send(*(e.data for e in read_upload("absences", "a.csv", text, garage.now).events))
 
     garage.configure().load(days=14)
     upload(CUTOFF - DAY, 3)

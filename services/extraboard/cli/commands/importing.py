@@ -58,6 +58,7 @@ def import_(
             names = [path.name] * bool(replace or in_place_of)
             names += importing.sources_of(in_place_of or (), data_dir, division)
             shipment = import_file(path, division, settings, now, advance, names, **signed)
+    size = shipment.size
     with progress("Comparing"):
         shipment, seen, notes, warnings = importing.compared(shipment, deployment, now)
     with progress("Sending") as advance:
@@ -71,7 +72,7 @@ def import_(
         files = [
             asdict(each) | {"rejected": [row._asdict() for row in each.rejected]} for each in shipment.reports
         ]
-        sent = {"division": shipment.division, "events": len(shipment.events), "files": files}
+        sent = {"division": shipment.division, "events": size, "files": files}
         about = {"deliveries": [each.id for each in shipment.deliveries], "warnings": warnings}
         print_json(sent | about | (records.change_as_json(seen) if seen else {}))
         return
@@ -81,6 +82,6 @@ def import_(
         say(note)
     place = "Kafka" if deployment.kafka_brokers else "PostgreSQL" if deployment.database_url else None
     say(
-        f"Sent {len(shipment.events):,} events of {shipment.division} to {place or deployment.data_dir} "
+        f"Sent {shipment.size:,} events of {shipment.division} to {place or deployment.data_dir} "
         "for `extraboard run`."
     )
