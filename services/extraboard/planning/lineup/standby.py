@@ -21,6 +21,9 @@ _IDLE_MINUTES = 90
 _SPREAD_OF_WORK = 1.15
 """A limit on work seldom binds, so it takes less from the free hours than its share."""
 _PREMIUM_SHARE = 0.7
+"""Of an hour of pause: the price of an hour that nobody can take within the guarantee."""
+_SURPRISE = 0.003
+"""A little worth that never runs out, so that people to spare stand by where calls are thickest."""
 
 Stretch = tuple[int, int, float]
 """In minutes from the start of the day, with the share of that time that can be worked."""
@@ -32,6 +35,7 @@ class Standby:
     def __init__(self, lineup: Lineup, expected: Floats, certain: Floats | float = 0) -> None:
         contract = self._contract = lineup.contract
         self._opens, self._certain, self._shortfalls = lineup.opens, certain, _shortfalls(expected)
+        self._expected = expected
         self._prices = np.array([[contract.uncovered_price], [_PREMIUM_SHARE * contract.pause_price]])
         self._changes = np.zeros((2, SLOTS * SLOT + 1))
         self._worth: list[list[float]] = []
@@ -93,7 +97,8 @@ class Standby:
         within = spare.clip(0, self._shortfalls.shape[1] - 1.001)
         below, slots = within.astype(int), np.arange(SLOTS)
         low, high = self._shortfalls[slots, below], self._shortfalls[slots, below + 1]
-        return np.asarray(low + (high - low) * (within - below) + np.maximum(-spare, 0))
+        surprises = _SURPRISE * self._expected * np.log1p(np.maximum(spare, 0))
+        return np.asarray(low + (high - low) * (within - below) + np.maximum(-spare, 0) - surprises)
 
 
 def _shortfalls(expected: Floats) -> Floats:
