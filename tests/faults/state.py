@@ -12,7 +12,8 @@ from extraboard.services.wiring import SERVICES
 # Running commentary, which depends on when a service happened to look, and scenario sets that are a cache.
 _TIMING = ("alerts", "outlooks", "notices", "solver_scenarios", "evaluator_divisions")
 # A shape's or a score's revision depends on how events were batched. Ingest's own counts what it took.
-_VOLATILE = {"revision", "solve_seconds", "time", "last_change"}
+# The number of its updates to the copies of its record depends on the batches too.
+_VOLATILE = {"revision", "updates", "solve_seconds", "time", "last_change"}
 _COUNTS_EVENTS = "ingest_divisions"
 
 

@@ -1,7 +1,8 @@
 """Works out what deliveries change in a register. It writes nothing, so a preview runs the same code."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
@@ -15,6 +16,17 @@ from extraboard.events.notices import revision_of
 from extraboard.events.records import DeliveryMade
 from extraboard.runtime.register import Register
 from extraboard.runtime.service import Store
+
+_MOST_STEPS = 20
+"""For one id at once. More are taken together, or a flood of revisions would cost its square."""
+
+
+class Step(NamedTuple):
+    """What a delivery says of one id. Without rows, it bears on it in another way."""
+
+    absence: str
+    delivery: str
+    rows: list[Revision]
 
 
 class Booking:
@@ -53,17 +65,22 @@ class Booking:
         record = self.update(record, parts=made.parts, parts_taken=(*record.parts_taken, made.part))
         sent = record.delivery.time.timestamp()
         rows = [revision_of(said, record, sent, made.corrects) for said in made.reported + made.retracted]
-        self.enter({id_: rows}, again | self._reach(record.delivery) if record.complete else again)
+        steps: dict[str, Step] = {}
+        for absence in again | self._reach(record.delivery) if record.complete else again:
+            steps[absence] = Step(absence, id_, [])
+        for row in rows:
+            steps.setdefault(row.absence, Step(row.absence, id_, [])).rows.append(row)
+        self.enter(steps.values())
         return self.records[id_]
 
-    def enter(self, arrivals: Mapping[str, Sequence[Revision]], again: Iterable[str] = ()) -> None:
-        """`arrivals` are by delivery. The absences in `again` are settled anew, as the last one's doing."""
-        steps: dict[str, dict[str, list[Revision]]] = defaultdict(dict)
-        for delivery, rows in arrivals.items():
-            for row in rows:
-                steps[row.absence].setdefault(delivery, []).append(row)
-        for absence in again:
-            steps[absence].setdefault(list(arrivals)[-1], [])
+    def enter(self, in_order: Iterable[Step]) -> None:
+        """Settles an absence after each step, so that what is counted does not depend on their grouping."""
+        steps = defaultdict[str, list[Step]](list)
+        for step in in_order:
+            if len(own := steps[step.absence]) < _MOST_STEPS:
+                own.append(step)
+            else:
+                own[-1].rows.extend(step.rows)
         found = self._register.with_ids(self._store, steps)
         log = DeliveryLog([*self._register.listing(self._store, found), *self.records.values()])
         stored = defaultdict(list)
@@ -71,13 +88,13 @@ class Booking:
             stored[revision.absence].append(revision)
         for absence in sorted(steps):
             before = first = stored.get(absence, [])
-            for delivery, rows in steps[absence].items():
+            for _, delivery, rows in steps[absence]:
                 after = settle(_with(before, rows), log, self._calendar)
                 self.effects[delivery].add(before, after, [row.starts for row in rows])
                 before = after
             self.revisions += sorted(set(before).difference(first)) if first else before
-        for delivery in arrivals:
-            record, effect = self.records[delivery], self.effects[delivery]
+        for delivery, effect in self.effects.items():
+            record = self.records[delivery]
             if (counts := effect.counts) != RowCounts():
                 self.update(record, counts=record.counts + counts)
 

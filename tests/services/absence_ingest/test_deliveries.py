@@ -12,11 +12,12 @@ from extraboard.events.records import RecordsUpdated
 from extraboard.feeds.records import corrections
 from extraboard.feeds.records.history import history_of
 from extraboard.feeds.records.packing import pack
+from extraboard.runtime.database import open_folder
 from extraboard.services.absence_ingest.queries import standing_absences
 from extraboard.services.absence_ingest.service import IDS_KEPT
 from extraboard.services.absence_ingest.tables import REGISTER
 from tests.support.garage import DIVISION, absence, at
-from tests.support.office import CALENDAR, MONDAY, TUESDAY, WEDNESDAY, sheet
+from tests.support.office import CALENDAR, MONDAY, TUESDAY, WEDNESDAY, Office, sheet
 
 TYPO = MONDAY - 300 * DAY
 WEEK = [(f"A{day:%d}{n}", f"E{n}", day, 8) for day in (MONDAY, TUESDAY, WEDNESDAY) for n in (1, 2)]
@@ -172,3 +173,22 @@ def test_the_widest_rows_keep_every_event_under_the_limit(office):
     assert sum(len(update.revisions) for update in sent) == 400 and not office.said(EventRejected)
     with pytest.raises(InputError, match="the limit"):
         check_size("".join(update.model_dump_json() for update in sent))
+
+
+def test_the_record_does_not_depend_on_how_single_events_are_grouped(office, tmp_path):
+    other = Office(open_folder(tmp_path / "other", durable=False))
+    ends = [9, 14, 9, 12]
+    events = office.single(*(absence("A", MONDAY, 6, end, revision=n) for n, end in enumerate(ends)))
+    events[1:1] = office.single(absence("A", MONDAY, 6, 7), retraction(office, "B"))
+    office.post(events)
+    for event in events:
+        other.post([event])
+    with office.store() as one, other.store() as two:
+        assert REGISTER.records(one) == REGISTER.records(two)
+        assert set(REGISTER.select(one)) == set(REGISTER.select(two))
+    other.engine.dispose()
+
+
+def test_a_flood_of_revisions_of_one_absence_ends_with_the_last(office):
+    office.post(office.batch(*(absence("A", MONDAY, 6, 7 + n / 100) for n in range(1001))))
+    assert office.hours() == {MONDAY: 11}

@@ -105,7 +105,7 @@ class DeliveryRecord(Record):
 
     delivery: Delivery
     number: int
-    """Counts its source's deliveries as they arrive. Revisions name it by this, and it decides nothing."""
+    """Revisions name it by this: its place among its source's, as they arrived. 0 for a roster."""
     parts: int = 1
     parts_taken: tuple[int, ...] = ()
     heard: Stretches = ()

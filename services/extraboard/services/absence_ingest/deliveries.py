@@ -12,7 +12,7 @@ from extraboard.events.absences import FeedChecked
 from extraboard.events.envelope import Data, Event
 from extraboard.events.notices import Notice, check_length, revision_of
 from extraboard.events.records import DeliveryMade, RecordsUpdated
-from extraboard.runtime.booking import Booking
+from extraboard.runtime.booking import Booking, Step
 from extraboard.runtime.service import Store
 from extraboard.services.absence_ingest import copies, expiry, known, rosters, shapes
 from extraboard.services.absence_ingest.shaping import days_affected
@@ -49,21 +49,21 @@ def take_notices(store: Store, events: Sequence[Event[Notice]]) -> Iterator[Data
     division = state_of(store)
     calendar = division.settings.calendar
     booking = Booking(REGISTER, store, calendar)
-    batches: dict[str, list[Event[Notice]]] = defaultdict(list)
-    for event in events:
+    ids = [event.data.delivery or _id_of(event) for event in events]
+    records, steps, signs = REGISTER.named(store, set(ids)), [], defaultdict[str, set[Stretch]](set)
+    for id_, event in zip(ids, events, strict=True):
         if not event.source.startswith(_OURS):
             check_length(event.data)
-        batches[event.data.delivery or _id_of(event)].append(event)
-    stored, arrivals = REGISTER.named(store, batches), {}
-    for id_, batch in batches.items():
-        source = EARLIER if batch[0].source in _BEFORE_DELIVERIES else batch[0].source
-        record = stored.get(id_) or _open(booking, id_, "events", source, batch[0].time)
-        rows = arrivals[id_] = [revision_of(each.data, record, each.time.timestamp()) for each in batch]
-        signs = {
-            day for r in rows if r.starts for day in signs_of_life(calendar, r.starts, r.declared, r.sent)
-        }
-        booking.update(record, heard=merge([*record.heard, *(() if source == _REPLAY else signs)]))
-    booking.enter(arrivals)
+        if id_ not in records:
+            source = EARLIER if event.source in _BEFORE_DELIVERIES else event.source
+            records[id_] = _open(booking, id_, "events", source, event.time)
+        row = revision_of(event.data, records[id_], event.time.timestamp())
+        steps.append(Step(row.absence, id_, [row]))
+        if row.starts and event.source != _REPLAY:
+            signs[id_].update(signs_of_life(calendar, row.starts, row.declared, row.sent))
+    for id_, record in records.items():
+        booking.update(record, heard=merge([*record.heard, *signs[id_]]))
+    booking.enter(steps)
     yield from copies.put(store, booking.records.values(), booking.revisions)
     division = known.with_more(store, division, booking.records.values())
     division = save(store, division, len(events), unnamed_before=expiry.reopened(division, booking.revisions))

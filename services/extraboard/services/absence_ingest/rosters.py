@@ -57,7 +57,7 @@ def _keep(store: Store, roster: RosterUpdated, delivery: Delivery) -> Iterator[D
     before = _in_force(store, roster.effective_from, delivery.time)
     record = DeliveryRecord(
         delivery=delivery,
-        number=REGISTER.last_number(store, delivery.source) + 1,
+        number=0,
         parts_taken=(1,),
         effective_from=roster.effective_from,
         counts=roster_change(before.reserves if before else (), roster.reserves).counts,
