@@ -190,12 +190,12 @@ def minutes_by_half_hour(calendar: Calendar, day: dt.date, spans: list[Span]) ->
     return _minutes_by_period(calendar, day, spans, origin, 30)
 
 
-def minutes_by_clock_hour(calendar: Calendar, day: dt.date, spans: list[Span]) -> NDArray[np.float64]:
+def minutes_by_clock_hour(calendar: Calendar, day: dt.date, spans: ArrayLike) -> NDArray[np.float64]:
     return _minutes_by_period(calendar, day, spans, 0, 60)
 
 
 def _minutes_by_period(
-    calendar: Calendar, day: dt.date, spans: list[Span], origin: int, length: int
+    calendar: Calendar, day: dt.date, spans: ArrayLike, origin: int, length: int
 ) -> NDArray[np.float64]:
     opens, closes = _bounds(calendar, day)
     period = (_clock_minutes(calendar, opens, closes) - origin) % MINUTES_A_DAY // length

@@ -1,19 +1,23 @@
 """How an absence file is read, and what it comes to by day and by hour."""
 
 import datetime as dt
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from extraboard.domain.bulk_workload import DayOfWork, days_of_work
 from extraboard.domain.calendar import DAY, Calendar, weekday
-from extraboard.domain.workload import Workload, day_at, minutes_by_clock_hour, workloads
+from extraboard.domain.workload import Piece, day_at, days_taken, minutes_by_clock_hour
 from extraboard.feeds import layouts
-from extraboard.feeds.absences.reading import Reading
+from extraboard.feeds.absences.arrays import AbsenceArrays
 from extraboard.feeds.contents import Contents
 from extraboard.feeds.division import Division
 from extraboard.feeds.report import Report
 from extraboard.feeds.tables.source import Source
 from extraboard.feeds.tables.table import Progress
 
-_SHARE_SPENT_READING = 0.7
+_SHARE_SPENT_READING = 0.9
 
 
 @dataclass(frozen=True)
@@ -42,38 +46,53 @@ def inspect_absences(
     source: Source, division: Division, now: dt.datetime, progress: Progress, *, has_folder: bool
 ) -> Inspection:
     """Without a folder, horizons are taken to count from the week of the first absence."""
+    report, calendar, pieces = _read(source, division, now, progress, has_folder=has_folder)
+    progress(_SHARE_SPENT_READING, 1)
+    # A nameless piece stands alone.
+    people = np.where(
+        pieces.people < 0, pieces.people.max(initial=0) + 1 + np.arange(len(pieces.people)), pieces.people
+    )
+    fields = pieces.starts, pieces.ends, pieces.known_since, people
+    reserves: dict[int, list[Piece]] = defaultdict(list)
+    for start, end, declared, person in zip(*(each[pieces.reserve].tolist() for each in fields), strict=True):
+        reserves[person].append(Piece(start, end, declared))
+    guarantee = division.settings.duties.guarantee_hours
+    missed = sum(len(days_taken(calendar, own, guarantee)) for own in reserves.values())
+    regular = ~pieces.reserve
+    work = days_of_work(
+        calendar, pieces.starts[regular], pieces.ends[regular], pieces.known_since[regular], people[regular]
+    )
+    return Inspection(report, [_day(calendar, day) for day in work], missed, calendar.first_horizon)
+
+
+def _read(
+    source: Source, division: Division, now: dt.datetime, progress: Progress, *, has_folder: bool
+) -> tuple[Report, Calendar, AbsenceArrays]:
+    """Only arrays are kept, so that the rows' memory is free for the adding up."""
     contents = Contents(division, now)
     if has_folder:
         contents.add_files(layouts.RESERVES)
     report = contents.add(
         layouts.ABSENCES, source, lambda done, total: progress(_SHARE_SPENT_READING * done, total)
     )
-    assert contents.absences
-    calendar = division.settings.calendar if has_folder else _own_cycle(contents.absences)
-    progress(_SHARE_SPENT_READING, 1)
-    pieces = (piece.piece(now.timestamp()) for piece in contents.absences.pieces())
-    found = workloads(calendar, pieces, division.settings.duties.guarantee_hours)
-    days = []
-    for done, (date, workload) in enumerate(sorted(found.items())):
-        progress(0.9 + 0.1 * done / len(found), 1)
-        if workload.open_spans or workload.known_spans:
-            days.append(_day(calendar, date, workload))
-    missed = sum(
-        len(w.reserves_on_leave | w.reserves_absent) + w.nameless_reserves_absent for w in found.values()
-    )
-    return Inspection(report, days, missed, calendar.first_horizon)
+    reading, calendar = contents.absences, division.settings.calendar
+    assert reading
+    if not has_folder:
+        starts = reading.arrays.starts
+        first = day_at(calendar, float(starts.min()) if len(starts) else reading.now)
+        calendar = replace(calendar, first_horizon=first - weekday(first) * DAY)
+    return report, calendar, reading.arrays_of_pieces()
 
 
-def _own_cycle(reading: Reading) -> Calendar:
-    first = day_at(reading.calendar, min((row.start for row in reading.rows), default=reading.now))
-    return replace(reading.calendar, first_horizon=first - weekday(first) * DAY)
-
-
-def _day(calendar: Calendar, date: dt.date, workload: Workload) -> InspectedDay:
-    by_hour = minutes_by_clock_hour(calendar, date, workload.open_spans + workload.known_spans)
-    open_minutes = sum(end - start for start, end in workload.open_spans) / 60
+def _day(calendar: Calendar, work: DayOfWork) -> InspectedDay:
+    by_hour = minutes_by_clock_hour(calendar, work.date, work.spans)
+    open_minutes = (np.diff(work.spans).sum() - work.known_seconds) / 60
     return InspectedDay(
-        date, _tidy(by_hour.sum()), list(map(_tidy, by_hour)), workload.known_duties, _tidy(open_minutes)
+        work.date,
+        _tidy(by_hour.sum()),
+        list(map(_tidy, by_hour.tolist())),
+        work.known_duties,
+        _tidy(open_minutes),
     )
 
 

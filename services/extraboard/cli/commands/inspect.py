@@ -2,6 +2,8 @@
 
 import datetime as dt
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from enum import StrEnum
 from pathlib import Path
@@ -60,10 +62,9 @@ def inspect(
     from extraboard.feeds.layouts import ABSENCES
     from extraboard.feeds.tables.source import Source
 
-    gc.set_threshold(100_000)  # or the collector goes through a large file's rows again and again
     choices = {"date_order": date_order and date_order.value, "sheet": sheet}
     chosen = replace(_division(division, timezone, day_starts), cures=_CURES).choosing(ABSENCES, choices)
-    with progress("Reading") as advance:
+    with progress("Reading") as advance, _without_collector():
         now = dt.datetime.now(dt.UTC)
         found = inspect_absences(Source.of_path(file), chosen, now, advance, has_folder=division is not None)
     report = found.report
@@ -77,6 +78,16 @@ def inspect(
     report.check_usable()
     if not report.records.accepted:
         raise InputError(f"{file} has no absences to use; export it again, or check the filters")
+
+
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """It would go through a large file's rows again and again, and find nothing to free."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def _division(folder: Path | None, timezone: str | None, day_starts: str | None) -> "Division":

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from extraboard.domain.calendar import LONGEST_ABSENCE, Calendar
 from extraboard.domain.roster import Reserve
@@ -15,10 +15,11 @@ from extraboard.feeds.mapping import AbsenceMapping
 from extraboard.feeds.report import Refusal
 from extraboard.feeds.tables.cells import likeness, quoted, word
 from extraboard.feeds.tables.table import Table
+from extraboard.feeds.tables.tabs import tab_of
 from extraboard.feeds.times.clocks import HOUR
 from extraboard.feeds.times.dates import looks_like_a_date
 
-_LONGEST_SHIFT = 16 * HOUR
+LONGEST_SHIFT = 16 * HOUR
 """9:00 to 5:00 without its PM is twenty hours. No day shift of up to eight hours comes out shorter."""
 _CLOCK = re.compile(r"\d\d?[:h]\d\d|0\d[0-5]\d\b|\d{4} ?[-–] ?\d\d[0-5]\d$|\d{1,4} ?[ap]m?\b", re.IGNORECASE)
 _HALF_OF_DAY = re.compile(r"[ap]\.?m\.?", re.IGNORECASE)
@@ -46,13 +47,16 @@ class Cautions:
 
     def note(self, line: int, message: str) -> None:
         self._counts[message] += 1
-        self._first_lines.setdefault(message, line)
+        first = self._first_lines.setdefault(message, line)
+        if line < first and tab_of(line) is None:  # a batch's usual rows are checked before its others
+            del self._first_lines[message]
+            self._first_lines[message] = line
 
     def check(self, line: int, absence: Absence) -> None:
         self._any_timed |= absence.days is None and not absence.withdrawn
         self._any_dated |= absence.days is not None
         length = absence.end - absence.start
-        if _LONGEST_SHIFT <= length < ALL_DAY and not (absence.days or absence.reserve):
+        if LONGEST_SHIFT <= length < ALL_DAY and not (absence.days or absence.reserve):
             self.note(line, "16 hours or longer; check for a missing PM, or a start and an end swapped")
         if absence.is_open:
             self.note(line, "without an end, so lasting until one is given")
@@ -62,6 +66,17 @@ class Cautions:
             self.note(line, "declared at a time that is still to come; check that date")
         if absence.employee and self._roster:
             self._check_roster(line, absence.employee, absence)
+
+    def check_usual(self, lines: Iterable[int], absences: list[Absence]) -> None:
+        """Of pieces of work of an ordinary length, of which few need a look."""
+        self._any_timed |= bool(absences)
+        now, roster, alike = self._now, self._roster, self._alike
+        for line, each in zip(lines, absences, strict=True):
+            who = each.employee if roster else None
+            if (each.declared or 0) > now or (
+                who and (each.reserve or who in roster or likeness(who) in alike)
+            ):
+                self.check(line, each)
 
     def check_revision(self, line: int, replaced: Absence, row: Absence) -> None:
         """A correction moves an absence a little. One that moves it right away may be another absence."""
@@ -143,7 +158,8 @@ class Cautions:
         table, report = self._table, self._table.report
         if report.rejected and not report.records.accepted:
             self._check_unmapped()
-        for message, count in self._counts.items():
+        for message in sorted(self._first_lines, key=self._first_lines.__getitem__):
+            count = self._counts[message]
             rows = "1 row (line" if count == 1 else f"{count:,} rows (the first on line"
             report.warn(f"{rows} {self._first_lines[message]}) {'is' if count == 1 else 'are'} {message}")
         self._check_ignored()

@@ -3,13 +3,17 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Collection
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
+import numpy as np
+
+from extraboard.domain.bulk_workload import OperatingDays
 from extraboard.domain.calendar import DAY, Calendar
 from extraboard.domain.stretches import Stretch, Stretches, holds, merge
 from extraboard.domain.workload import ALWAYS_KNOWN, day_at
 from extraboard.feeds.absences.absence import Absence
+from extraboard.feeds.absences.arrays import AbsenceArrays
 from extraboard.feeds.times.clocks import DAY_SECONDS
 
 _SHORTEST_GAP = 21
@@ -28,19 +32,22 @@ class FileCoverage(NamedTuple):
     """Between the stretches of rows: too long to be a time without absences."""
 
 
-def coverage_of(rows: Collection[Absence], calendar: Calendar, now: float) -> FileCoverage:
+def coverage_of(
+    rows: Collection[Absence], arrays: AbsenceArrays, calendar: Calendar, now: float
+) -> FileCoverage:
     """It was exported no earlier than its last declaration, and vacations listed beyond prove nothing."""
-    begun = [row for row in rows if row.start <= now and not row.withdrawn]
-    stamps = (row.known_since(now) for row in rows if not row.withdrawn)
-    exported = max((stamp for stamp in stamps if stamp <= now), default=ALWAYS_KNOWN)
-    sudden = [row for row in begun if row.start <= exported + DAY_SECONDS or exported == ALWAYS_KNOWN]
-    counts = Counter(day_at(calendar, row.start) for row in sudden)
+    starts, stamps, stands = arrays.starts, arrays.known_since, ~arrays.withdrawn
+    exported = stamps.max(where=stands & (stamps <= now), initial=ALWAYS_KNOWN)
+    is_sudden = stands & (starts <= (now if exported == ALWAYS_KNOWN else min(now, exported + DAY_SECONDS)))
+    days = OperatingDays(calendar, starts[is_sudden])
+    tally = np.bincount(days.places(starts[is_sudden]))
+    counts = Counter({days.dates[place]: int(tally[place]) for place in np.flatnonzero(tally)})
     stretches = _stretches(counts)
     gaps = tuple((one[1] + DAY, other[0] - DAY) for one, other in pairwise(stretches))
     outside = {day for day in counts if not holds(stretches, day)}
     strays = [
         row
-        for row in (sudden if outside else ())
+        for row in (compress(rows, is_sudden) if outside else ())
         if day_at(calendar, row.start) in outside and not _reaches(row, stretches, calendar)
     ]
     yesterday = day_at(calendar, now) - DAY

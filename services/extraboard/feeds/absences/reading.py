@@ -2,26 +2,27 @@
 
 import datetime as dt
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import compress
+
+import numpy as np
 
 from extraboard.domain.calendar import DAY, Calendar, days_between
-from extraboard.domain.errors import InputError
 from extraboard.domain.roster import Reserve
 from extraboard.domain.stretches import Stretch, Stretches, merge
 from extraboard.domain.workload import day_at
 from extraboard.feeds.absences import hours
 from extraboard.feeds.absences.absence import Absence
+from extraboard.feeds.absences.arrays import AbsenceArrays, arrays_of
 from extraboard.feeds.absences.cautions import Cautions
+from extraboard.feeds.absences.column_rows import ColumnReader
 from extraboard.feeds.absences.coverage import FileCoverage, coverage_of
+from extraboard.feeds.absences.gathering import RowGatherer
 from extraboard.feeds.absences.nights import continued_nights
 from extraboard.feeds.absences.revisions import Revisions
-from extraboard.feeds.absences.rows import RowReader
-from extraboard.feeds.absences.schedule import WorkSchedule
+from extraboard.feeds.absences.schedule import ALL_DAY, WorkSchedule
 from extraboard.feeds.division import Division
-from extraboard.feeds.limits import MOST_ABSENCE_DAYS
 from extraboard.feeds.report import Report
-from extraboard.feeds.tables.selection import Row
 from extraboard.feeds.tables.table import Progress, Table
 from extraboard.feeds.times.clocks import DAY_SECONDS, HOUR
 
@@ -35,6 +36,8 @@ class Reading:
     now: float
     found: FileCoverage
     rejected_ids: set[str]
+    arrays: AbsenceArrays
+    """Of the file's own rows."""
     vacant: list[Absence] = field(default_factory=list)
     """The pieces of the schedule's vacant runs. They are among the rows too."""
 
@@ -45,6 +48,25 @@ class Reading:
 
     def pieces(self) -> Iterator[Absence]:
         return (piece for row in self.rows for piece in self.schedule.pieces(row, self.now))
+
+    def arrays_of_pieces(self) -> AbsenceArrays:
+        rows = self.arrays
+        if self.schedule.has_runs:  # which may put another employee on a piece
+            return arrays_of(self.pieces(), self.now)
+        is_piece = ~(rows.has_days | rows.withdrawn) & (rows.ends - rows.starts < ALL_DAY)
+        if is_piece.all():
+            return rows
+        counts = []
+
+        def others() -> Iterator[Absence]:
+            for row in compress(self.rows, (~is_piece).tolist()):
+                counts.append(len(pieces := self.schedule.pieces(row, self.now)))
+                yield from pieces
+
+        more = arrays_of(others(), self.now)._replace(people=np.repeat(rows.people[~is_piece], counts))
+        return AbsenceArrays._make(
+            np.concatenate([own[is_piece], new]) for own, new in zip(rows, more, strict=True)
+        )
 
     def coverage(self) -> Stretches:
         """The operating days for which the file is complete."""
@@ -91,47 +113,27 @@ class AbsenceReader:
         """
         _check_columns(table)
         calendar, mapping, at = self.division.settings.calendar, self.division.feeds.absences, now.timestamp()
-        rows = RowReader(table, calendar, mapping, self._board, at, salt)
+        rows = ColumnReader(table, calendar, mapping, self._board, at, salt)
         cautions = Cautions(table, mapping, self._roster, calendar, at)
-        revisions, rejected_ids = Revisions(at), set()
-
-        def parse(row: Row) -> tuple[Absence, str | None]:
-            try:
-                absence = rows.absence(row)
-                return absence, self.schedule.doubt(absence, at)
-            except InputError:
-                with suppress(InputError):
-                    rejected_ids.add(rows.stated_id(row))
-                raise
-
-        seconds = 0.0
-        for line, (absence, doubt) in table.parsed(parse, progress):
-            seconds += (
-                max(at, absence.start) + 60 * DAY_SECONDS if absence.is_open else absence.end
-            ) - absence.start
-            if seconds > MOST_ABSENCE_DAYS * DAY_SECONDS:
-                raise table.refusal(
-                    f"over the limit of {MOST_ABSENCE_DAYS:,} days of absence in all; export less"
-                )
-            if doubt:
-                cautions.note(line, doubt)
-            cautions.check(line, absence)
-            if absence.id:
-                if replaced := revisions.add(absence):
-                    cautions.check_revision(line, replaced, absence)
-            else:  # withdrawn, with nothing to say what it withdraws
-                table.report.records.filtered += 1
+        gatherer = RowGatherer(table, rows, cautions, self.schedule, at)
+        for batch in table.batches(progress):
+            gatherer.take(batch)
+        revisions = gatherer.revisions
         revisions.settle()
-        _count(table.report, revisions)
-        revisions.standing |= {row.id: row for row in hours.in_turn(revisions.standing.values())}
+        if table.has("duration"):
+            revisions.standing |= {row.id: row for row in hours.in_turn(revisions.standing.values())}
         if mapping.service_dates and table.has("date"):
             revisions.standing |= {
                 row.id: row for row in continued_nights(revisions.standing.values(), calendar)
             }
-        found = coverage_of(revisions.standing.values(), calendar, at)
+        arrays = arrays_of(revisions.standing.values(), at)
+        _count(table.report, revisions, int(arrays.withdrawn.sum()))
+        found = coverage_of(revisions.standing.values(), arrays, calendar, at)
         table.report.warnings += self.schedule.warnings
         cautions.conclude(revisions, rows.repeated_nameless, found)
-        reading = Reading(table.report, revisions, self.schedule, calendar, at, found, rejected_ids)
+        reading = Reading(
+            table.report, revisions, self.schedule, calendar, at, found, gatherer.rejected_ids, arrays
+        )
         if is_own:
             _add_vacant_runs(reading)
         return reading
@@ -144,9 +146,8 @@ def _check_columns(table: Table) -> None:
         raise table.lacks("end", "duration")
 
 
-def _count(report: Report, revisions: Revisions) -> None:
+def _count(report: Report, revisions: Revisions, withdrawn: int) -> None:
     records, rows = report.records, revisions.standing.values()
-    withdrawn = sum(row.withdrawn for row in rows)
     records.accepted, records.filtered = len(rows) - withdrawn, records.filtered + withdrawn
     records.duplicate = revisions.duplicates
 

@@ -1,6 +1,8 @@
 """Which of the rows with one id stands: the latest declared, then the last in the file."""
 
 from collections.abc import Iterator
+from itertools import compress, count
+from operator import is_not, itemgetter
 
 from extraboard.feeds.absences.absence import Absence
 from extraboard.feeds.times.clocks import DAY_SECONDS
@@ -16,17 +18,19 @@ class Revisions:
         self.moved = 0
         """How many rows put their id on another day."""
 
-    def add(self, absence: Absence) -> Absence | None:
-        """Gives the row that it replaces, if neither was declared later than the other."""
-        first = self.standing.setdefault(absence.id, absence)
-        self.duplicates += first is not absence
-        if first is not absence and (first != absence or absence.id in self.repeated):
-            self.moved += abs(absence.start - first.start) > DAY_SECONDS / 2
-            rivals = self.repeated.setdefault(absence.id, {first.declared: first})
-            replaced = rivals.pop(absence.declared, None)
-            rivals[absence.declared] = absence
-            return replaced
-        return None
+    def add(self, absences: list[Absence]) -> Iterator[tuple[int, Absence]]:
+        """Gives the place of each that replaces a row declared at the same time, and that row."""
+        firsts = list(map(self.standing.setdefault, map(itemgetter(0), absences), absences))
+        for index in compress(count(), map(is_not, firsts, absences)):
+            first, absence = firsts[index], absences[index]
+            self.duplicates += 1
+            if first != absence or absence.id in self.repeated:
+                self.moved += abs(absence.start - first.start) > DAY_SECONDS / 2
+                rivals = self.repeated.setdefault(absence.id, {first.declared: first})
+                replaced = rivals.pop(absence.declared, None)
+                rivals[absence.declared] = absence
+                if replaced:
+                    yield index, replaced
 
     def settle(self) -> None:
         for id_, rivals in self.repeated.items():

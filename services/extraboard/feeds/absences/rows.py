@@ -28,6 +28,8 @@ _IS_PLANNED = {"planned": True, "unplanned": False}
 
 
 class RowReader:
+    _SPANS = Spans
+
     def __init__(
         self,
         table: Table,
@@ -39,11 +41,12 @@ class RowReader:
     ) -> None:
         self._table, self._calendar, self._mapping = table, calendar, mapping
         self._board, self._now = board, now
-        self._spans = Spans(table, calendar, mapping)
+        self._spans = self._SPANS(table, calendar, mapping)
         timed = {table.places[c]: c for c in ("date", "end_date", "start", "end") if table.has(c)}
         self._key = [(named(name), timed.get(table.places.get(named(name), -2))) for name in mapping.key]
         self._nameless: Counter[str] = Counter()
-        self._marks: dict[str, dict[str | None, int]] = {}
+        self._first_marks: dict[str, str | None] = {}
+        self._later_marks: dict[str, dict[str | None, int]] = {}
         self._tabs: dict[str, str] = {}
         self._salt = salt
 
@@ -53,31 +56,26 @@ class RowReader:
 
     def absence(self, row: Row) -> Absence:
         stated, now = self.stated_id(row), self._now
-        if self._mapping.withdrawn and any(matches(self._mapping.withdrawn, row)):
+        if self._is_withdrawn(row):
             return Absence(stated, now, now, declared=self._spans.declared(row, now), withdrawn=True)
         span = self._spans.of(row)
         days = span if isinstance(span, Days) else None
         start, end = self._bounds(span) if isinstance(span, Days) else span
-        name = self._person(row, "name")
-        employee = self._person(row, "employee") or name
+        employee = self._employee(row)
         member = self._board.get(employee or "")
         reserve, planned = member is not None or self._is_reserve(row), self._is_planned(row)
         declared = self._spans.declared(row, start)
         # Its last day is left out, so that closing an open-ended absence revises it.
-        who = name or employee
+        who = self._person(row, "name") or employee
         content = (
             (who, reserve, days.first, days.run) if days else (who, reserve, start, end, declared, planned)
         )
         ahead = declared is None and start > now
-        known_as = self._within_tab(stated) or self._made_id(content, has_name=who is not None)
-        if days and days.is_part_of_a_day and who and not stated:
-            # Half a day of sick leave and half of vacation are two absences.
-            known_as = self._told_apart(known_as, digest(repr(list(map(clean, self._table.last_cells)))))
-        elif who != employee and not stated:
-            known_as = self._told_apart(known_as, employee)
+        is_part = days is not None and days.is_part_of_a_day
+        known_as = self._within_tab(stated) or self._id_for(content, who, employee, is_part=is_part)
         if member and not self._is_on_board(member, start, days):
             reserve = self._is_reserve(row, lenient=True)
-        run = sys.intern(label(row.get("run", ""))) or None
+        run = self._run(row)
         return Absence(known_as, start, end, employee, reserve, declared, planned, ahead, False, days, run)
 
     def stated_id(self, row: Row) -> str:
@@ -94,19 +92,25 @@ class RowReader:
         day, seconds, offset = self._spans.times.moment(timed_column, cell)
         return f"{day} {round((seconds or 0) - (offset or 0))}"
 
-    def _made_id(self, content: tuple[object, ...], *, has_name: bool) -> str:
-        """The same however the export grows or is sorted. Three nameless people can miss the same shift."""
-        made = digest(repr(content) if has_name else f"{content}{self._salt}")
-        if has_name:
-            return made
-        self._nameless[made] += 1
-        return made if self._nameless[made] == 1 else f"{made}-{self._nameless[made]}"
+    def _id_for(
+        self, content: object, who: str | None, employee: str | None, *, is_part: bool = False
+    ) -> str:
+        """The same however the export grows or is sorted."""
+        if who is None:  # three nameless people can miss the same shift
+            made = digest(f"{content}{self._salt}")
+            self._nameless[made] += 1
+            return made if self._nameless[made] == 1 else f"{made}-{self._nameless[made]}"
+        made = digest(repr(content))
+        if is_part:  # half a day of sick leave and half of vacation are two absences
+            return self._told_apart(made, digest(repr(list(map(clean, self._table.last_cells)))))
+        return made if who == employee else self._told_apart(made, employee)
 
     def _told_apart(self, id_: str, mark: str | None) -> str:
         """The first row to bear an id keeps it. Those with another mark are numbered."""
-        marks = self._marks.setdefault(id_, {})
-        place = marks.setdefault(mark, len(marks) + 1)
-        return id_ if place == 1 else f"{id_}-{place}"
+        if self._first_marks.setdefault(id_, mark) == mark:
+            return id_
+        marks = self._later_marks.setdefault(id_, {})
+        return f"{id_}-{marks.setdefault(mark, len(marks) + 2)}"
 
     def _within_tab(self, stated: str) -> str:
         """Ids may start again on each tab. A key says by itself which rows are one."""
@@ -123,6 +127,16 @@ class RowReader:
     def _bounds(self, days: Days) -> tuple[float, float]:
         ends = self._calendar.end_of(days.last).timestamp() if days.last else math.inf
         return self._calendar.start_of(days.first).timestamp(), ends
+
+    def _is_withdrawn(self, row: Row) -> bool:
+        return any(matches(self._mapping.withdrawn, row))
+
+    def _run(self, row: Row) -> str | None:
+        return sys.intern(label(row.get("run", ""))) or None
+
+    def _employee(self, row: Row) -> str | None:
+        name = self._person(row, "name")
+        return self._person(row, "employee") or name
 
     def _person(self, row: Row, column: str) -> str | None:
         cell = self._identifier(row, column)

@@ -27,6 +27,7 @@ class WorkSchedule:
         """Whoever is in `board` counts as a reserve on their days there, whatever their rows say."""
         self._calendar, self._shifts, self._board = division.settings.calendar, Shifts(division), board
         self._tods = self._shifts.tods
+        self.has_runs = self._tods is not None
         self.warnings = list(self._tods.doubts())[:10] if self._tods else []
 
     def pieces(self, absence: Absence, now: float) -> list[Absence]:

@@ -17,8 +17,11 @@ _YES = frozenset(
     ["true", "t", "yes", "y", "x", "wahr", "ja", "j", "vrai", "oui", "verdadero", "si", "vero", "sim", "waar"]
 )
 _NO = frozenset(["false", "f", "no", "n", "falsch", "nein", "faux", "non", "falso", "nao", "nee", "onwaar"])
+_PRINTABLE = bytes(range(32, 127))
 _TICKS = ("✓", "✔", "☑")
 _LONGEST_QUOTED = 60
+_LONGEST_ID = 150
+"""Leaves room for the date that each piece of an absence adds."""
 
 
 def clean(cell: str) -> str:
@@ -31,7 +34,7 @@ def clean(cell: str) -> str:
 
 def is_plain(text: str) -> bool:
     """Then stripping is all that `clean` would do to any part of it."""
-    return text.isascii() and text.isprintable() and '="' not in text
+    return text.isascii() and not text.encode().translate(None, _PRINTABLE) and '="' not in text
 
 
 @lru_cache(maxsize=4096)
@@ -44,13 +47,24 @@ def identifier(cell: str) -> str:
     """An id is text, so only the plainest marks for "no value" are taken as such."""
     if cell in _NO_VALUE:
         return ""
-    if len(cell) > 150:  # leaves room for the date that each piece of an absence adds
-        raise InputError(f"{quoted(cell)} is longer than 150 characters")
+    if len(cell) > _LONGEST_ID:
+        raise InputError(f"{quoted(cell)} is longer than {_LONGEST_ID} characters")
     if cell[:1] == "#" and _SPREADSHEET_ERROR.fullmatch(cell):
         raise InputError(f"{quoted(cell)} is a spreadsheet's error; mend that cell")
     if "E+" in cell and _NUMBER.fullmatch(cell):
         raise InputError(f"a spreadsheet has rounded {quoted(cell)}; format that column as text")
     return cell
+
+
+def are_plain_ids(cells: list[str]) -> bool:
+    """Then `identifier` would give each as it is."""
+    joined = "".join(cells)
+    return (
+        "#" not in joined
+        and "E+" not in joined
+        and max(map(len, cells)) <= _LONGEST_ID
+        and _NO_VALUE.isdisjoint(cells)
+    )
 
 
 def label(cell: str) -> str:

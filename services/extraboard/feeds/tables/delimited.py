@@ -5,6 +5,7 @@ import re
 from collections import deque
 from collections.abc import Iterator
 from functools import partial
+from itertools import repeat
 
 from extraboard.domain.errors import InputError
 from extraboard.feeds.limits import LONGEST_ROW, MEGABYTE, MOST_ROWS
@@ -12,6 +13,8 @@ from extraboard.feeds.tables.source import Grid, Line, Source
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _MOST_LINES_IN_A_CELL = 100
+_CHUNK = 1 << 16
+"""Characters. Far below the longest row, so that only a chunk's last line can be too long."""
 _UNCLOSED = "a quotation mark is never closed"
 
 
@@ -44,31 +47,62 @@ def too_many_rows(source: Source) -> InputError:
 
 
 def numbered_lines(source: Source, encoding: str) -> Iterator[tuple[int, str]]:
+    """Without their line ends."""
+    for first, text in _chunks(source, encoding):
+        yield from _numbered(first, text)
+
+
+def _chunks(source: Source, encoding: str) -> Iterator[tuple[int, str]]:
+    """Whole lines, without the last one's end, and the number of the first."""
     with source.text(encoding) as file:
-        for number, line in enumerate(iter(partial(file.readline, LONGEST_ROW + 1), ""), 1):
-            if len(line) > LONGEST_ROW:
+        first = 1
+        while text := file.read(_CHUNK):
+            text = (text + file.readline(LONGEST_ROW + 1)).removesuffix("\n")
+            lines = text.count("\n") + 1
+            if len(text) - text.rfind("\n") > LONGEST_ROW:
                 raise InputError(
-                    f"{source.name}, line {number} is over the limit of {LONGEST_ROW:,} characters; "
-                    "save the file with one row to a line"
+                    f"{source.name}, line {first + lines - 1} is over the limit of {LONGEST_ROW:,} "
+                    "characters; save the file with one row to a line"
                 )
-            if not line.startswith("```"):
-                yield number, line.lstrip("\ufeff")
+            yield first, text
+            first += lines
+
+
+def _numbered(first: int, text: str) -> Iterator[tuple[int, str]]:
+    lines = enumerate(text.split("\n"), first)
+    return ((number, line.lstrip("\ufeff")) for number, line in lines if not line.startswith("```"))
 
 
 def _lines(source: Source, encoding: str, separator: str) -> Iterator[Line]:
     """The csv module gets one row at a time, or a stray quotation mark would swallow the rows after it."""
-    lines = numbered_lines(source, encoding)
+    chunks = _chunks(source, encoding)
     ahead: deque[tuple[int, str]] = deque()
-    while numbered := ahead.popleft() if ahead else next(lines, None):
-        number, line = numbered[0], numbered[1].removesuffix("\n")
-        if '"' not in line:
-            yield number, line.split(separator)
+    for first, text in chunks:
+        if rows := _a_row_a_line(text, separator):
+            yield from enumerate(rows, first)
             continue
-        try:
-            cells = _split(line, separator)
-            yield number, cells or _split_over_lines(line, separator, ahead, lines) or _UNCLOSED
-        except csv.Error:
-            yield number, f"a cell is longer than {csv.field_size_limit():,} characters"
+        ahead.extend(_numbered(first, text))
+        while ahead:
+            number, line = ahead.popleft()
+            try:
+                cells = _split(line, separator) if '"' in line else line.split(separator)
+                yield number, cells or _split_over_lines(line, separator, ahead, chunks) or _UNCLOSED
+            except csv.Error:
+                yield number, f"a cell is longer than {csv.field_size_limit():,} characters"
+
+
+def _a_row_a_line(text: str, separator: str) -> list[list[str]] | None:
+    """The quick way. None unless every line is a whole row."""
+    if "```" in text or "\ufeff" in text:
+        return None
+    lines = text.split("\n")
+    if '"' not in text:
+        return list(map(str.split, lines, repeat(separator)))
+    try:
+        *rows, _ = csv.reader([*lines, ""], delimiter=separator, skipinitialspace=True)
+    except csv.Error:
+        return None
+    return rows if len(rows) == len(lines) else None
 
 
 def _split(text: str, separator: str) -> list[str] | None:
@@ -79,17 +113,17 @@ def _split(text: str, separator: str) -> list[str] | None:
 
 
 def _split_over_lines(
-    line: str, separator: str, ahead: deque[tuple[int, str]], lines: Iterator[tuple[int, str]]
+    line: str, separator: str, ahead: deque[tuple[int, str]], chunks: Iterator[tuple[int, str]]
 ) -> list[str] | None:
     """A cell with line breaks in it. The lines that it does not take stay in `ahead`."""
     closes_properly = re.compile(rf'(?:[^"]|"")*+" *(?:{re.escape(separator)}|$)')
     text = line + "\n"
     for index in range(_MOST_LINES_IN_A_CELL):
-        if index == len(ahead):
-            if (following := next(lines, None)) is None:
+        while index == len(ahead):
+            if (following := next(chunks, None)) is None:
                 return None
-            ahead.append(following)
-        more = ahead[index][1]
+            ahead.extend(_numbered(*following))
+        more = ahead[index][1] + "\n"
         text += more
         if len(text) > LONGEST_ROW:
             return None

@@ -1,27 +1,23 @@
 """The rows under a header, with the columns in use picked out and the mapping's filters applied."""
 
-from collections.abc import Callable, Iterator
-from itertools import dropwhile, islice
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from typing import TypeVar
 
 from extraboard.domain.errors import InputError
 from extraboard.feeds.limits import MOST_COLUMNS
 from extraboard.feeds.mapping import FileMapping
 from extraboard.feeds.report import Refusal, Report
-from extraboard.feeds.tables.cells import clean, is_blank, is_formatted_number, is_plain, quoted, word
+from extraboard.feeds.tables.body import NOWHERE, RowBatch, batches_under
+from extraboard.feeds.tables.cells import clean, is_blank, is_formatted_number, quoted, word
 from extraboard.feeds.tables.header import Header, Layout, places_of
-from extraboard.feeds.tables.selection import Row, matches, named
-from extraboard.feeds.tables.source import Line
+from extraboard.feeds.tables.selection import Row, matcher, named
 
 T = TypeVar("T")
 Progress = Callable[[float, float], None]
 
-_TOTALS = frozenset({"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt"})
-_ROWS_BETWEEN_REPORTS = 5000
 _MOST_NAMES_SHOWN = 30
 _ROWS_SAMPLED = 100
-_NOWHERE = -1
-"""The place of a key that no record has. It reads the empty cell that is added to each row."""
 
 
 class Table:
@@ -66,35 +62,42 @@ class Table:
         """Placed at the row last read."""
         return Refusal(f"{self.report.file}, line {self.last_line}: {reason}")
 
-    def rows(self, progress: Progress | None = None) -> Iterator[tuple[int, Row]]:
-        """Counts each row as read. Those that it does not give are counted as rejected or filtered."""
+    def batches(self, progress: Progress | None = None) -> Iterator[RowBatch]:
+        """Counts each line as read, and those that it leaves out as filtered. Take each row with `row_of`."""
         if self.header is None:
             return
-        records, places = self.report.records, list(self.places.items())
-        only, skip = self.mapping.only, self.mapping.skip
-        divisions: set[str] = set()
-        for line, cells in self._lines(self.header):
-            records.read += 1
-            self.last_line = line
-            if progress and not records.read % _ROWS_BETWEEN_REPORTS:
-                progress(line, max(self.header.grid.last_line, line))
-            if isinstance(cells, str):
-                self.report.reject(line, cells)
-                continue
-            tidy = str.strip if is_plain("".join(cells)) else clean
-            row = {column: tidy(cells[place]) for column, place in places}
-            unwanted = (only and not all(matches(only, row))) or (skip and any(matches(skip, row)))
-            if unwanted or _is_furniture(cells, self.header):
-                records.filtered += 1
-                continue
-            if "division" in row and len(divisions) < 5:
-                divisions.add(row["division"])
-            if len(self._sample) < _ROWS_SAMPLED:
-                self._sample.append(cells)
-            self.last_cells = cells
-            yield line, row
+        records, divisions = self.report.records, set[str]()
+        for whole in batches_under(self.header):
+            records.read += len(whole)
+            whole.columns = {column: whole.column(place) for column, place in self.places.items()}
+            batch = whole.without(self._unwanted(whole))
+            records.filtered += len(whole) - len(batch)
+            for name in dict.fromkeys(batch.columns.get("division", ())):
+                if len(divisions) < 5:
+                    divisions.add(name)
+            rows = (cells for index, cells in enumerate(batch.cells) if index not in batch.faults)
+            self._sample += islice(rows, _ROWS_SAMPLED - len(self._sample))
+            yield batch
+            self.last_line, self.last_is_short = whole.lines[-1], whole.ends_short
+            if progress:
+                progress(self.last_line, max(self.header.grid.last_line, self.last_line))
         self._warn_of_mixture(sorted(divisions - {""}))
         self._warn_of_numbers()
+
+    def row_of(self, batch: RowBatch, index: int) -> Row | None:
+        """None for a line that is no row, which is rejected."""
+        self.last_line, self.last_cells = batch.lines[index], batch.cells[index]
+        if index in batch.faults:
+            self.report.reject(self.last_line, batch.faults[index])
+            return None
+        return batch.row(index)
+
+    def rows(self, progress: Progress | None = None) -> Iterator[tuple[int, Row]]:
+        """Counts each row as read. Those that it does not give are counted as rejected or filtered."""
+        for batch in self.batches(progress):
+            for index, line in enumerate(batch.lines):
+                if (row := self.row_of(batch, index)) is not None:
+                    yield line, row
 
     def parsed(self, parse: Callable[[Row], T], progress: Progress | None = None) -> Iterator[tuple[int, T]]:
         """A row for which `parse` raises an InputError is rejected with that reason, and the rest go on."""
@@ -106,14 +109,15 @@ class Table:
             except InputError as error:
                 self.report.reject(line, str(error))
 
-    def cells(self, *columns: str, shortest: int = 1) -> Iterator[tuple[int, str]]:
+    def cells(self, *columns: str) -> Iterator[tuple[int, str]]:
         """Every filled cell of these columns, with its line. Nothing is counted."""
-        places = [self.places[column] for column in columns if column in self.places]
-        for line, cells in self._lines(self.header, watching=False) if self.header else ():
-            if not isinstance(cells, str):
-                for place in places:
-                    if len(cells[place]) >= shortest and (cell := clean(cells[place])):
-                        yield line, cell
+        for batch, found in self._columns(columns):
+            for line, *cells in zip(batch.lines, *found, strict=True):
+                yield from ((line, cell) for cell in cells if cell)
+
+    def columns(self, *columns: str) -> Iterator[list[str]]:
+        """The same cells and the empty ones, many at a time and in no order."""
+        return (cells for _, found in self._columns(columns) for cells in found)
 
     def ignored_holding(self, test: Callable[[str], object]) -> list[str]:
         """The ignored columns in which most filled cells pass the test, among the first rows read."""
@@ -130,22 +134,18 @@ class Table:
             listed = ", ".join(map(quoted, names[:_MOST_NAMES_SHOWN]))
             self.report.warn(f"{listed} {'is' if len(names) == 1 else 'are'} ignored, so {consequence}")
 
-    def _lines(self, header: Header, *, watching: bool = True) -> Iterator[Line]:
-        """Those below the header that are not blank, each with a cell for every column and one more."""
-        width = len(header.names)
-        for line, cells in dropwhile(lambda each: each[0] <= header.line, header.grid.lines()):
-            if isinstance(cells, str):
-                yield line, cells
-            elif "".join(cells).strip(" \t\xa0\x00\x1a") or header.grid.keyed:
-                if watching:
-                    self.last_is_short = len(cells) < width
-                if len(cells) > width and any(map(clean, cells[width:])):
-                    yield (
-                        line,
-                        f"it has {len(cells)} cells, the header {width}; quote cells that hold the separator",
-                    )
-                else:
-                    yield line, cells[:width] + [""] * max(width + 1 - len(cells), 1)
+    def _columns(self, columns: Iterable[str]) -> Iterator[tuple[RowBatch, list[list[str]]]]:
+        places = [self.places[column] for column in columns if column in self.places]
+        for batch in batches_under(self.header) if self.header else ():
+            yield batch, list(map(batch.column, places))
+
+    def _unwanted(self, batch: RowBatch) -> set[int]:
+        unwanted = set(batch.furniture)
+        for selection, if_it_matches in ((self.mapping.only, False), (self.mapping.skip, True)):
+            for column, values in selection.items():
+                matching = map(matcher(values), batch.columns[named(column)])
+                unwanted.update(index for index, does in enumerate(matching) if does is if_it_matches)
+        return unwanted - batch.faults.keys()
 
     def _place_own_columns(self, header: Header) -> None:
         for column, name in self.mapping.columns.items():
@@ -176,8 +176,7 @@ class Table:
 
     def _prefer_badges(self, header: Header, column: str) -> None:
         """Two people can share a name, so a column of numbers identifies them better, whatever its title."""
-        lines = islice(self._lines(header, watching=False), _ROWS_SAMPLED)
-        rows = [cells for _, cells in lines if not isinstance(cells, str)]
+        rows = [cells for batch in islice(batches_under(header), 1) for cells in batch.cells[:_ROWS_SAMPLED]]
 
         def numbered(place: int) -> bool:
             return 2 * sum(any(map(str.isdigit, cells[place])) for cells in rows) > len(rows)
@@ -202,7 +201,7 @@ class Table:
         if not header.grid.keyed:
             raise InputError(f"{self.report.file} has no column {name!r}; mend {place}. {self._found()}")
         self.report.warn(f"no record has the key {name!r}, which {place} names; it counts as empty")
-        return _NOWHERE
+        return NOWHERE
 
     def lacks(self, *columns: str) -> InputError:
         cure = f", or {self.setting(f'columns.{columns[0]}')}" if self.layout.mapped else ""
@@ -219,7 +218,9 @@ class Table:
 
     def _warn_of_numbers(self) -> None:
         """Ids are text, so one that was saved as a number no longer matches itself in other files."""
-        for column in (column for column in ("id", "employee", "run") if column in self.places):
+        for column in (
+            column for column in ("id", "employee", "run") if self.places.get(column, NOWHERE) != NOWHERE
+        ):
             cells = [cell for cells in self._sample if (cell := clean(cells[self.places[column]]))]
             if 2 * len(changed := list(filter(is_formatted_number, cells))) > len(cells):
                 self.report.warn(
@@ -234,13 +235,3 @@ class Table:
         ):
             cure = self.setting(f'only = {{ "{title}" = "{divisions[0][:60]}" }}')
             self.report.warn(f"it mixes divisions ({', '.join(map(quoted, divisions))}); to keep one, {cure}")
-
-
-def _is_furniture(cells: list[str], header: Header) -> bool:
-    """A row of totals, a rule of dashes, or the header again, as on each page of a report."""
-    first = cells[0].strip() or next(filter(None, map(str.strip, cells)), "")
-    if first[:1] in ("-", "=") and not "".join(cells).strip("-= "):
-        return not header.grid.keyed
-    if first[:1].isalpha() and first.rstrip(":").replace(" ", "").lower() in _TOTALS:
-        return not header.grid.keyed
-    return first in header.names and [clean(cell) for cell in cells[:-1]] == header.names

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from extraboard.domain.errors import InputError
 from extraboard.feeds.mapping import DateOrder
-from extraboard.feeds.tables.cells import quoted, word
+from extraboard.feeds.tables.cells import word
 
 _MONTH_NAMES = (
     "january januar janner janvier enero gennaio januari janeiro",
@@ -75,33 +75,39 @@ def _date(year: str, month: str, day: str, how: str = "") -> dt.date:
         raise InputError(f"is not a day of the calendar{how}") from None
 
 
-def infer_order(cells: Iterable[tuple[int, str]]) -> tuple[DateOrder, bool]:
-    """The order of a file's dates, and whether only custom speaks for it. A stray typo is outvoted."""
+def infer_order(
+    cells: Iterable[tuple[str, int]], find: Callable[[Callable[[str], bool]], str]
+) -> tuple[DateOrder, bool]:
+    """The order of a file's dates, and whether only custom speaks for it. A stray typo is outvoted.
+
+    Each cell comes with its count. `find` quotes the file's first cell that passes a test.
+    """
+
+    def example(*orders: DateOrder | None) -> str:
+        return find(
+            lambda cell: (
+                (found := _NUMERIC.match(cell)) is not None and _only_order(found[1], found[3]) in orders
+            )
+        )
+
     votes: Counter[DateOrder] = Counter()
-    examples: dict[DateOrder | None, str] = {}
     marks, short_years = set(), set()
-    for line, cell in cells:
+    for cell, count in cells:
         if found := _NUMERIC.match(cell):
             first, mark, second, year = found.groups()
             if order := _only_order(first, second):
-                votes[order] += 1
-            if order not in examples:
-                examples[order] = f"{quoted(cell)} on line {line}"
+                votes[order] += count
             marks.add(mark)
             short_years.add((int(first), int(year)) if len(year) == 2 else None)
     if None not in short_years and _year_may_lead([each for each in short_years if each]):
-        raise InputError(f"{next(iter(examples.values()))} may begin or end with its year")
+        raise InputError(f"{example(None, *votes)} may begin or end with its year")
     if not votes:
         if marks == {"."}:
             return "day-first", True
-        raise InputError(
-            f"no date tells whether the day or the month comes first, as in {examples.get(None)}"
-        )
+        raise InputError(f"no date tells whether the day or the month comes first, as in {example(None)}")
     order, count = votes.most_common(1)[0]
     if count < _LEAST_AGREEMENT * votes.total():
-        raise InputError(
-            f"{examples['day-first']} has the day first, but {examples['month-first']} the month"
-        )
+        raise InputError(f"{example('day-first')} has the day first, but {example('month-first')} the month")
     return order, False
 
 

@@ -3,7 +3,8 @@
 import datetime as dt
 import re
 import unicodedata
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeVar, get_args
 from zoneinfo import ZoneInfo
@@ -34,12 +35,13 @@ _DATE_COLUMNS = (
     "seniority",
 )
 _SERIALS = (18_264, 73_416)  # 1950 to 2100
-_EPOCH = dt.date(1970, 1, 1)
+EPOCH = dt.date(1970, 1, 1)
 _ZONE = re.compile(
     r" ?(?:(?:utc|gmt)?([+-])(\d\d|\d(?=:|$)):?(\d\d)?|(z|utc|gmt)| ([a-z]{2,4}t))(?:\[.*\])?$"
 )
 _JOINER = re.compile(r"^(?:t|_|,? (?:at |um |à |- )?|,)")
 _BELOW_ONE = re.compile(r"0?[.,]\d+")
+_AFTER_COLON = re.compile(":.*")
 _LONGEST_TIME = 80
 _ORDERS = OpenChoice("date_order", get_args(DateOrder))
 _UNITS = OpenChoice("duration_unit", get_args(DurationUnit))
@@ -62,15 +64,15 @@ def timestamp(
 ) -> float:
     """When the wall clock shows `seconds` past the day's midnight: the first time, if it does twice."""
     if offset is not None:
-        return (day - _EPOCH).days * DAY_SECONDS + seconds - offset
-    if 0 <= seconds < 2 * DAY_SECONDS and (midnight := _steady_midnight(zone, day)) is not None:
+        return (day - EPOCH).days * DAY_SECONDS + seconds - offset
+    if 0 <= seconds < 2 * DAY_SECONDS and (midnight := steady_midnight(zone, day)) is not None:
         return midnight + seconds
     wall = dt.datetime(day.year, day.month, day.day, tzinfo=zone) + dt.timedelta(seconds=seconds)
     return (wall.replace(fold=1) if fold else wall).timestamp()
 
 
 @lru_cache(maxsize=1 << 14)
-def _steady_midnight(zone: ZoneInfo, day: dt.date) -> float | None:
+def steady_midnight(zone: ZoneInfo, day: dt.date) -> float | None:
     """None around a change of the clocks."""
     if not FIRST_YEAR <= day.year <= LAST_YEAR:
         return None
@@ -188,7 +190,7 @@ class TimeReader:
             )
         elif 1e9 <= value < 4e9 or 1e12 <= value < 4e12:  # since 1970, in seconds or milliseconds
             whole_days, seconds = divmod(value if value < 4e9 else value / 1000, DAY_SECONDS)
-            return Moment(_EPOCH + dt.timedelta(whole_days), seconds, 0)
+            return Moment(EPOCH + dt.timedelta(whole_days), seconds, 0)
         else:
             return None
         return None if seconds is None else Moment(None, seconds)
@@ -223,8 +225,7 @@ class TimeReader:
             return table.mapping.date_order
         cure = table.setting('date_order = "day-first", "month-first" or "year-first"')
         try:
-            cells = table.cells(*_DATE_COLUMNS, shortest=len("1/1/26"))
-            order, by_custom = dates.infer_order((line, _plain(cell)) for line, cell in cells)
+            order, by_custom = dates.infer_order(self._beginnings(), self._example)
         except InputError as error:
             raise Undecided(f"{table.report.file}: {error}; {cure}", _ORDERS) from None
         if by_custom:
@@ -232,13 +233,34 @@ class TimeReader:
             table.report.warn(f"dates with dots were read day first; if that is wrong, {cure}")
         return order
 
+    def _beginnings(self) -> Iterator[tuple[str, int]]:
+        """Each different way in which a cell with a date begins, up to its first colon, and how often."""
+        counts: Counter[str] = Counter()
+        for cells in self._table.columns(*_DATE_COLUMNS):
+            if max(map(len, cells)) >= len("1/1/26"):
+                text = "\n".join(cells)
+                counts.update(_AFTER_COLON.sub(":", text).split("\n") if ":" in text else cells)
+        return ((_plain(text), count) for text, count in counts.items())
+
+    def _example(self, test: Callable[[str], bool]) -> str:
+        cells = ((line, _plain(cell)) for line, cell in self._table.cells(*_DATE_COLUMNS))
+        return next((f"{quoted(cell)} on line {line}" for line, cell in cells if test(cell)), "None")
+
+    @cached_property
+    def _clock_cells(self) -> set[str]:
+        """Those that may be numbers."""
+        found: set[str] = set()
+        for cells in self._table.columns("start", "end"):
+            found.update(cell for cell in set(cells) - found if cell and ":" not in cell)
+        return found
+
     @cached_property
     def _number_style(self) -> clocks.NumberStyle:
-        return clocks.number_style(cell for _, cell in self._table.cells("start", "end"))
+        return clocks.number_style(self._clock_cells)
 
     @cached_property
     def _counts_minutes(self) -> bool:
-        return clocks.count_minutes(cell for _, cell in self._table.cells("start", "end"))
+        return clocks.count_minutes(self._clock_cells)
 
     @cached_property
     def _decimal_marks(self) -> str:
