@@ -8,6 +8,7 @@ from extraboard.domain.stretches import holds
 from extraboard.events.absences import DayClosed, HistoryLoaded, VacanciesListed
 from extraboard.events.alerts import AlertRaised
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
+from extraboard.events.mappings import MappingUpdated
 from extraboard.events.shapes import DaySettled
 from extraboard.feeds.following import watching
 from extraboard.feeds.following.setup import read_setup
@@ -36,6 +37,13 @@ def test_a_folder_is_sent_once_and_then_only_its_changes(engine, tmp_path):
     assert len(north.sent()) == 4
     north.drop(table(shift(1, 2), shift(3, 4, 7)), "absences.csv")
     assert north.times() == ["03-02 06:00", "03-04 07:00"]
+
+
+def test_the_mapping_is_sent_for_uploads_whenever_it_changes(north):
+    for settings in ("", '[absences]\ndate_order = "day-first"\n', "", "# only a remark\n"):
+        north.configure(settings).wait()
+    sent = [each.tables for each in north.garage.said(MappingUpdated)]
+    assert sent == [{}, {"absences": {"date_order": "day-first"}}, {}]
 
 
 def test_edits_to_the_board_are_sent_and_so_is_undoing_them(north):

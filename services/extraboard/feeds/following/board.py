@@ -5,8 +5,10 @@ import logging
 from extraboard.domain.records.delivery import Delivery
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, digest
+from extraboard.events.mappings import MappingUpdated
 from extraboard.feeds.contents import Contents
 from extraboard.feeds.following.visit import Visit
+from extraboard.feeds.portable import pack_mapping
 
 log = logging.getLogger(__name__)
 SETTINGS_EVENT = "settings event"
@@ -34,10 +36,20 @@ def send_changes(visit: Visit, contents: Contents) -> None:
             if name == "settings":
                 marks[SETTINGS_EVENT] = event
         marks[name] = mark
+    _send_mapping(visit, pack_mapping(division))
     reports = contents.reports.values()
     for warning in (warning for report in reports for warning in report.warnings):
         log.warning(warning, extra={"division": division.id})
     visit.set_alert(". ".join(text for report in reports for text in report.rejections_as_warnings()) or None)
+
+
+def _send_mapping(visit: Visit, parts: list[MappingUpdated]) -> None:
+    """All its parts or none, since the console takes only a whole one."""
+    mark = digest("".join(part.model_dump_json() for part in parts))
+    if visit.state.marks.get("mapping") != mark:
+        for part in parts:
+            visit.say(part)
+    visit.state.marks["mapping"] = mark
 
 
 def _on_record(visit: Visit, contents: Contents, roster: RosterUpdated) -> RosterUpdated:
