@@ -171,7 +171,6 @@ operations:
       $ref: '#/channels/records'
     messages:
     - $ref: '#/channels/records/messages/extraboard.records.updated.v1'
-    - $ref: '#/channels/records/messages/extraboard.mapping.updated.v1'
     tags:
     - name: absence-ingest
   absence-ingest.send.shapes:

@@ -16,7 +16,7 @@ def _on(topic):
 
 _RESULTS = {
     "absence-ingest": [
-        *_on("records"),
+        records.RecordsUpdated,
         *_on("shapes"),
         *_on("pieces"),
         *_on("alerts"),
