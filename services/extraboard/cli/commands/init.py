@@ -34,4 +34,5 @@ def init(directory: Annotated[Path, typer.Argument(metavar="DIR", help="A new or
     say(f"Wrote division.toml, reserves.csv and absences.csv in {directory}. The data is synthetic.")
     say("First choose rules.award in division.toml: most North American contracts require seniority.")
     say(f"\n  extraboard markup {folder}    the next markup")
+    say(f"  extraboard lineup {folder}    who works what tomorrow")
     say(f"  extraboard replay {folder}    how past ones would have done")

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -21,25 +22,42 @@ def lineup(
     through: Annotated[
         str | None, typer.Option(metavar="DATE", help="Play every day up to this one: at most 366 days.")
     ] = None,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE",
+            dir_okay=False,
+            help="Also write a page to print (.html), .csv, .xlsx or TODS (.txt). Repeatable.",
+        ),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Make tomorrow's lineup from a folder's files, or play past days without hindsight.
 
-    Example: extraboard lineup north
+    Example: extraboard lineup north --out tomorrow.html
     """
     from extraboard.cli.folders import read_folder
+    from extraboard.cli.lineup_out import check_out, write_out
+    from extraboard.cli.lineups import show_lineups
+    from extraboard.feeds.division import load_division
     from extraboard.replay.lineups.playing import dates_to_play, play_lineups
 
     first, last = parse_date("--for", for_date), parse_date("--through", through)
-    folder, now = read_folder(directory), dt.datetime.now(dt.UTC)
-    dates = dates_to_play(folder.settings.calendar.day_of(now), first, last)
+    division, now = load_division(directory), dt.datetime.now(dt.UTC)
+    dates = dates_to_play(division.settings.calendar.day_of(now), first, last)
+    for path in out or ():
+        check_out(path, division)
+    folder = read_folder(directory)
     with progress("Making lineups") as advance:
         lineups, warnings = play_lineups(folder, dates, now, advance, math.inf if first else now.timestamp())
-    for warning in warnings:
-        warn(warning, stderr=True)
+    postings = [each.worked for each in lineups]
+    warnings += [text for path in out or () for text in write_out(path, division, postings, warnings)]
     if as_json:
         entries = [each.as_json() for each in lineups]
         print_json({"division": folder.settings.name, "warnings": warnings, "lineups": entries})
     else:
-        for each in lineups:
-            say(f"{each.worked.title}. {each.worked.standing} {each.worked.summary}")
+        show_lineups(postings)
+        for path in out or ():
+            say(f"Wrote {path}.")
+    for warning in warnings:
+        warn(warning, stderr=True)

@@ -12,10 +12,10 @@ from extraboard.domain.workload import Span
 from extraboard.feeds.division import Division
 from extraboard.feeds.layouts import OPEN_DUTIES
 from extraboard.feeds.tables.cells import quoted
-from extraboard.feeds.times.clocks import HOUR, parse_shift
+from extraboard.feeds.times.clocks import parse_shift
 from extraboard.feeds.times.reader import timestamp
 from extraboard.feeds.tods.assignments import Tods
-from extraboard.feeds.tods.runs import ScheduledRun, joined
+from extraboard.feeds.tods.runs import ScheduledRun, joined, service_origin
 
 _SUNDAY = 0
 
@@ -94,8 +94,7 @@ class Shifts:
 
     def _stints(self, runs: list[ScheduledRun], day: dt.date) -> Iterator[Stint]:
         assert self.tods
-        # As in GTFS, times count from twelve hours before noon, which is not midnight when clocks change.
-        origin = timestamp(self._zone, day, 12 * HOUR) - 12 * HOUR
+        origin = service_origin(self._zone, day)
         edges = sorted({edge for run in runs for edge in run.reliefs})
         for start, end in joined([span for run in runs for span in run.work]):
             run = next(run for run in runs if any(opens == start for opens, _ in run.work))

@@ -1,14 +1,18 @@
 """The work in each run, in seconds from the start of its service day."""
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from extraboard.domain.errors import InputError
 from extraboard.domain.workload import Span
 from extraboard.feeds.mapping import ScheduleMapping
 from extraboard.feeds.tables.selection import Row, matcher
+from extraboard.feeds.times.clocks import HOUR
+from extraboard.feeds.times.reader import timestamp
 from extraboard.feeds.tods.files import read_rows, time_of
 
 RunKey = tuple[str, str]
@@ -43,6 +47,11 @@ def read_runs(folder: Path, mapping: ScheduleMapping) -> Iterator[ScheduledRun]:
     for (service, id_), (work, breaks) in events.items():
         edges = sorted({edge for span in work for edge in span})
         yield ScheduledRun(service, id_, _without(joined(work, layover), breaks), edges)
+
+
+def service_origin(zone: ZoneInfo, day: dt.date) -> float:
+    """As in GTFS, times count from twelve hours before noon, which is not midnight when clocks change."""
+    return timestamp(zone, day, 12 * HOUR) - 12 * HOUR
 
 
 def joined(spans: list[Span], longest_gap: float = 0) -> list[Span]:

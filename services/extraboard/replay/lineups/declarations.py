@@ -104,9 +104,11 @@ def _folded(settings: Settings, group: list[_Statement]) -> dict[dt.date, Facts]
 
 def _followed(before: Sequence[Fact], after: Sequence[Fact], at: int) -> tuple[Fact, ...]:
     """A fact that is said again stays as it was. Any other change counts from `at`, and no sooner."""
-    new: dict[Fact, int] = {fact._replace(declared=0): fact.declared for fact in after}
-    kept: list[Fact] = []
+    new: dict[tuple[object, ...], Fact] = {fact._replace(declared=0): fact for fact in after}
+    facts: list[Fact] = []
     for fact in before:
         has_gone = fact.until == NEVER and new.pop(fact._replace(declared=0), None) is None
-        kept.append(fact._replace(until=at) if has_gone else fact)
-    return (*kept, *(fact._replace(declared=max(declared, at)) for fact, declared in new.items()))
+        facts.append(fact._replace(until=at) if has_gone else fact)
+    for fact in new.values():
+        facts.append(fact._replace(declared=max(fact.declared, at)))
+    return tuple(facts)

@@ -30,10 +30,8 @@ class PlayedLineup:
 
     def as_json(self) -> dict[str, Any]:
         worked = self.worked
-        entry = report_of(self.posted, worked.sheet) | {"stage": worked.stage, "data": worked.data}
-        if worked.data == "unknown":
-            entry |= dict.fromkeys(("open_hours", "uncovered_hours", "overtime_hours", "cuts", "cost"))
-        return entry | {"warnings": worked.warnings}
+        about = {"stage": worked.stage, "data": worked.data, "warnings": worked.warnings}
+        return report_of(self.posted, worked.sheet) | worked.figures | about
 
 
 def dates_to_play(today: dt.date, first: dt.date | None, last: dt.date | None) -> list[dt.date]:

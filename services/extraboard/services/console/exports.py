@@ -1,12 +1,12 @@
-"""The markup as a file for a spreadsheet. No name or reason can become a formula."""
+"""The markup as a file for a spreadsheet."""
 
-import csv
 import io
 import re
 from typing import Any
 
 import xlsxwriter
 
+from extraboard.printouts.spreadsheets import csv_file, print_across, write_cell
 from extraboard.services.console.grid import DAY_WORDS, MarkupGrid
 
 Cell = str | float | None
@@ -20,11 +20,7 @@ def file_name(grid: MarkupGrid, extension: str) -> str:
 
 
 def as_csv(grid: MarkupGrid) -> bytes:
-    out = io.StringIO()
-    writer = csv.writer(out)
-    writer.writerow([*_COLUMNS, *map(str, grid.dates)])
-    writer.writerows(map(_inert, row) for row in _rows(grid))
-    return out.getvalue().encode("utf-8-sig")  # without the mark, Excel misreads accents
+    return csv_file([[*_COLUMNS, *map(str, grid.dates)], *_rows(grid)])
 
 
 def as_xlsx(grid: MarkupGrid, division_name: str) -> bytes:
@@ -40,11 +36,6 @@ def _rows(grid: MarkupGrid) -> list[list[Cell]]:
         [line.reserve, line.name, line.seniority, line.pattern, line.choice, *map(DAY_WORDS.get, line.days)]
         for line in grid.lines
     ]
-
-
-def _inert(cell: Cell) -> Cell:
-    """A spreadsheet runs text that starts like a formula, even in quotes."""
-    return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r\n]", cell) else cell
 
 
 def _write_lines(book: Any, grid: MarkupGrid, title: str) -> None:
@@ -64,23 +55,10 @@ def _write_lines(book: Any, grid: MarkupGrid, title: str) -> None:
     for row, cells in enumerate(_rows(grid), 4):
         for column, cell in enumerate(cells):
             style = day_styles.get(str(cell), plain_day) if column >= len(_COLUMNS) else left
-            _write_cell(sheet, row, column, cell, style)
+            write_cell(sheet, row, column, cell, style)
     sheet.set_column(0, len(_COLUMNS) + len(grid.dates), 11)
     sheet.set_column(1, 1, 24)
-    sheet.freeze_panes(4, 2)
-    sheet.repeat_rows(0, 3)
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
-
-
-def _write_cell(sheet: Any, row: int, column: int, cell: Cell, style: Any) -> None:
-    """`write` takes some text for a formula or a link, and `write_string` takes <r>...</r> for markup."""
-    if not isinstance(cell, str):
-        sheet.write(row, column, cell, style)
-    elif cell.startswith("<r>"):
-        sheet.write_rich_string(row, column, cell[0], cell[1], cell[2:], style)
-    else:
-        sheet.write_string(row, column, cell, style)
+    print_across(sheet, 4, 2)
 
 
 def _standing(grid: MarkupGrid) -> str:
