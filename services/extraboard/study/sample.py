@@ -27,5 +27,5 @@ def write_sample(
     first_horizon = _CALENDAR.horizon_of(yesterday) - (horizons - 1) * _CALENDAR.horizon_days * DAY
     last_day = yesterday + _DECLARED_AHEAD
     world = World(board, first_horizon - _HISTORY, last_day, first_horizon, seed=seed, name=name)
-    write_division(folder, world, declared_by=_CALENDAR.end_of(yesterday))
+    write_division(folder, world, declared_by=now, with_runs=True)
     return world.settings

@@ -51,6 +51,11 @@ class AbsenceRow(NamedTuple):
     end: dt.datetime
     declared_at: dt.datetime
 
+    @property
+    def run(self) -> str:
+        """Each regular operator holds one, numbered after them."""
+        return "" if self.role == "reserve" else str(100 + int(self.employee[1:]))
+
 
 @dataclass(frozen=True)
 class World:
@@ -209,7 +214,9 @@ def _notices(rng: np.random.Generator, count: int) -> Floats:
     return np.rint(days * DAY / 60) * 60
 
 
-def write_division(folder: Path, world: World, declared_by: dt.datetime | None = None) -> None:
+def write_division(
+    folder: Path, world: World, declared_by: dt.datetime | None = None, *, with_runs: bool = False
+) -> None:
     """Writes a division folder, leaving out the absences that are declared after `declared_by`."""
     folder.mkdir(parents=True, exist_ok=True)
     settings = world.settings
@@ -226,7 +233,8 @@ def write_division(folder: Path, world: World, declared_by: dt.datetime | None =
         )
     with (folder / "absences.csv").open("w", newline="", encoding="utf-8") as file:
         rows = csv.writer(file)
-        rows.writerow(AbsenceRow._fields)
+        rows.writerow([*AbsenceRow._fields, *["run"] * with_runs])
         for absence in world.absences():
             if declared_by is None or absence.declared_at <= declared_by:
-                rows.writerow([*absence[:3], *(time.isoformat(timespec="minutes") for time in absence[3:])])
+                times = (time.isoformat(timespec="minutes") for time in absence[3:])
+                rows.writerow([*absence[:3], *times, *[absence.run] * with_runs])

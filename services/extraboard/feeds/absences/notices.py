@@ -37,16 +37,23 @@ def _add_history(
     now = reading.now
     versions = list(reading.revisions.superseded(row.id))
     gone = {row.id: row.known_since(now)} if row.withdrawn else {}
+    lapses = []  # of work that a later revision may bring back
     for version, successor in zip(versions, [*versions[1:], row], strict=False):
+        kept = {each.id for each in reading.schedule.pieces(successor, now)}
+        revised = successor.known_since(now)
         for piece in reading.schedule.pieces(version, now):
-            replaced = final[piece.id].known_since(now) if piece.id in final else successor.known_since(now)
+            replaced = final[piece.id].known_since(now) if piece.id in final else revised
             if piece.known_since(now) >= replaced:
                 continue  # it would outrank what replaced it
+            is_in_order = piece.id not in final or piece.known_since(now) < revised < replaced
+            if piece.id not in kept and is_in_order:
+                lapses.append((piece.id, revised))
             if piece.id in final:
                 notices.superseded.append(piece.reported(division))
             else:
                 notices.withdrawals.append(piece.reported(division))
                 gone[piece.id] = replaced
     notices.withdrawals.extend(
-        AbsenceRetracted(division=division, id=id_, declared_at=instant(at)) for id_, at in gone.items()
+        AbsenceRetracted(division=division, id=id_, declared_at=instant(at))
+        for id_, at in dict.fromkeys([*lapses, *gone.items()])
     )
