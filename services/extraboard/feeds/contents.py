@@ -22,7 +22,13 @@ from extraboard.feeds.tables.header import Layout
 from extraboard.feeds.tables.source import Source
 from extraboard.feeds.tables.table import Progress
 
-BESIDE_ABSENCES = (layouts.RESERVES, layouts.OPEN_DUTIES, layouts.CANCELLATIONS, layouts.POSTED_MARKUPS)
+BESIDE_ABSENCES = (
+    layouts.RESERVES,
+    layouts.OPEN_DUTIES,
+    layouts.CANCELLATIONS,
+    layouts.POSTED_MARKUPS,
+    layouts.PINS,
+)
 
 
 @dataclass

@@ -19,7 +19,7 @@ from extraboard.feeds.absences.notices import Notices, notices_of
 from extraboard.feeds.contents import read_contents
 from extraboard.feeds.division import load_division
 from extraboard.feeds.finishes import Finish
-from extraboard.feeds.layouts import ABSENCES, FINISHES, PINS
+from extraboard.feeds.layouts import ABSENCES, FINISHES
 from extraboard.feeds.report import Records, Rejection, Report
 from extraboard.feeds.tables.table import Progress
 
@@ -52,7 +52,7 @@ class DivisionFolder:
 def read_division(path: Path, now: dt.datetime, progress: Progress | None = None) -> DivisionFolder:
     division = load_division(path)
     contents = read_contents(division, now, progress)
-    contents.add_files(PINS, FINISHES)
+    contents.add_files(FINISHES)
     reading = contents.absences
     notices = notices_of(reading, division.id) if reading else Notices()
     report = contents.reports.pop(ABSENCES.kind, Report(ABSENCES.kind))

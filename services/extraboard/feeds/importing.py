@@ -22,6 +22,7 @@ from extraboard.feeds.absences.reading import Reading
 from extraboard.feeds.contents import Contents, read_contents
 from extraboard.feeds.division import SETTINGS_FILE, Division, load_division
 from extraboard.feeds.kinds import kind_of
+from extraboard.feeds.pins import no_pins
 from extraboard.feeds.portable import pack_mapping
 from extraboard.feeds.records.packing import describe, fingerprint_of, pack
 from extraboard.feeds.records.repeats import earlier_or_new
@@ -77,6 +78,9 @@ def import_folder(
     edition = DivisionConfigured(division=contents.division.id, effective_from=today, settings=found.settings)
     events = [configured := _event(edition, settings_stamp, now)]
     events += mapping_events(contents.division, now)
+    # The folder's own stamp moves when the file is deleted or put back.
+    pins_stamp = "".join(map(_stamp, filter(None, [found.folder, contents.paths.pop("pins", None)])))
+    events.append(_event(contents.pins or no_pins(contents.division.id), pins_stamp, now))
     for kind, file in contents.paths.items():
         claims = {"replaces": (FOLDER,), "whole": True} if kind == "absences" else {}
         stamp = _stamp(file) + settings_stamp * (kind != "reserves")
@@ -102,7 +106,7 @@ def import_file(
     if (beside := path.parent / SETTINGS_FILE).is_file():
         contents.division = replace(load_division(path.parent), id=division, settings=settings)
     layout = kind_of(path, source, contents.division)
-    if layout in (layouts.FINISHES, layouts.PINS):
+    if layout is layouts.FINISHES:
         raise InputError(f"{path.name} is only for `extraboard lineup`; the live system keeps its own hours")
     if layout is layouts.ABSENCES and contents.division.feeds.absences.reserves_from_roster:
         contents.add_files(layouts.RESERVES)
@@ -192,6 +196,7 @@ def _events(contents: Contents, of: str, stamp: str, /, **fields: Any) -> list[E
         "open_duties": [contents.vacancies],
         "cancellations": [contents.cancellations],
         "posted_markups": [*contents.posted],
+        "pins": [contents.pins],
     }
     return [_event(data, stamp, now) for data in said[of] if data]
 

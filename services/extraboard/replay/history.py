@@ -10,6 +10,7 @@ from extraboard.domain.calendar import DAY, cutoff_day, days_between
 from extraboard.domain.errors import InputError
 from extraboard.domain.workload import day_at
 from extraboard.feeds.folder import DivisionFolder
+from extraboard.feeds.pins import no_pins
 from extraboard.replay import marker
 from extraboard.replay.outcome import HorizonOutcome, outcome_of
 from extraboard.replay.script import Script
@@ -132,4 +133,5 @@ def _catch_up(system: Simulation, script: Script, closed: dt.date) -> None:
             "use a new --data-dir to start again"
         )
     # A moment later than the day's own events, so that a correction stands over what it corrects.
-    system.send(script.before(closed + DAY, closed + DAY), now + dt.timedelta(microseconds=1))
+    lifted = [] if script.folder.pins else [no_pins(script.folder.id)]
+    system.send([*script.before(closed + DAY, closed + DAY), *lifted], now + dt.timedelta(microseconds=1))

@@ -58,7 +58,7 @@ class Script:
         yield DivisionConfigured(division=folder.id, effective_from=today, settings=self.settings)
         yield RosterUpdated(division=folder.id, effective_from=today, reserves=folder.reserves)
         yield from (absence for absence in folder.absences if self._day_said(absence) < day)
-        yield from filter(None, (folder.vacancies, folder.cancellations))
+        yield from filter(None, (folder.vacancies, folder.cancellations, folder.pins))
         yield from (posted for posted in folder.posted if cutoff_day(posted.horizon_start) < day)
         yield self._complete_through(min(day, today) - DAY)
 

@@ -8,6 +8,7 @@ from extraboard.events.envelope import Data, digest
 from extraboard.events.mappings import MappingUpdated
 from extraboard.feeds.contents import Contents
 from extraboard.feeds.following.visit import Visit
+from extraboard.feeds.pins import no_pins
 from extraboard.feeds.portable import pack_mapping
 
 log = logging.getLogger(__name__)
@@ -24,6 +25,7 @@ def send_changes(visit: Visit, contents: Contents) -> None:
         "reserves": RosterUpdated.model_validate(edition | {"reserves": contents.reserves}),
         "open_duties": contents.vacancies,
         "cancellations": contents.cancellations,
+        "pins": contents.pins or no_pins(division.id),
         **{f"posted {markup.horizon_start}": markup for markup in contents.posted},
     }
     for name, data in said.items():

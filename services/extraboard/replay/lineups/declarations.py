@@ -104,11 +104,13 @@ def _folded(settings: Settings, group: list[_Statement]) -> dict[dt.date, Facts]
 
 def _followed(before: Sequence[Fact], after: Sequence[Fact], at: int) -> tuple[Fact, ...]:
     """A fact that is said again stays as it was. Any other change counts from `at`, and no sooner."""
-    new: dict[tuple[object, ...], Fact] = {fact._replace(declared=0): fact for fact in after}
+    said = {fact._replace(declared=0) for fact in after if fact.declared <= at}
+    stood = {fact._replace(declared=0) for fact in before}
     facts: list[Fact] = []
     for fact in before:
-        has_gone = fact.until == NEVER and new.pop(fact._replace(declared=0), None) is None
+        has_gone = fact.until == NEVER and fact._replace(declared=0) not in said
         facts.append(fact._replace(until=at) if has_gone else fact)
-    for fact in new.values():
-        facts.append(fact._replace(declared=max(fact.declared, at)))
+    for fact in after:
+        if fact.declared > at or fact._replace(declared=0) not in stood:
+            facts.append(fact._replace(declared=max(fact.declared, at)))
     return tuple(facts)
