@@ -9,8 +9,9 @@ from pyscipopt import quicksum
 
 from extraboard.domain.errors import InputError
 from extraboard.domain.settings import Slots
+from extraboard.planning.markup import scip
 from extraboard.planning.markup.deadline import Deadline
-from extraboard.planning.markup.master import Master, changes, loosened
+from extraboard.planning.markup.master import Master, changes
 from extraboard.planning.markup.problem import Plan, Problem
 from extraboard.planning.markup.rules.checking import check
 from extraboard.planning.markup.rules.constraints import Constraints
@@ -21,14 +22,14 @@ from extraboard.planning.markup.solution import Solution
 def spread_evenly(problem: Problem, excused: Mapping[str, str] | None = None) -> Solution:
     """For a division with no history: as many on each pattern as the rules allow, then by preference."""
     started = time.monotonic()
-    constraints = loosened(Constraints.of(problem, excused))
+    constraints = scip.loosened(Constraints.of(problem, excused))
     master = Master(constraints, Deadline())
     board, welfare = len(problem.reserves), problem.welfare()
     # Each aim outweighs all that follow it: few changes, then an even spread, then preferences.
     squares = {count: float(count**2) for count in range(board + 1)}
     unevenness = quicksum(master.priced(count, squares) for count in master.counts)
     wishes = welfare / (1 + np.ptp(welfare, axis=1).sum())
-    solved = master.minimize(unevenness + master.total((1 + board**2) * changes(problem) - wishes))
+    solved = scip.minimize(master, unevenness + master.total((1 + board**2) * changes(problem) - wishes))
     return _solution(constraints, solved.plan, started)
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extraboard.planning.markup.deadline import Deadline
-from extraboard.planning.markup.master import MasterSolution
 from extraboard.planning.markup.objective import BIG_M, PiecewiseCost
 from extraboard.planning.markup.pick_graph import PickGraph
 from extraboard.planning.markup.rules.constraints import Constraints
+from extraboard.planning.markup.scip import MasterSolution
 from extraboard.planning.recourse.simplex import Floats, Ints
 
 _WIDTHS = (200, 3000, 40_000)

@@ -3,15 +3,17 @@
 import math
 import time
 
-_GRACE_SECONDS = 0.8
+_GRACE_SECONDS = 0.75
+FOR_A_PLAN = 0.7
+"""The share of the grace that may go to finding a sound plan. The rest is for costing and bounding it."""
 
 
 class OutOfTime(Exception):
-    """The time limit and its grace have both passed."""
+    """The time limit has passed, and so has the grace that this work had."""
 
 
 class Deadline:
-    """Searches stop at the limit. Costing their plan and bounding it may take a short grace beyond."""
+    """Searches stop at the limit. A short grace beyond it makes sure of a plan, its cost and a bound."""
 
     def __init__(self, seconds: float = math.inf) -> None:
         self._started, self._started_cpu, self._seconds = time.monotonic(), time.process_time(), seconds
@@ -19,17 +21,15 @@ class Deadline:
     def elapsed(self) -> float:
         return time.monotonic() - self._started
 
-    def left(self) -> float:
-        return self._seconds - self.elapsed()
-
-    def left_with_grace(self) -> float:
+    def left(self, grace: float = 0) -> float:
+        """Seconds, with that share of the grace."""
         # The grace is for a fixed amount of work, so it stretches while the machine is busy with others.
-        share = (time.process_time() - self._started_cpu) / max(self.elapsed(), 1e-9)
-        return self.left() + _GRACE_SECONDS / min(max(share, 0.1), 1)
+        ours = (time.process_time() - self._started_cpu) / max(self.elapsed(), 1e-9)
+        return self._seconds - self.elapsed() + grace * _GRACE_SECONDS / min(max(ours, 0.1), 1)
 
-    def passed(self) -> bool:
-        return self.left() < 0
+    def passed(self, grace: float = 0) -> bool:
+        return self._seconds < math.inf and self.left(grace) < 0
 
-    def check(self) -> None:
-        if self.passed() and self.left_with_grace() < 0:
+    def check(self, grace: float = FOR_A_PLAN) -> None:
+        if self.passed(grace):
             raise OutOfTime

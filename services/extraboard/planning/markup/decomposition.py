@@ -6,18 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from extraboard.planning.markup import enumeration
+from extraboard.planning.markup import enumeration, scip
 from extraboard.planning.markup.beam import search_picks
-from extraboard.planning.markup.bounds.proof import prove_by_beam, prove_by_cuts
-from extraboard.planning.markup.deadline import Deadline, OutOfTime
+from extraboard.planning.markup.bounds.proof import bound_by_lp, prove_by_beam, prove_by_cuts
+from extraboard.planning.markup.deadline import FOR_A_PLAN, Deadline, OutOfTime
+from extraboard.planning.markup.guesses import by_need, first_guess, rounded
 from extraboard.planning.markup.incumbent import Incumbent
-from extraboard.planning.markup.master import Master, MasterSolution, changes
+from extraboard.planning.markup.master import Master
 from extraboard.planning.markup.objective import Objective
 from extraboard.planning.markup.operational import OperationalObjective
 from extraboard.planning.markup.pick_graph import PickGraph
 from extraboard.planning.markup.polish import polish
 from extraboard.planning.markup.problem import Plan
 from extraboard.planning.markup.rules.constraints import Constraints
+from extraboard.planning.markup.scip import MasterSolution
 from extraboard.planning.markup.slot_search import picks, search_slots
 from extraboard.planning.markup.solution import OPTIMAL_GAP
 from extraboard.planning.recourse.simplex import Floats
@@ -26,6 +28,8 @@ Progress = Callable[[str], None]
 """Is told each step, in a few words."""
 
 _MASTER_GAP = 0.9 * OPTIMAL_GAP
+_MOST_CHOICES_IN_TURN = 1500
+"""Reserves × patterns. With more, seniority makes the LP slow, which only has to show where the plan lies."""
 
 
 class Decomposition:
@@ -38,34 +42,31 @@ class Decomposition:
     def run(self) -> Incumbent:
         """Its plan is None only if no plan is allowed."""
         incumbent = self._incumbent
-        try:
-            self._search()
-        except OutOfTime:
-            incumbent.hit_time_limit = True
-        if incumbent.plan is None and incumbent.bound < math.inf:
-            self._any_plan()
+        for step in (self._search, self._fall_back, self._bound_quickly):
+            try:
+                step()
+            except OutOfTime:
+                incumbent.hit_time_limit = True
         return incumbent
 
     def _search(self) -> None:
         objective, incumbent = self._objective, self._incumbent
         self._progress("Costing the scenarios")
         if isinstance(objective, OperationalObjective) and enumeration.is_small(self._constraints):
-            if (
-                plan := enumeration.cheapest(objective, self._constraints, incumbent.assignment_costs)
-            ) is not None:
+            plan = enumeration.cheapest(objective, self._constraints, incumbent.assignment_costs)
+            if plan is not None:
                 incumbent.offer(plan)
             incumbent.raise_bound(incumbent.value)
             return
         graph = PickGraph.of(self._constraints, self._deadline)
-        # With many patterns, seniority makes the LP slow, and is not needed to find where the plan lies.
-        if (
-            shares := self._relax(self._constraints if graph else replace(self._constraints, seniority=None))
-        ) is None:
+        in_turn = graph and self._constraints.open.size <= _MOST_CHOICES_IN_TURN
+        shares = self._relax(self._constraints if in_turn else replace(self._constraints, seniority=None))
+        if shares is None:
             return
         self._progress("Choosing patterns")
         if self._constraints.seniority and not self._pick(shares, graph):
             graph = None
-        if objective.master_is_exact and not graph and not incumbent.proven:
+        if objective.master_is_exact and not graph and not (incumbent.proven or incumbent.out_of_time()):
             self._iterate(lambda: self._master(self._constraints))
         if isinstance(objective, OperationalObjective):
             self._finish(objective, shares, graph)
@@ -73,7 +74,7 @@ class Decomposition:
     def _relax(self, constraints: Constraints) -> Floats | None:
         """The LP relaxation's shares, with the tables exact around them. None if it has no solution."""
         objective = self._objective
-        objective.tabulate_near(_first_guess(objective), margin=1)
+        objective.tabulate_near(first_guess(objective), margin=1)
         while (relaxed := self._master(constraints, relaxed=True)).shares is not None:
             self._shares = relaxed.shares
             if objective.master_is_exact:
@@ -82,7 +83,8 @@ class Decomposition:
             if self._incumbent.out_of_time() or not objective.tabulate_near(rostered, margin=1):
                 return relaxed.shares
         if relaxed.hit_time_limit:
-            raise OutOfTime
+            self._incumbent.hit_time_limit = True
+            return objective.shares(self._rough_plan())
         self._incumbent.raise_bound(math.inf)
         return None
 
@@ -96,10 +98,12 @@ class Decomposition:
                 lambda: search_picks(graph, prices, objective.curves(), _MASTER_GAP, self._deadline)
             )
         if solved is None or solved.value - solved.bound > _MASTER_GAP * abs(solved.value):
-            start = _rounded(shares) if incumbent.plan is None else incumbent.plan
+            start = rounded(shares) if incumbent.plan is None else incumbent.plan
             while True:
                 slots = np.bincount(start, minlength=shares.shape[1])
-                start = search_slots(constraints, incumbent.estimates, slots, incumbent.out_of_time)
+                start = search_slots(
+                    constraints, incumbent.estimates, slots, lambda: incumbent.out_of_time(FOR_A_PLAN)
+                )
                 estimate = incumbent.estimates(start[None])[0]
                 self._offer(start)
                 if incumbent.estimates(start[None])[0] <= estimate + incumbent.tolerance:
@@ -131,22 +135,23 @@ class Decomposition:
         return last
 
     def _master(self, constraints: Constraints, relaxed: bool = False) -> MasterSolution:
-        incumbent, master = self._incumbent, Master(constraints, self._deadline, relaxed=relaxed)
+        incumbent = self._incumbent
+        master = Master(constraints, self._deadline, relaxed=relaxed, grace=FOR_A_PLAN if relaxed else 0)
         cost = self._objective.add_to(master) + master.total(incumbent.prices)
         if constraints.seniority and incumbent.plan is not None:
             margin = 0.9 * incumbent.tolerance
-            return master.improve(cost, below=incumbent.value - margin, margin=margin)
-        return master.minimize(cost, gap=_MASTER_GAP)
+            return scip.improve(master, cost, below=incumbent.value - margin, margin=margin)
+        return scip.minimize(master, cost, gap=_MASTER_GAP)
 
     def _finish(self, objective: OperationalObjective, shares: Floats, graph: PickGraph | None) -> None:
         """Under the exact law of absences, which the searches so far may only have approximated."""
         incumbent = self._incumbent
         if incumbent.plan is None:
-            self._offer(_rounded(shares))
+            self._offer(rounded(shares))
         if incumbent.plan is not None:
             self._offer(polish(objective, self._constraints, incumbent.prices, incumbent.plan))
             shares = objective.shares(incumbent.plan)
-        if objective.master_is_exact:
+        if incumbent.out_of_time() or objective.master_is_exact:
             return
         self._progress("Proving the bound")
         if graph:
@@ -158,50 +163,28 @@ class Decomposition:
         if self._constraints.allow(plan):
             self._incumbent.offer(plan)
 
-    def _any_plan(self) -> None:
+    def _rough_plan(self) -> Plan:
+        return by_need(self._objective, self._constraints) if self._shares is None else rounded(self._shares)
+
+    def _fall_back(self) -> None:
         """For a search that stopped without a plan. The rules count for more than the time limit does."""
         constraints, incumbent = self._constraints, self._incumbent
-        plan = _by_need(self._objective, constraints) if self._shares is None else _rounded(self._shares)
+        if incumbent.plan is not None or incumbent.bound == math.inf:
+            return
+        plan = self._rough_plan()
         picked = picks(constraints, np.bincount(plan, minlength=constraints.open.shape[1])[None])[0][0]
-        try:
-            for option in sorted((plan, picked), key=incumbent.assignment_cost):
-                self._offer(option)
-            if incumbent.plan is None:
-                master = Master(constraints, Deadline())
-                solved = master.first(self._objective.add_to(master) + master.total(incumbent.prices))
-                if solved.shares is not None:
-                    incumbent.offer(solved.plan)
-        except OutOfTime:
-            incumbent.hit_time_limit = True
+        for option in sorted((plan, picked), key=incumbent.assignment_cost):
+            self._offer(option)
+        if incumbent.plan is None:
+            master = Master(constraints, Deadline())
+            solved = scip.any_plan(master, self._objective.add_to(master) + master.total(incumbent.prices))
+            if solved.shares is not None:
+                incumbent.offer(solved.plan)
 
-
-def _rounded(shares: Floats) -> Plan:
-    """Gives each reserve one of the patterns that they share in, and each pattern about its total."""
-    plan, owed = np.zeros(len(shares), dtype=np.int64), np.zeros(shares.shape[1])
-    for place, own in enumerate(shares):
-        owed += own
-        plan[place] = np.where(own > 1e-6, owed.round(6), -np.inf).argmax()
-        owed[plan[place]] -= 1
-    return plan
-
-
-def _by_need(objective: Objective, constraints: Constraints) -> Plan:
-    """Without any tables: each in turn keeps their pattern, or else works the days that are shortest."""
-    short, moves = _first_guess(objective).sum(axis=0), changes(objective.problem)
-    plan = np.zeros(len(moves), dtype=np.int64)
-    for place, here in enumerate(objective.available):
-        merit = (objective.working * here) @ (short - short.mean())
-        plan[place] = np.lexsort((merit, -moves[place], constraints.open[place]))[-1]
-        short -= objective.working[plan[place]] * here
-    return plan
-
-
-def _first_guess(objective: Objective) -> Floats:
-    """Who is rostered, roughly: the markup being amended, or else each day in proportion to its work."""
-    problem = objective.problem
-    if problem.reserves and all(reserve.holds for reserve in problem.reserves):
-        return objective.rostered(1 - changes(problem))
-    duty = max(len(problem.terms.plain_duty.periods), 1)
-    needs = np.array([day.known_duties + day.scenarios.sum(axis=1).mean() / duty + 1 for day in problem.days])
-    by_kind = np.array([needs[days].mean() for days in objective.days_of_kind])
-    return np.asarray(objective.available * (problem.working().mean() * by_kind / needs.mean()).clip(0, 1))
+    def _bound_quickly(self) -> None:
+        objective, incumbent = self._objective, self._incumbent
+        wanted = incumbent.hit_time_limit and not incumbent.proven and not objective.master_is_exact
+        if wanted and isinstance(objective, OperationalObjective) and incumbent.plan is not None:
+            bound_by_lp(
+                objective, self._constraints, incumbent, objective.rostered(objective.shares(incumbent.plan))
+            )

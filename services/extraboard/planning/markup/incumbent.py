@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from extraboard.planning.markup.deadline import OutOfTime
 from extraboard.planning.markup.master import changes
-from extraboard.planning.markup.objective import BIG_M, Objective
+from extraboard.planning.markup.objective import Objective
 from extraboard.planning.markup.problem import Plan
 from extraboard.planning.markup.solution import OPTIMAL_GAP
 from extraboard.planning.recourse.simplex import Floats, Ints
@@ -36,10 +37,11 @@ class Incumbent:
     def proven(self) -> bool:
         return self.value - self.bound <= 0.99 * self.tolerance
 
-    def out_of_time(self) -> bool:
+    def out_of_time(self, grace: float = 0) -> bool:
         """For a search that has more to do, and will stop if so."""
-        self.hit_time_limit |= self._objective.deadline.passed()
-        return self._objective.deadline.passed()
+        late = self._objective.deadline.passed(grace)
+        self.hit_time_limit |= late
+        return late
 
     def raise_bound(self, bound: float, hit_time_limit: bool = False) -> None:
         self.bound = max(self.bound, bound)
@@ -60,9 +62,12 @@ class Incumbent:
 
     def offer(self, plan: Plan) -> None:
         """Keeps a plan that the rules allow, if it is better. The first stays even if time runs out."""
-        if self.plan is None and self.estimates(plan[None])[0] < BIG_M / 2:
-            self.plan = plan
-        if (value := self.value_of(plan)) < self.value:
+        try:
+            value = self.value_of(plan)
+        except OutOfTime:
+            self.plan = plan if self.plan is None else self.plan
+            raise
+        if value < self.value:
             self.plan, self.value = plan, value
 
     def offer_best_of(self, plans: Ints) -> None:

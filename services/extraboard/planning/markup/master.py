@@ -1,17 +1,15 @@
 """The first stage in SCIP: who gets which pattern, under the rules. Its callers add what the days cost."""
 
-import math
-from collections import defaultdict
-from dataclasses import dataclass, replace
+from collections import Counter, defaultdict
 from enum import IntEnum
 from operator import mul
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pyscipopt import SCIP_PARAMSETTING, Model, quicksum  # type: ignore[attr-defined]
+from pyscipopt import Model, quicksum
 
-from extraboard.planning.markup.deadline import Deadline
+from extraboard.planning.markup.deadline import FOR_A_PLAN, Deadline
 from extraboard.planning.markup.problem import Plan, Problem
 from extraboard.planning.markup.rules.constraints import Constraints
 from extraboard.planning.markup.rules.seniority import Seniority, pick_order
@@ -20,9 +18,6 @@ from extraboard.planning.recourse.simplex import Floats
 Linear = Any
 """A SCIP variable or expression."""
 
-_MOST_NODES = 200_000
-_SENIORITY_EFFORT = 20_000_000
-"""Simplex iterations times variables. Under seniority, branching closes only a small board's gap."""
 _MOST_STEPS = 100
 
 
@@ -36,25 +31,12 @@ class Priority(IntEnum):
     ABSENCE_LEVELS = 1
 
 
-@dataclass(frozen=True)
-class MasterSolution:
-    shares: Floats | None
-    """By reserve and pattern: zeros and ones, unless the master was relaxed. None if no plan was found."""
-    value: float
-    bound: float
-    hit_time_limit: bool
-    stopped: bool = False
-    """By any limit, with its gap still open."""
-    runners_up: tuple[Plan, ...] = ()
-
-    @property
-    def plan(self) -> Plan:
-        assert self.shares is not None
-        return np.asarray(self.shares.argmax(axis=1))
-
-
 class Master:
-    def __init__(self, constraints: Constraints, deadline: Deadline, *, relaxed: bool = False) -> None:
+    def __init__(
+        self, constraints: Constraints, deadline: Deadline, *, relaxed: bool = False, grace: float = 0
+    ) -> None:
+        """`grace` is the share of the deadline's that SCIP may take."""
+        self._grace = grace
         problem = constraints.problem
         self.problem, self.relaxed, self._deadline = problem, relaxed, deadline
         self.model = Model()
@@ -63,7 +45,7 @@ class Master:
         self._firsts = [group[0] for group in self._groups]
         self._taken: list[dict[int, Linear]] = []
         for group in self._groups:
-            deadline.check()
+            self._check()
             places = np.flatnonzero(constraints.open[group[0]]).tolist()
             self._taken.append({place: self.whole(len(group)) for place in places})
             self.model.addCons(quicksum(self._taken[-1].values()) == len(group))
@@ -74,6 +56,12 @@ class Master:
         self.violation = self._keep_quotas(constraints)
         if constraints.seniority:
             self._keep_seniority(constraints.seniority)
+
+    def seconds_left(self) -> float:
+        return self._deadline.left(self._grace)
+
+    def _check(self) -> None:
+        self._deadline.check(max(self._grace, FOR_A_PLAN))
 
     def whole(self, most: int, least: int = 0) -> Linear:
         return self.model.addVar(vtype="C" if self.relaxed else "I", lb=least, ub=most)
@@ -88,7 +76,7 @@ class Master:
 
     def total(self, amounts: NDArray[Any]) -> Linear:
         """The sum of `amounts`, given by reserve and pattern, over the plan."""
-        self._deadline.check()
+        self._check()
         rows = amounts[self._firsts]
         return quicksum(
             amount * self._taken[group][place]
@@ -123,6 +111,15 @@ class Master:
         self.model.addCons(count - quicksum(stretches) == least)
         return prices[0] + quicksum(map(mul, slopes.tolist(), stretches))
 
+    def exclude(self, plan: Plan) -> None:
+        """A no-good cut: in some group, fewer hold some pattern than in this plan."""
+        fewer = []
+        for group, taken in zip(self._groups, self._taken, strict=True):
+            for place, count in Counter(plan[group].tolist()).items():
+                fewer.append(self.whole(1))
+                self.model.addCons(taken[place] + (len(group) - count + 1) * fewer[-1] <= len(group))
+        self.model.addCons(quicksum(fewer) >= 1)
+
     def _keep_quotas(self, constraints: Constraints) -> Linear:
         misses = []
         for quota in constraints.quotas:
@@ -139,7 +136,7 @@ class Master:
         """If a junior holds a pattern, each senior who could work it has something at least as good."""
         left: dict[int, Linear] = {}
         for group, taken in zip(reversed(self._groups), reversed(self._taken), strict=True):
-            self._deadline.check()
+            self._check()
             (reserve,) = group
             if seniority.exempt[reserve]:
                 continue
@@ -153,67 +150,8 @@ class Master:
                     self.model.addCons(quicksum(as_good) >= still_left)
                 left[place] = still_left
 
-    def minimize(self, objective: Linear, *, gap: float = 0) -> MasterSolution:
-        self.model.setHeuristics(SCIP_PARAMSETTING.FAST)
-        self.model.setPresolve(SCIP_PARAMSETTING.FAST)
-        return self._optimize(objective, {"limits/gap": gap})
-
-    def first(self, objective: Linear) -> MasterSolution:
-        """Any plan, if there is one."""
-        return self._optimize(objective, {"limits/solutions": 1, "limits/totalnodes": -1})
-
-    def improve(self, objective: Linear, *, below: float, margin: float) -> MasterSolution:
-        """Looks only for plans that cost less than `below`, and for the best of them to within `margin`."""
-        if math.isinf(below):
-            return self.minimize(objective, gap=0.3e-4)
-        self.model.setHeuristics(SCIP_PARAMSETTING.OFF)
-        self.model.setPresolve(SCIP_PARAMSETTING.OFF)
-        self.model.setSeparating(SCIP_PARAMSETTING.OFF)
-        if self.problem.award == "optimized":
-            return self._optimize(objective, {"limits/absgap": margin}, below)
-        # The plan is as good as SCIP will find, so all its effort goes to the bound: the best node first.
-        self.model.setParams(
-            {
-                "branching/pscost/priority": 10**6,
-                "nodeselection/bfs/stdpriority": 10**7,
-                "nodeselection/bfs/maxplungedepth": 0,
-            }
-        )
-        effort = _SENIORITY_EFFORT // self.model.getNVars()
-        return self._optimize(objective, {"limits/absgap": margin, "limits/totalnodes": 1}, below, effort)
-
-    def _optimize(
-        self, objective: Linear, limits: dict[str, float], below: float = math.inf, iterations: int = 0
-    ) -> MasterSolution:
-        model, deadline = self.model, self._deadline
-        model.setObjective(objective)
-        if below < math.inf:
-            model.setObjlimit(below)
-        if self.problem.award == "optimized":  # the counters close the bound, and cuts only slow each node
-            model.setSeparating(SCIP_PARAMSETTING.OFF)
-            model.setParam("conflict/enable", False)
-        seconds = deadline.left_with_grace() if self.relaxed else deadline.left()
-        model.setParams({"presolving/maxrestarts": 0, "limits/totalnodes": _MOST_NODES, **limits})
-        model.setParam("limits/time", min(max(seconds, 0), 1e20))
-        model.optimize()
-        # SCIP has no limit on iterations, but it can go on from a limit on nodes.
-        while (
-            model.getStatus() == "totalnodelimit"
-            and model.getNLPIterations() + model.getNNodes() < iterations
-        ):
-            model.setParam("limits/totalnodes", model.getNTotalNodes() + 5)
-            model.optimize()
-        if (status := model.getStatus()) == "userinterrupt":
-            raise KeyboardInterrupt
-        bound = model.getDualbound()
-        bound = min(math.copysign(math.inf, bound) if model.isInfinity(abs(bound)) else bound, below)
-        value = model.getObjVal() if model.getNSols() else math.inf
-        shares = self._shares() if value < below else None
-        return MasterSolution(
-            shares, value, bound, status == "timelimit", status in ("timelimit", "totalnodelimit")
-        )
-
-    def _shares(self) -> Floats:
+    def shares(self) -> Floats:
+        """Of SCIP's best solution, by reserve and pattern."""
         welfare = self.problem.welfare()
         shares = np.zeros(welfare.shape)
         for group, taken in zip(self._groups, self._taken, strict=True):
@@ -250,14 +188,3 @@ def changes(problem: Problem) -> Floats:
     """By reserve and pattern: 1 where it would be a change from the markup being amended."""
     rows = [[r.holds not in (None, pattern.name) for pattern in problem.patterns] for r in problem.reserves]
     return np.array(rows, dtype=float).reshape(len(problem.reserves), len(problem.patterns))
-
-
-def loosened(constraints: Constraints) -> Constraints:
-    """Quotas are the last rules to hold, so they bend as far as the others demand."""
-    if not constraints.quotas:
-        return constraints
-    most = sum(quota.least + len(constraints.open) for quota in constraints.quotas)
-    master = Master(replace(constraints, allowed_violation=most), Deadline())
-    solved = master.minimize(master.violation)
-    assert solved.shares is not None  # everyone's favorite open pattern keeps every other rule
-    return replace(constraints, allowed_violation=round(solved.value))

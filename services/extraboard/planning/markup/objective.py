@@ -48,7 +48,7 @@ class Objective(ABC):
             [day.scenarios for day in problem.days],
             [day.known_duties for day in problem.days],
             len(problem.reserves),
-            deadline.check,
+            lambda: deadline.check(grace=1),
         )
         working, available, absence = problem.working(), problem.available(), problem.absence()
         kinds = defaultdict(list)

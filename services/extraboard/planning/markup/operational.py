@@ -11,10 +11,10 @@ from extraboard.planning.markup.objective import Appraisal, Objective, Piecewise
 from extraboard.planning.markup.problem import Plan, Problem
 from extraboard.planning.recourse.simplex import Floats, Ints
 
-_TAIL = 3e-5
+_TAIL = 1e-6
 """Counts rarer than this keep their lower bound, which moves a cost in its eighth digit."""
-_TAIL_IF_EXACT = 1e-6
-"""SCIP breaks ties by the last digits, and these plans stay as earlier releases gave them."""
+_TAIL_OF_LARGE_BOARDS, _LARGE = 3e-5, 40
+"""As harmless beside their larger costs, except to an exact master, whose ties go by the last digits."""
 
 
 class OperationalObjective(Objective):
@@ -24,10 +24,9 @@ class OperationalObjective(Objective):
         super().__init__(problem, deadline)
         self._highest = np.where(self.available, self.absence, 0).max(axis=0, initial=0)
         self.master_is_exact = bool((self.absence == self._highest)[self.available].all())
-        size = (len(problem.reserves) + 1) | 1  # odd, so that no term is zero, even at a probability of 0.5
-        turns = np.exp(2j * np.pi * np.arange(size // 2 + 1) / size)
-        self.spectra = self.absence[:, :, None] + (1 - self.absence[:, :, None]) * turns
-        """By reserve and kind of day: the characteristic function of their being present."""
+        large = len(problem.reserves) >= _LARGE and not self.master_is_exact
+        self._tail = _TAIL_OF_LARGE_BOARDS if large else _TAIL
+        self._frequencies = (len(problem.reserves) + 1) | 1  # odd, so that no term is zero, even at 0.5
         repeats = np.bincount(self.kind_of_day)
         self.pay = problem.terms.plain_duty.cost * (self.available * repeats) @ self.working.T
         self._typical = self._usual = np.zeros(len(repeats))
@@ -49,7 +48,7 @@ class OperationalObjective(Objective):
         # A fractional plan would look riskier than any real one, so take as many whole reserves in its place.
         if ((rostered > 1e-6) & (rostered < 1 - 1e-6)).any():
             rostered = np.diff(np.rint(rostered.cumsum(axis=0)), axis=0, prepend=0)
-        laws, tail = self._laws(rostered)[self.kind_of_day], _TAIL_IF_EXACT if self.master_is_exact else _TAIL
+        laws, tail = self._laws(rostered)[self.kind_of_day], self._tail
         below, before = laws.cumsum(axis=1), self.value_function.costs.copy()
         grew = self.value_function.widen((below < tail).sum(axis=1), (below < 1 - tail).sum(axis=1), margin)
         # A master that only approximates is not worth solving again for a small change.
@@ -97,10 +96,18 @@ class OperationalObjective(Objective):
             curves.append(PiecewiseCost(np.outer(each, self.working[:, kind]), totals, costs, slopes[usual]))
         return curves
 
+    @cached_property
+    def spectra(self) -> NDArray[np.complex128]:
+        """By reserve and kind of day: the characteristic function of their being present."""
+        return self._characteristic(self.absence)
+
+    def _characteristic(self, chances: Floats) -> NDArray[np.complex128]:
+        turns = np.exp(2j * np.pi * np.arange(self._frequencies // 2 + 1) / self._frequencies)
+        return np.asarray(chances[..., None] + (1 - chances[..., None]) * turns)
+
     def fourier_weights(self) -> NDArray[np.complex128]:
         """By kind of day. Times the product of a crew's `spectra`, their real parts add up to its cost."""
-        size = 2 * self.spectra.shape[2] - 1
-        weights = np.fft.rfft(self.tables(), size) / size
+        weights = np.fft.rfft(self.tables(), self._frequencies) / self._frequencies
         weights[:, 1:] *= 2
         return np.asarray(weights)
 
@@ -114,7 +121,8 @@ class OperationalObjective(Objective):
 
     @cached_property
     def _log_spectra(self) -> NDArray[np.complex128]:
-        return np.ascontiguousarray(np.log(self.spectra).transpose(1, 0, 2))
+        chances, places = np.unique(self.absence.T, return_inverse=True)
+        return np.asarray(np.log(self._characteristic(chances))[places])
 
     def appraise(self, plan: Plan) -> Appraisal:
         rostered = self.rostered(self.shares(plan))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from extraboard.planning.markup.deadline import FOR_A_PLAN
 from extraboard.planning.markup.operational import OperationalObjective
 from extraboard.planning.markup.problem import Plan
 from extraboard.planning.markup.rules.constraints import Constraints
@@ -18,12 +19,12 @@ def polish(objective: OperationalObjective, constraints: Constraints, prices: Fl
     """A local search: moves one or two reserves at a time, for as long as that pays and is allowed."""
     prices = np.where(constraints.open, prices, np.inf)
     for _ in range(_MOST_STEPS):
+        if objective.deadline.passed(FOR_A_PLAN):
+            break
         better = next(filter(constraints.allow, _improvements(objective, plan, prices)), None)
         if better is None:
             break
         plan = better
-        if objective.deadline.passed():
-            break
     return plan
 
 
@@ -42,6 +43,7 @@ def _improvements(objective: OperationalObjective, plan: Plan, prices: Floats) -
     who, what = who[keep], what[keep]
     pairs = gains[who, what][:, None] + gains[who, what]
     for kind, weight in enumerate(weights):
+        objective.deadline.check(grace=1)
         own = factors[:, kind]
         flipped = flips[who, what, kind]
         pairs += ((own * weight) @ own.T).real[np.ix_(who, who)] * np.outer(flipped, flipped)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from extraboard.planning.markup.master import changes
 from extraboard.planning.markup.objective import BIG_M
 from extraboard.planning.markup.problem import Plan
 from extraboard.planning.markup.rules.constraints import Constraints
@@ -21,15 +22,16 @@ def picks(constraints: Constraints, slots: Ints) -> tuple[Ints, Ints]:
     """For each row of `slots`: the plan, and how many in it hold a pattern that a senior may claim.
 
     Pins take their slots first. Then each in turn takes their favorite open pattern that has a slot left,
-    or of equal favorites the emptiest. Someone who finds none overfills a pattern.
+    or of equal favorites the one that they hold, or the emptiest. Someone who finds none overfills one.
     """
     problem, seniority = constraints.problem, constraints.seniority
     plans, each = np.zeros((len(slots), len(problem.reserves)), dtype=np.int64), np.arange(len(slots))
     left, claimed, out_of_turn = slots.copy(), np.zeros(slots.shape, dtype=bool), np.zeros_like(each)
+    keeps = changes(problem) == 0
     span = 2 * (int(np.abs(slots).max(initial=0)) + len(problem.reserves)) + 1
     for place in sorted(pick_order(problem), key=lambda place: problem.reserves[place].pinned is None):
         scores = np.array(problem.reserves[place].scores)
-        ranks, size = (scores[:, None] > scores).sum(axis=1), len(scores)
+        ranks, size = 2 * (scores[:, None] > scores).sum(axis=1) + keeps[place], 2 * len(scores)
         merit = left + span * (ranks + size * ((left > 0) + 2 * ~claimed + 4 * constraints.open[place]))
         plans[:, place] = chosen = merit.argmax(axis=1)
         left[each, chosen] -= 1

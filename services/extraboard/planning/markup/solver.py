@@ -10,13 +10,13 @@ from extraboard.planning.markup.awards import award_slots, spread_evenly
 from extraboard.planning.markup.deadline import Deadline
 from extraboard.planning.markup.decomposition import Decomposition, Progress
 from extraboard.planning.markup.incumbent import Incumbent
-from extraboard.planning.markup.master import loosened
 from extraboard.planning.markup.objective import Appraisal, Objective
 from extraboard.planning.markup.operational import OperationalObjective
 from extraboard.planning.markup.paper import PaperObjective
 from extraboard.planning.markup.problem import Problem
 from extraboard.planning.markup.rules.checking import broken_rules, check
 from extraboard.planning.markup.rules.constraints import Constraints
+from extraboard.planning.markup.scip import loosened
 from extraboard.planning.markup.solution import OPTIMAL_GAP, Solution
 
 __all__ = [

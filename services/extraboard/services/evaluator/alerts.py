@@ -53,7 +53,7 @@ def _why_unproven(markup: Markup) -> str:
     if markup.expected is None:
         return "there was no history to forecast from, so its patterns are spread evenly"
     if markup.gap is None:
-        return "the solver failed, so its patterns are spread evenly"
+        return "the solver failed or had too little time, so its plan is a rough one"
     stop = "ran out of time" if markup.hit_time_limit else "stopped"
     return f"the solver {stop} with a gap of {markup.gap:.2%}"
 

@@ -36,6 +36,7 @@ class DayCuts:
         self._sizes: list[int] = []
 
     def _refresh(self) -> None:
+        self._objective.deadline.check(grace=1)
         table = self._objective.tables()[self._kind, : self._repeats.sum() + 1]
         if not np.array_equal(table, self._table):
             self._table = table

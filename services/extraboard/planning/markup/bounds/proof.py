@@ -1,14 +1,18 @@
 """Closes the gap on the exact operational objective: by cuts in the master, or by a beam search."""
 
+from dataclasses import replace
+
 import numpy as np
 from pyscipopt import quicksum
 
+from extraboard.planning.markup import scip
 from extraboard.planning.markup.beam import BeamSearch
 from extraboard.planning.markup.bounds.cuts import DayCuts
 from extraboard.planning.markup.incumbent import Incumbent
-from extraboard.planning.markup.master import Master
+from extraboard.planning.markup.master import Linear, Master
 from extraboard.planning.markup.operational import OperationalObjective
 from extraboard.planning.markup.pick_graph import PickGraph
+from extraboard.planning.markup.problem import Plan
 from extraboard.planning.markup.rules.constraints import Constraints
 from extraboard.planning.recourse.simplex import Floats
 
@@ -21,24 +25,40 @@ def prove_by_cuts(
     objective: OperationalObjective, constraints: Constraints, incumbent: Incumbent, rostered: Floats
 ) -> None:
     """Kelley's method from a plan that may be fractional: solve the master, cut at its plan, and repeat."""
-    days, deadline = [DayCuts(objective, kind) for kind in range(rostered.shape[1])], objective.deadline
-    seen: set[bytes] = set()
+    days = [DayCuts(objective, kind) for kind in range(rostered.shape[1])]
+    costed: list[Plan] = []
     for _ in range(_MOST_ROUNDS):
-        for day, crew in zip(days, rostered.T, strict=True):
-            deadline.check()
-            day.add_near(crew)
-        master = Master(constraints, deadline, relaxed=deadline.passed() and incumbent.plan is not None)
-        cost = quicksum(day.add_to(master) for day in days) + master.total(incumbent.prices)
+        master = Master(constraints, objective.deadline)
+        cost = _cut(master, days, rostered) + master.total(incumbent.prices)
+        for plan in costed:  # where a table is not convex, no cut can be tight at them
+            master.exclude(plan)
         margin = _SHARE_OF_TOLERANCE * incumbent.tolerance
-        solved = master.improve(cost, below=incumbent.value - margin, margin=margin)
-        incumbent.raise_bound(solved.bound, solved.hit_time_limit or master.relaxed)
-        if solved.shares is None or master.relaxed:
+        solved = scip.improve(master, cost, below=incumbent.value - margin, margin=margin)
+        incumbent.raise_bound(solved.bound, solved.hit_time_limit)
+        if solved.shares is None:
             return
         incumbent.offer(solved.plan)
-        if incumbent.proven or solved.stopped or solved.plan.tobytes() in seen:
+        if incumbent.proven or solved.stopped:
             return
-        seen.add(solved.plan.tobytes())
+        costed.append(solved.plan)
         rostered = objective.rostered(solved.shares)
+
+
+def bound_by_lp(
+    objective: OperationalObjective, constraints: Constraints, incumbent: Incumbent, rostered: Floats
+) -> None:
+    """Quick and weaker, for when time is up: the LP relaxation, without seniority."""
+    days = [DayCuts(objective, kind) for kind in range(rostered.shape[1])]
+    master = Master(replace(constraints, seniority=None), objective.deadline, relaxed=True, grace=1)
+    incumbent.raise_bound(
+        scip.minimize(master, _cut(master, days, rostered) + master.total(incumbent.prices)).bound
+    )
+
+
+def _cut(master: Master, days: list[DayCuts], rostered: Floats) -> Linear:
+    for day, crew in zip(days, rostered.T, strict=True):
+        day.add_near(crew)
+    return quicksum(day.add_to(master) for day in days)
 
 
 def prove_by_beam(

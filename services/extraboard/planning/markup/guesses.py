@@ -1,0 +1,41 @@
+"""Rough plans, to start from and to fall back on."""
+
+import numpy as np
+
+from extraboard.planning.markup.master import changes
+from extraboard.planning.markup.objective import Objective
+from extraboard.planning.markup.problem import Plan
+from extraboard.planning.markup.rules.constraints import Constraints
+from extraboard.planning.recourse.simplex import Floats
+
+
+def rounded(shares: Floats) -> Plan:
+    """Gives each reserve one of the patterns that they share in, and each pattern about its total."""
+    plan, owed = np.zeros(len(shares), dtype=np.int64), np.zeros(shares.shape[1])
+    for place, own in enumerate(shares):
+        owed += own
+        plan[place] = np.where(own > 1e-6, owed.round(6), -np.inf).argmax()
+        owed[plan[place]] -= 1
+    return plan
+
+
+def by_need(objective: Objective, constraints: Constraints) -> Plan:
+    """Without any tables: each in turn keeps their pattern, or else works the days that are shortest."""
+    short, moves = first_guess(objective).sum(axis=0), changes(objective.problem)
+    plan = np.zeros(len(moves), dtype=np.int64)
+    for place, here in enumerate(objective.available):
+        merit = (objective.working * here) @ (short - short.mean())
+        plan[place] = np.lexsort((merit, -moves[place], constraints.open[place]))[-1]
+        short -= objective.working[plan[place]] * here
+    return plan
+
+
+def first_guess(objective: Objective) -> Floats:
+    """Who is rostered, roughly: the markup being amended, or else each day in proportion to its work."""
+    problem = objective.problem
+    if problem.reserves and all(reserve.holds for reserve in problem.reserves):
+        return objective.rostered(1 - changes(problem))
+    duty = max(len(problem.terms.plain_duty.periods), 1)
+    needs = np.array([day.known_duties + day.scenarios.sum(axis=1).mean() / duty + 1 for day in problem.days])
+    by_kind = np.array([needs[days].mean() for days in objective.days_of_kind])
+    return np.asarray(objective.available * (problem.working().mean() * by_kind / needs.mean()).clip(0, 1))

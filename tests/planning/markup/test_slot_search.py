@@ -1,0 +1,71 @@
+"""Seniority with long lists of patterns."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from extraboard.planning.markup.deadline import Deadline
+from extraboard.planning.markup.incumbent import Incumbent
+from extraboard.planning.markup.operational import OperationalObjective
+from extraboard.planning.markup.paper import PaperObjective
+from extraboard.planning.markup.rules.constraints import Constraints
+from extraboard.planning.markup.slot_search import picks, search_slots
+from extraboard.planning.markup.solver import solve
+from tests.support.oracle import Oracle, breaches, works
+from tests.support.problems import instance, small_problem, with_every_pair_of_days, with_rule
+
+PATTERNS = ("Sat-Sun", "Sun-Mon", "Tue-Wed", "Thu-Fri", "Fri-Sat")
+
+
+def ruled(problem, seed):
+    for rule in ("seniority", "slots", "max_consecutive_days", "fairness", "leave"):
+        problem = with_rule(problem, rule, seed)
+    return problem
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_pick_is_out_of_turn_exactly_when_it_says_so_and_follows_from_its_own_counts(seed):
+    problem = replace(with_rule(small_problem(seed, 12), "forbidden", seed), award="seniority")
+    constraints = Constraints.of(problem)
+    plans, out_of_turn = picks(constraints, np.random.default_rng(seed).multinomial(12, [1 / 7] * 7, 30))
+    assert [bool(breaches(problem, problem.assignment_of(plan))) for plan in plans] == list(out_of_turn > 0)
+    lawful = plans[out_of_turn == 0]
+    assert len(lawful)
+    assert (picks(constraints, np.array([np.bincount(p, minlength=7) for p in lawful]))[0] == lawful).all()
+
+
+@pytest.mark.parametrize(
+    ("model", "kind"), [("operational", OperationalObjective), ("paper", PaperObjective)]
+)
+@pytest.mark.parametrize("seed", [0, 2, 3])
+def test_alone_it_finds_the_best_plan_of_a_small_board(seed, model, kind):
+    problem = ruled(small_problem(seed, 5, PATTERNS), seed)
+    objective, oracle = kind(problem, Deadline()), Oracle(problem, model)
+    objective.value_function.widen(np.zeros(7, dtype=int), np.full(7, 5))
+    estimates = Incumbent(objective).estimates
+    plan = search_slots(Constraints.of(problem), estimates, np.ones(5, dtype=int), lambda: False)
+    assert not breaches(problem, problem.assignment_of(plan))
+    assert estimates(plan[None])[0] == pytest.approx(oracle.best())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "wishes"),
+    [
+        ("division-01", "random"),
+        *(("division-10", wishes) for wishes in ("random", "weekends", "alike", "short")),
+    ],
+)
+def test_with_every_pair_of_days_the_plan_is_within_half_a_percent_of_its_bound(name, wishes):
+    problem = with_rule(with_rule(with_every_pair_of_days(instance(name), wishes), "slots", 0), "pin", 0)
+    solution = solve(problem)
+    assert solution.gap < 0.005 and not solution.hit_time_limit
+    assert all(broken.conflicts_with == ("pin",) for broken in solution.broken_rules)
+    assert breaches(problem, solution.assignment) <= {"seniority"}
+    held = solution.assignment
+    rostered = Counter(
+        day for r in problem.reserves for day in range(7) if works(problem, r, held[r.id], day)
+    )
+    assert min(rostered[day] for day in range(7)) > len(held) / 4

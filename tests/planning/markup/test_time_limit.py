@@ -1,0 +1,71 @@
+"""Time runs out at every point of a solve in turn, on a clock that moves only when it is read."""
+
+import itertools
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pytest
+
+from extraboard.planning.markup import deadline, enumeration, pick_graph
+from extraboard.planning.markup.solver import objective_value, solve
+from extraboard.planning.recourse.value_function import _scenario_costs
+from tests.support.oracle import breaches
+from tests.support.problems import small_problem, with_rule
+
+READINGS_IN_THE_GRACE = 100
+
+
+@pytest.fixture
+def stopped_after(monkeypatch):
+    """Solves with a limit of so many readings of the clock, and gives how many more it took."""
+
+    def solve_for(readings, problem, model, grace=READINGS_IN_THE_GRACE):
+        ticks, clock = itertools.count(), SimpleNamespace(now=0)
+
+        def read():
+            clock.now = next(ticks)
+            return clock.now
+
+        with monkeypatch.context() as patch:
+            patch.setattr(
+                deadline, "time", SimpleNamespace(monotonic=read, process_time=lambda: 2 * clock.now)
+            )
+            patch.setattr(deadline, "_GRACE_SECONDS", grace)
+            _scenario_costs.cache_clear()
+            return solve(problem, model=model, time_limit=readings), clock.now - readings
+
+    return solve_for
+
+
+@pytest.mark.parametrize("model", ["operational", "paper"])
+@pytest.mark.parametrize(("award", "arcs"), [("optimized", 0), ("seniority", 10**6), ("seniority", 0)])
+def test_whenever_time_runs_out_the_plan_is_lawful_and_its_figures_are_true(
+    model, award, arcs, stopped_after, monkeypatch
+):
+    monkeypatch.setattr(enumeration, "is_small", lambda constraints: False)
+    monkeypatch.setattr(pick_graph, "_MOST_ARCS", arcs)
+    problem = replace(with_rule(with_rule(small_problem(1, 7), "slots", 1), "forbidden", 1), award=award)
+    best, over = stopped_after(10**6, problem, model)
+    assert best.status == "optimal" and not best.hit_time_limit
+    whole = 10**6 + over
+    for readings in range(1, whole - 20, whole // 8):
+        solution, over = stopped_after(readings, problem, model)
+        assert over <= READINGS_IN_THE_GRACE + 20
+        assert solution.hit_time_limit or solution.status == "optimal"
+        assert not breaches(problem, solution.assignment)
+        if solution.objective is not None:
+            assert solution.objective == pytest.approx(objective_value(problem, solution.assignment, model))
+            assert solution.bound <= best.objective + 1e-4
+
+
+@pytest.mark.parametrize("model", ["operational", "paper"])
+def test_without_time_for_the_scenarios_the_figures_are_unknown_and_the_next_solve_is_unharmed(
+    model, stopped_after
+):
+    problem = with_rule(small_problem(2, 16), "pin", 2)
+    undisturbed = solve(problem, model=model)
+    hurried, _ = stopped_after(1, problem, model, grace=12)
+    assert (hurried.status, hurried.hit_time_limit) == ("feasible", True)
+    assert hurried.objective is hurried.gap is hurried.in_sample_cancelled_hours is None
+    assert len(hurried.assignment) == 16 and not breaches(problem, hurried.assignment)
+    assert replace(solve(problem, model=model), seconds=0) == replace(undisturbed, seconds=0)
