@@ -1,11 +1,13 @@
 """The console shows the absences that a release stored, though that release never sent them to it."""
 
+import re
 import sqlite3
 from contextlib import closing
 
 from tests.releases.installation import noon
 from tests.releases.recording import RECORDED, Recording
 from tests.releases.today import Today
+from tests.services.console.records.clerk import SIGNED, Clerk, token
 
 DAY = {"division": "north", "date": "2025-12-15"}
 
@@ -34,4 +36,17 @@ def test_they_are_unknown_until_absence_ingest_starts_and_then_all_there(tmp_pat
         assert {each["source"] for each in day["absences"]} == {"earlier records"}
         assert "Earlier records" in site.http.get("/deliveries", params=DAY).text
         assert "From before deliveries were recorded" in site.http.get("/roster", params=DAY).text
+        _undo_a_new_roster(site)
         site.stop()
+
+
+def _undo_a_new_roster(site):
+    """The one to go back to is on no record."""
+    clerk = Clerk(None, site.http, site.folder)
+    before = re.search(r"\d+ reserves in force.*", clerk.see("/roster"))[0]
+    roster = "one.csv", b"id\nZ\n", "reserves"
+    clerk.preview(*roster, confirm=token(clerk.preview(*roster)))
+    site.wait_for(lambda: re.search("From one.csv.* 1 reserve in force", clerk.see("/roster")))
+    undo = {"delivery": clerk.delivery("one.csv")}
+    clerk.ask("undo", **undo, **SIGNED, confirm=token(clerk.ask("undo", **undo)))
+    site.wait_for(lambda: before in clerk.see("/roster"))

@@ -46,7 +46,7 @@ class AbsenceChange(Record):
     """Null in a retraction."""
 
 
-class ListedAbsence(AbsenceVersion):
+class AbsenceOnRecord(AbsenceVersion):
     id: str
     source: str
     """Whose id it is: a file, a URL, or the `source` of events."""
@@ -74,7 +74,7 @@ class AbsenceListing:
     def standing(self, day: dt.date) -> list[Revision]:
         return _in_order(register.standing(self.division.store, *self._span(day)))
 
-    def in_full(self, day: dt.date) -> list[ListedAbsence]:
+    def in_full(self, day: dt.date) -> list[AbsenceOnRecord]:
         """Those that stand, each with its history."""
         standing = self.standing(day)
         log = register.log(self.division.store, standing)
@@ -104,9 +104,9 @@ class AbsenceListing:
                 return revision
         raise HTTPException(404, f"key: no such absence begins on {day}; choose one from that day's list")
 
-    def shown(self, revision: Revision, log: DeliveryLog | None = None) -> ListedAbsence:
+    def shown(self, revision: Revision, log: DeliveryLog | None = None) -> AbsenceOnRecord:
         calendar = self.division.calendar
-        return ListedAbsence(
+        return AbsenceOnRecord(
             **dict(self._version(revision)),
             id=self._id(revision),
             source=revision.source or "earlier records",

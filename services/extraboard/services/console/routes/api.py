@@ -21,7 +21,7 @@ from extraboard.services.console.alerts import Alert, find_alerts
 from extraboard.services.console.intake import FROM_DISPATCHERS, LARGEST_BATCH, read_events
 from extraboard.services.console.read_model import Headline
 from extraboard.services.console.records.days import DayTotal, KnownDays
-from extraboard.services.console.records.listing import AbsenceListing, ListedAbsence
+from extraboard.services.console.records.listing import AbsenceListing, AbsenceOnRecord
 from extraboard.services.console.routes.markups import Number
 from extraboard.services.console.site import may_act, site_of, user_of
 from extraboard.services.console.standing import standings
@@ -62,7 +62,7 @@ class DivisionSummary(Record):
 
 
 class DayAbsences(DayTotal):
-    absences: list[ListedAbsence]
+    absences: list[AbsenceOnRecord]
 
 
 class Scores(Record):
