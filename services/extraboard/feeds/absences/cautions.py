@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from operator import attrgetter
 
 from extraboard.domain.calendar import LONGEST_ABSENCE, Calendar
 from extraboard.domain.roster import Reserve
@@ -71,6 +72,8 @@ class Cautions:
         """Of pieces of work of an ordinary length, of which few need a look."""
         self._any_timed |= bool(absences)
         now, roster, alike = self._now, self._roster, self._alike
+        if not roster and max(filter(None, map(attrgetter("declared"), absences)), default=0) <= now:
+            return
         for line, each in zip(lines, absences, strict=True):
             who = each.employee if roster else None
             if (each.declared or 0) > now or (

@@ -6,11 +6,11 @@ They come out just as `RowReader` would make them. Every other row is left to it
 from collections.abc import Callable, Iterable
 from functools import cached_property, partial
 from itertools import compress, repeat
-from operator import is_
 from typing import Any
 
 import numpy as np
 
+from extraboard.domain.bulk_workload import Floats
 from extraboard.domain.errors import InputError
 from extraboard.events.envelope import digest
 from extraboard.feeds.absences.absence import Absence
@@ -23,7 +23,6 @@ from extraboard.feeds.tables.cells import are_plain_ids
 from extraboard.feeds.tables.distinct import Memo
 from extraboard.feeds.tables.selection import Row, named
 from extraboard.feeds.tables.tabs import tab_of
-from extraboard.feeds.times.columns import Floats
 
 FEWEST_ROWS = 50
 """Arrays are not worth making for less."""
@@ -54,11 +53,11 @@ class ColumnReader(RowReader):
         found = {name: _by_distinct(memo, columns, batch) for name, (memo, columns) in self._memos.items()}
         found["id"] = self._stated_ids(batch)
         for values in (declared, *found.values()):
-            if any(map(is_, values, repeat(_UNUSUAL))):
+            if _UNUSUAL in values:
                 is_usual &= [value is not _UNUSUAL for value in values]
-        kept = is_usual.tolist()
+        kept, is_whole = is_usual.tolist(), is_usual.all()
         ids, names, employees, reserves, planned, runs, declared = (
-            list(compress(values, kept))
+            values if is_whole else list(compress(values, kept))
             for values in (
                 *map(found.__getitem__, ("id", "name", "employee", "reserve", "planned", "run")),
                 declared,
@@ -146,4 +145,6 @@ def _by_distinct(memo: Memo[Any, Any], columns: list[str], batch: RowBatch) -> l
     cells = [batch.columns[column] for column in columns]
     if not cells:
         return [memo[()]] * len(batch)
+    if len(cells) == 1 and cells[0][0] == cells[0][-1] and cells[0].count(cells[0][0]) == len(batch):
+        return [memo[cells[0][0]]] * len(batch)
     return memo.of(cells[0] if len(cells) == 1 else zip(*cells, strict=True))

@@ -4,6 +4,7 @@ from math import inf, nan
 
 import numpy as np
 
+from extraboard.domain.bulk_workload import Floats
 from extraboard.domain.calendar import Calendar
 from extraboard.feeds.absences.spans import Spans
 from extraboard.feeds.mapping import TimedMapping
@@ -11,7 +12,7 @@ from extraboard.feeds.tables.body import RowBatch
 from extraboard.feeds.tables.distinct import Memo
 from extraboard.feeds.tables.table import Table
 from extraboard.feeds.times.clocks import DAY_SECONDS
-from extraboard.feeds.times.columns import Floats, Moments, TimeColumn
+from extraboard.feeds.times.columns import Moments, TimeColumn
 
 _COLUMNS = ("start", "end", "date", "end_date", "declared_at")
 
