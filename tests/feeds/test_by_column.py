@@ -105,9 +105,27 @@ def test_by_column_as_by_row(folder, monkeypatch, form):
         with monkeypatch.context() as patch:
             patch.setattr(column_rows.ColumnReader, "usual", counted)
             patch.setattr(body, "_MOST_ROWS", 100)
-            patch.setattr(delimited, "_CHUNK", 300)
+            patch.setattr(delimited, "_CHUNK", 7000)
             assert outcome(folder, content) == by_row
     assert sum(usual) > len(usual) / 4
+
+
+@pytest.mark.parametrize("quoting", ["{}", '"{}"', "either"])
+def test_text_is_cut_into_the_same_cells_by_the_chunk_as_by_the_line(folder, monkeypatch, quoting):
+    draw, shift = random.Random(quoting), ["2026-03-16 06:00", "2026-03-16 14:00"]
+    odd = ["", "Total", "a,b", 'a""b', 'a"', '","', "a\nb", '"\n"', "```", "\ufeffé"]
+    lines = ["id,employee,start,end"]
+    for number in range(1500):
+        cells = [draw.choice(odd) if draw.random() < 0.02 else cell for cell in (number, "E", *shift)]
+        cells = draw.choice([cells] * 60 + [[], cells[:3], [*cells, "x"], ["", "", "", ""]])
+        marks = [draw.choice(["{}", '"{}"']) if quoting == "either" else quoting for _ in cells]
+        lines.append(",".join(map(str.format, marks, cells)))
+    with monkeypatch.context() as patch:
+        patch.setattr(delimited, "_columns", lambda *_: None)
+        by_line = outcome(folder, "\n".join(lines))
+    for size in (1, 150):
+        monkeypatch.setattr(delimited, "_CHUNK", size)
+        assert outcome(folder, "\n".join(lines)) == by_line
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -13,7 +13,7 @@ from extraboard.domain.workload import KNOWN_DUTY_SECONDS, day_at
 Floats = NDArray[np.float64]
 Places = NDArray[np.intp]
 
-_AT_ONCE = 200_000
+_AT_ONCE = 50_000
 """Pieces. Operators are taken in shares of about so many, to save memory."""
 
 

@@ -9,11 +9,11 @@ from itertools import repeat
 
 from extraboard.domain.errors import InputError
 from extraboard.feeds.limits import LONGEST_ROW, MEGABYTE, MOST_ROWS
-from extraboard.feeds.tables.source import Grid, Line, Source
+from extraboard.feeds.tables.source import EvenLines, Grid, Line, Source
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _MOST_LINES_IN_A_CELL = 100
-_CHUNK = 1 << 16
+_CHUNK = 1 << 18
 """Characters. Far below the longest row, so that only a chunk's last line can be too long."""
 _UNCLOSED = "a quotation mark is never closed"
 
@@ -27,6 +27,7 @@ def grids(source: Source, encoding: str) -> list[Grid]:
             partial(_lines, source, encoding, mark),
             last_line,
             row_a_line=True,
+            sections=partial(_sections, source, encoding, mark),
         )
         for mark, name in _SEPARATORS.items()
     ]
@@ -74,35 +75,57 @@ def _numbered(first: int, text: str) -> Iterator[tuple[int, str]]:
 
 
 def _lines(source: Source, encoding: str, separator: str) -> Iterator[Line]:
-    """The csv module gets one row at a time, or a stray quotation mark would swallow the rows after it."""
     chunks = _chunks(source, encoding)
-    ahead: deque[tuple[int, str]] = deque()
     for first, text in chunks:
-        if rows := _a_row_a_line(text, separator):
-            yield from enumerate(rows, first)
-            continue
-        ahead.extend(_numbered(first, text))
-        while ahead:
-            number, line = ahead.popleft()
-            try:
-                cells = _split(line, separator) if '"' in line else line.split(separator)
-                yield number, cells or _split_over_lines(line, separator, ahead, chunks) or _UNCLOSED
-            except csv.Error:
-                yield number, f"a cell is longer than {csv.field_size_limit():,} characters"
+        yield from _one_by_one(first, text, separator, chunks)
 
 
-def _a_row_a_line(text: str, separator: str) -> list[list[str]] | None:
-    """The quick way. None unless every line is a whole row."""
-    if "```" in text or "\ufeff" in text:
-        return None
-    lines = text.split("\n")
+def _sections(
+    source: Source, encoding: str, separator: str, after: int, width: int
+) -> Iterator[EvenLines | Iterator[Line]]:
+    chunks = _chunks(source, encoding)
+    for first, text in chunks:
+        is_bare = first > after and "\ufeff" not in text and "```" not in text
+        columns = _columns(text, separator, width) if is_bare else None
+        yield EvenLines(first, columns) if columns else _one_by_one(first, text, separator, chunks)
+
+
+def _columns(text: str, separator: str, width: int) -> list[list[str]] | None:
+    """The quick way. None unless every line is a whole row of that width."""
+    count = text.count("\n") + 1
     if '"' not in text:
-        return list(map(str.split, lines, repeat(separator)))
+        cells = text.replace("\n", f"{separator}\n{separator}").split(separator)
+    elif text[0] == text[-1] == '"' and text.count('"') == 2 * width * count:  # around every cell, if it fits
+        cells = text[1:-1].replace('"\n"', f'"{separator}"\n"{separator}"').split(f'"{separator}"')
+    else:
+        return _columns_by_csv(text, separator, width, count)
+    if len(cells) != (width + 1) * count - 1 or cells[width :: width + 1].count("\n") != count - 1:
+        return None
+    return [cells[place :: width + 1] for place in range(width)]
+
+
+def _columns_by_csv(text: str, separator: str, width: int, count: int) -> list[list[str]] | None:
     try:
-        *rows, _ = csv.reader([*lines, ""], delimiter=separator, skipinitialspace=True)
+        *rows, _ = csv.reader([*text.split("\n"), ""], delimiter=separator, skipinitialspace=True)
     except csv.Error:
         return None
-    return rows if len(rows) == len(lines) else None
+    is_even = len(rows) == count and set(map(len, rows)) == {width}
+    return list(map(list, zip(*rows, strict=True))) if is_even else None
+
+
+def _one_by_one(first: int, text: str, separator: str, chunks: Iterator[tuple[int, str]]) -> Iterator[Line]:
+    """The csv module gets one row at a time, or a stray quotation mark would swallow the rows after it."""
+    if not any(mark in text for mark in ('"', "\ufeff", "```")):
+        yield from enumerate(map(str.split, text.split("\n"), repeat(separator)), first)
+        return
+    ahead = deque(_numbered(first, text))
+    while ahead:
+        number, line = ahead.popleft()
+        try:
+            cells = _split(line, separator) if '"' in line else line.split(separator)
+            yield number, cells or _split_over_lines(line, separator, ahead, chunks) or _UNCLOSED
+        except csv.Error:
+            yield number, f"a cell is longer than {csv.field_size_limit():,} characters"
 
 
 def _split(text: str, separator: str) -> list[str] | None:

@@ -5,13 +5,20 @@ import io
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from extraboard.domain.errors import InputError
 from extraboard.feeds.limits import MEGABYTE, MOST_BYTES, MOST_SNAPSHOT_BYTES
 
 Line = tuple[int, list[str] | str]
 """A line's number and its cells, or else the reason why it has none."""
+
+
+class EvenLines(NamedTuple):
+    """Lines in a row that all have the same number of cells."""
+
+    first: int
+    columns: list[list[str]]
 
 
 @dataclass(frozen=True)
@@ -63,6 +70,8 @@ class Grid:
     """The day from which a date that is written as a number counts."""
     inner: Callable[[], list["Grid"]] = list
     """The lists that lie inside each of its records."""
+    sections: Callable[[int, int], Iterator[EvenLines | Iterator[Line]]] | None = None
+    """Its lines again, but by column where they come after a given line and have a given width."""
 
 
 def check_size(name: str, size: int, most: int) -> None:

@@ -75,10 +75,10 @@ class Table:
             for name in dict.fromkeys(batch.columns.get("division", ())):
                 if len(divisions) < 5:
                     divisions.add(name)
-            rows = (cells for index, cells in enumerate(batch.cells) if index not in batch.faults)
+            rows = (batch.cells_of(index) for index in range(len(batch)) if index not in batch.faults)
             self._sample += islice(rows, _ROWS_SAMPLED - len(self._sample))
             yield batch
-            self.last_line, self.last_is_short = whole.lines[-1], whole.ends_short
+            self.last_line, self.last_is_short = whole.lines[-1], whole.lines[-1] in whole.short_lines
             if progress:
                 progress(self.last_line, max(self.header.grid.last_line, self.last_line))
         self._warn_of_mixture(sorted(divisions - {""}))
@@ -86,7 +86,7 @@ class Table:
 
     def row_of(self, batch: RowBatch, index: int) -> Row | None:
         """None for a line that is no row, which is rejected."""
-        self.last_line, self.last_cells = batch.lines[index], batch.cells[index]
+        self.last_line, self.last_cells = batch.lines[index], batch.cells_of(index)
         if index in batch.faults:
             self.report.reject(self.last_line, batch.faults[index])
             return None
@@ -176,7 +176,8 @@ class Table:
 
     def _prefer_badges(self, header: Header, column: str) -> None:
         """Two people can share a name, so a column of numbers identifies them better, whatever its title."""
-        rows = [cells for batch in islice(batches_under(header), 1) for cells in batch.cells[:_ROWS_SAMPLED]]
+        first_batch = next(batches_under(header), RowBatch((), []))
+        rows = list(islice(zip(*first_batch.cells, strict=True), _ROWS_SAMPLED))
 
         def numbered(place: int) -> bool:
             return 2 * sum(any(map(str.isdigit, cells[place])) for cells in rows) > len(rows)
