@@ -4,17 +4,20 @@ import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from extraboard.domain.lineup import OPEN, POSTED
+from extraboard.domain.lineup import HANDED_OUT, OPEN, POSTED
 from extraboard.domain.pins import WorkPin
 from extraboard.domain.settings import Settings
-from extraboard.planning.lineup import attendance, pinning, reports, rotation, times
+from extraboard.planning.lineup import attendance, pinning, reports, rewinding, rotation, times
 from extraboard.planning.lineup.call_ins import call_in
 from extraboard.planning.lineup.contract import Contract
 from extraboard.planning.lineup.dealing import deal_again
 from extraboard.planning.lineup.facts import Facts
 from extraboard.planning.lineup.late_calls import LateCalls
-from extraboard.planning.lineup.model import Limits, Lineup, Shift
+from extraboard.planning.lineup.model import Limits, Lineup, Shift, less
+from extraboard.planning.lineup.open_duties import seat_open_duties
 from extraboard.planning.lineup.posting import post_optimized
+from extraboard.planning.lineup.restoring import restore_posted
+from extraboard.planning.lineup.revisions import learn_pieces
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,8 @@ class LineupDay:
     posted: tuple[Shift, ...] = ()
     absent: tuple[str, ...] = ()
     warnings: list[str] = field(default_factory=list)
+    passed_over_at_posting: int = 0
+    """So many of the lineup's `passed_over` went up with it."""
 
 
 def post(
@@ -70,61 +75,62 @@ def post(
         rotation.post_rotation(lineup, {reserve: board[reserve] for reserve in order}, expected)
     else:
         post_optimized(lineup, board, expected)
-    attendance.seat_open_duties(lineup, now)
-    if lineup.gaps():
-        _cover(day, now)
-    call_in(lineup, now)
-    lineup.shifts = [
-        shift.holding(part._replace(state=POSTED) if part.state == OPEN else part for part in shift.parts)
-        for shift in lineup.shifts
-    ]
-    day.posted = tuple(lineup.shifts)
+    # Until an update changes nothing, so that playing the day again from here is the same as going on.
+    while True:
+        day.posted = tuple(map(_posted, lineup.shifts))
+        lineup.shifts = list(day.posted)
+        update(day, situation, now)
+        if tuple(lineup.shifts) == day.posted:
+            break
+    day.passed_over_at_posting = len(lineup.passed_over)
     return day
 
 
 def update(day: LineupDay, situation: Situation, now: int) -> None:
     """Takes in what is known at `now`, and covers what that leaves open."""
-    lineup, facts = day.lineup, situation.facts
-    lineup.clock, lineup.open_duties = now, facts.open_duties
-    pieces = facts.pieces_at(now)
-    # After a rewind, what was really handed out is there before it is declared.
-    fixed = {part.piece.key for shift in lineup.shifts for part in shift.parts if part.assigned > now}
-    if fixed:
-        later = sorted(
-            (piece for piece in facts.pieces if piece.key in fixed), key=lambda piece: piece.declared
-        )
-        pieces |= {
-            piece.key: facts.pieces_at(max(piece.declared, now)).get(piece.key, piece) for piece in later
-        }
-    attendance.learn_pieces(lineup, pieces, now)
+    lineup, before = day.lineup, list(day.lineup.shifts)
+    lineup.clock, lineup.open_duties = now, situation.facts.open_duties
     usual = lineup.opens + day.expected.spread(2)[1]
     attendance.take_attendance(lineup, _present(day, situation, now), day.posted, usual, now)
+    learn_pieces(lineup, rewinding.pieces_known(lineup, situation.facts, now), now)
     day.warnings = pinning.follow_pins(lineup, situation.pins, now)
-    attendance.restore_posted(lineup, day.posted, now)
-    attendance.seat_open_duties(lineup, now)
+    restore_posted(lineup, day.posted, now)
+    seat_open_duties(lineup, day.posted, now)
+    _note_what_fell_open(lineup, before, now)
     _cover(day, now)
     call_in(lineup, now)
 
 
 def rewound(day: LineupDay) -> LineupDay:
     """Back at its posting, but for what people have acted on. Its calls are then to be played again."""
-    lineup = day.lineup
-    shifts = [shift.holding(part for part in shift.parts if part.state != OPEN) for shift in lineup.shifts]
-    shifts = [
-        shift if shift.parts else shift._replace(kept_until=0)
-        for shift in shifts
-        if shift.parts or not shift.call_in
+    lineup = rewinding.as_posted(day.lineup, day.posted, day.posted_at)
+    told = {part.piece.key for shift in lineup.shifts for part in shift.parts if part.state == HANDED_OUT}
+    lineup.passed_over = [
+        each
+        for number, each in enumerate(lineup.passed_over)
+        if number < day.passed_over_at_posting or each.piece.key in told
     ]
-    kept = {part.piece.key for shift in shifts for part in shift.parts}
-    passed_over = [each for each in lineup.passed_over if each.at == day.posted_at or each.piece.key in kept]
-    return replace(day, lineup=replace(lineup, clock=day.posted_at, shifts=shifts, passed_over=passed_over))
+    return replace(day, lineup=lineup)
+
+
+def _posted(shift: Shift) -> Shift:
+    return shift.holding(part._replace(state=POSTED) if part.state == OPEN else part for part in shift.parts)
 
 
 def _present(day: LineupDay, situation: Situation, now: int) -> dict[str, Limits]:
-    reporting = {shift.reserve: shift.report for shift in (*day.posted, *day.lineup.shifts)}
-    board = attendance.present(situation.board, situation.facts.absences_at(now), reporting)
+    reporting = {shift.reserve: shift.report for shift in day.lineup.shifts}
+    absences = rewinding.absences_known(day.lineup, situation.facts, now)
+    board = attendance.present(situation.board, absences, reporting)
     day.absent = tuple(reserve for reserve in situation.board if reserve not in board)
     return board
+
+
+def _note_what_fell_open(lineup: Lineup, before: Sequence[Shift], now: int) -> None:
+    held = {shift.reserve: shift.parts for shift in lineup.shifts}
+    for shift in before:
+        if shift.parts != (kept := held.get(shift.reserve, ())):
+            for part in shift.parts:
+                lineup.reopen(less(part, (p for p in kept if p.piece.key == part.piece.key)), now)
 
 
 def _cover(day: LineupDay, now: int) -> None:

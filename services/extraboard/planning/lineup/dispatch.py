@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from extraboard.domain.calendar import DAY
@@ -66,8 +66,21 @@ class Dispatch:
 
     def rewind(self, date: dt.date) -> None:
         """For when something is learned that was declared before the lineup's last decision."""
-        self.days[date] = steps.rewound(self.days[date])
-        self.update(date, self.days[date].posted_at)
+        day, following = self.days[date], self.days.get(date + DAY)
+        self._start_again(day)
+        if following is None:
+            return
+        # The calls before the next posting knew nothing of it. They are taken so again, unless it suffers.
+        earlier = {other: hours for other, hours in self.hours.items() if other <= date}
+        blind = replace(self, hours=earlier, days={})
+        blind._start_again(day)
+        blind.advance(following.posted_at)
+        limits = rest_and_week(self.hours, date, list(earlier[date]), day.lineup.contract)
+        if all(
+            worked.release <= limits[reserve][1] and worked.work <= max(limits[reserve][2], 0)
+            for reserve, worked in earlier[date].items()
+        ):
+            self.days[date], self.hours[date] = blind.days[date], earlier[date]
 
     def play(
         self, dates: Sequence[dt.date], posted: Callable[[LineupDay], None], until: int = NEVER - 1
@@ -85,6 +98,12 @@ class Dispatch:
         while self.days:
             yield self.days.pop(min(self.days))
 
+    def _start_again(self, day: LineupDay) -> None:
+        date = day.lineup.date
+        self.days[date] = steps.rewound(day)
+        self.hours[date] = hours_of(self.days[date].lineup)
+        self.update(date, day.posted_at)
+
     def _facts(self, date: dt.date) -> Facts:
         return self.facts.get(date, Facts())
 
@@ -94,12 +113,16 @@ class Dispatch:
             self._shares[date] = shares(self.hours, date, rostered, contract)
         works_next = set(self.boards[tomorrow].rostered if tomorrow in self.boards else rostered)
         windows, needed = self._windows(date), self._needed_by(tomorrow, contract, now)
-        board = {}
+        calendar, board = self.settings.calendar, {}
+        opens, last_report = times.bounds(calendar, date)[0], times.bounds(calendar, tomorrow)[1] - 1
         for reserve, (rested, rests, week) in rest_and_week(self.hours, date, rostered, contract).items():
-            share, again = self._shares[date][reserve], reserve in works_next
-            if again and reserve in needed and tomorrow not in self.hours:
-                rests = min(rests, needed[reserve] - contract.min_rest)
+            share, again = self._shares[date].get(reserve, Limits()), reserve in works_next
             window = windows.get(reserve, share.hold_down)
+            if again and tomorrow not in self.hours:
+                # It only keeps the day from growing. What cannot be helped is tomorrow's to refuse.
+                worked = self.hours.get(date, {}).get(reserve)
+                least = worked.release if worked else max(opens, rested, window[0]) + contract.guarantee
+                rests = min(rests, max(needed.get(reserve, last_report) - contract.min_rest, least))
             board[reserve] = Limits(rested, rests, week, window, (), again, share.overtime, share.early)
         return Situation(self._facts(date), board, self._pins(date))
 

@@ -1,6 +1,6 @@
 """All that has been declared for one day, with when, so that it can be read as it stood at any moment."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Self, TypeVar
 
 from extraboard.domain.listing import ListedAbsence, ListedPiece, Listing
@@ -47,23 +47,30 @@ class Facts(NamedTuple):
 
     def revised(self, latest: Self, withdrawn: int | None) -> "Facts":
         """`latest` is all that stands. What has gone was withdrawn then or, with None, never was."""
-        successors = {piece.key: piece for piece in latest.pieces}
-        pieces = []
-        for old in self.pieces:
-            new = successors.get(old.key)
-            if new is None:
-                pieces += _ended(old, withdrawn)
-            elif old.declared < new.declared and old[:2] != new[:2]:
-                pieces += _ended(old, new.declared)
-        standing = {away[:3] for away in latest.absences}
-        absences = [
-            ended for old in self.absences if old[:3] not in standing for ended in _ended(old, withdrawn)
-        ]
+        pieces = _history(self.pieces, latest.pieces, withdrawn, lambda piece: piece.key)
+        # A run is named after its first piece, so it gets another name when that one goes.
+        runs = {piece.key: piece.run for piece in latest.pieces}
+        names = {old.run: runs[old.key] for old in self.pieces if old.key in runs}
+        pieces = [piece._replace(run=names.get(piece.run, piece.run)) for piece in pieces]
+        absences = _history(self.absences, latest.absences, withdrawn, lambda away: away[:3])
         return Facts((*pieces, *latest.pieces), (*absences, *latest.absences), latest.open_duties)
 
 
-def _ended(fact: Fact, at: int | None) -> list[Fact]:
-    return [] if at is None or at <= fact.declared else [fact._replace(until=min(at, fact.until))]
+def _history(
+    before: Sequence[Fact], latest: Sequence[Fact], withdrawn: int | None, key: Callable[[Fact], object]
+) -> list[Fact]:
+    """Those of `before` that once stood, each with its end."""
+    successors = {key(fact): fact for fact in latest}
+    standing = {key(fact) for fact in before if fact.until == NEVER}
+    history = []
+    for old in before:
+        if (new := successors.get(key(old))) is None:
+            end = withdrawn if key(old) in standing else old.until
+        else:  # the same times with another `declared` are a correction of that alone
+            end = new.declared if old[:2] != new[:2] or old.until <= new.declared else None
+        if end is not None and end > old.declared:
+            history.append(old._replace(until=min(end, old.until)))
+    return history
 
 
 def _said(facts: Sequence[Fact], now: int) -> set[Fact]:

@@ -39,17 +39,18 @@ def room_in(shift: Shift, contract: Contract, now: int) -> Room:
     if last > start:
         intervals.append((start, last, before, None))
     for away in limits.away:
-        intervals = [half for interval in intervals for half in _around(interval, away)]
+        intervals = [half for interval in intervals for half in _around(interval, away, contract.transfer)]
     return Room(intervals, minutes)
 
 
-def _around(interval: Interval, away: Span) -> list[Interval]:
+def _around(interval: Interval, away: Span, transfer: int) -> list[Interval]:
     start, end, before, after = interval
     if away[0] >= end or away[1] <= start:
         return [interval]
-    return [
-        half for half in ((start, away[0], before, after), (away[1], end, before, after)) if half[0] < half[1]
-    ]
+    # The absence may be long enough to get from one run to the other.
+    first = (start, away[0], before, after if end - away[0] < transfer else None)
+    second = (away[1], end, before if away[1] - start < transfer else None, after)
+    return [half for half in (first, second) if half[0] < half[1]]
 
 
 def free_for(room: Room, gap: Part, transfer: int) -> list[Span]:

@@ -2,7 +2,7 @@
 
 from extraboard.domain.lineup import HANDED_OUT, OPEN
 from extraboard.planning.lineup.contract import Contract
-from extraboard.planning.lineup.model import Lineup, Shift
+from extraboard.planning.lineup.model import Lineup, Part, Shift
 
 
 def handed_out(shift: Shift, contract: Contract, now: int) -> Shift:
@@ -18,11 +18,17 @@ def handed_out(shift: Shift, contract: Contract, now: int) -> Shift:
     )
 
 
+def still_open(shift: Shift, contract: Contract, now: int) -> list[Part]:
+    """The parts that may yet go to someone else."""
+    return [part for part in handed_out(shift, contract, now).parts if part.state == OPEN]
+
+
 def witness(lineup: Lineup, now: int, at_once: bool) -> None:
     """People are working from this lineup now, so what is under way stays, whatever is learned later.
 
     Work that was over before anyone could see it stays open: it is only what would have been done.
     """
+    lineup.witnessed = lineup.real_time(now)
     for place, shift in enumerate(lineup.shifts):
         states = (part.state for part in handed_out(shift, lineup.contract, now).parts)
         lineup.shifts[place] = shift.holding(

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -54,6 +54,8 @@ class Part(NamedTuple):
     piece: OpenPiece
     assigned: int = 0
     state: str = OPEN
+    curtailed: bool = False
+    """Nobody chose its length: once it was under way, its reserve left or its piece was revised."""
 
     @property
     def is_whole(self) -> bool:
@@ -139,6 +141,10 @@ class Lineup:
     lapsed: dict[str, int] = field(default_factory=dict)
     """By piece: the time up to which it is too late to cover, or NEVER if a dispatcher leaves it."""
     passed_over: list[PassedOver] = field(default_factory=list)
+    witnessed: int = 0
+    """The last time at which people were seen to work from it."""
+    reopened: dict[str, list[tuple[int, int, int]]] = field(default_factory=dict)
+    """By piece: each start and end that fell open after the piece was declared, and when."""
 
     def know(self, pieces: Mapping[str, OpenPiece]) -> None:
         runs = defaultdict(list)
@@ -169,10 +175,16 @@ class Lineup:
     def place_of(self, reserve: str) -> int | None:
         return next((place for place, shift in enumerate(self.shifts) if shift.reserve == reserve), None)
 
-    def take_back(self, going: Callable[[Part], bool]) -> None:
-        for place, shift in enumerate(self.shifts):
-            if any(map(going, shift.parts)):
-                self.shifts[place] = shift.holding(part for part in shift.parts if not going(part))
+    def real_time(self, now: int) -> int:
+        """A call that is taken late, or again, cannot change what people have done since."""
+        return max(now, self.witnessed)
+
+    def has_begun(self, part: Part, now: int) -> bool:
+        return part.start < (now if part.state == OPEN else self.real_time(now))
+
+    def reopen(self, parts: Iterable[Part], now: int) -> None:
+        for part in parts:
+            self.reopened.setdefault(part.piece.key, []).append((part.start, part.end, now))
 
 
 def whole(piece: OpenPiece, assigned: int = 0, state: str = OPEN) -> Part:
@@ -187,8 +199,8 @@ def less(gap: Part, taken: Iterable[Part]) -> list[Part]:
     """What is left of a gap when parts of its piece are taken."""
     left, start = [], gap.start
     for part in sorted(taken):
-        if part.start > start:
-            left.append(Part(start, part.start, gap.piece))
+        if (end := min(part.start, gap.end)) > start:
+            left.append(Part(start, end, gap.piece))
         start = max(start, part.end)
     return [*left, Part(start, gap.end, gap.piece)] if start < gap.end else left
 

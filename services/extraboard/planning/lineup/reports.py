@@ -32,7 +32,9 @@ def reporting_near(lineup: Lineup, shift: Shift, not_before: int = 0) -> Shift |
     """At the lawful time that is nearest to the shift's own."""
     own = [shift.report] * (shift.report >= not_before)
     times = sorted(report_times(lineup, shift, not_before), key=lambda at: abs(at - shift.report))
-    return first_lawful(lineup, shift, own + times)
+    # Between two other days, the only lawful times may be off the quarter hour.
+    soonest = max(lineup.opens, shift.limits.rested, shift.limits.hold_down[0], not_before)
+    return first_lawful(lineup, shift, [*own, *times, soonest])
 
 
 def on_report(lineup: Lineup, shift: Shift, not_before: int = 0) -> Shift:

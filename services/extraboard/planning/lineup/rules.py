@@ -55,14 +55,11 @@ def _part(lineup: Lineup, shift: Shift) -> bool:
 
 
 def _relief(lineup: Lineup, shift: Shift) -> bool:
-    for part in shift.parts:
-        if (reliefs := part.piece.reliefs) is not None:
-            starts = part.start == part.piece.start or part.start in reliefs
-            if not (
-                starts and (part.end == part.piece.end or part.end in reliefs or _cut_short(shift, part))
-            ):
-                return False
-    return True
+    return all(
+        {part.start, part.end} <= {*part.piece[:2], *part.piece.reliefs} or _cut_short(shift, part)
+        for part in shift.parts
+        if part.piece.reliefs is not None
+    )
 
 
 def _notice(lineup: Lineup, shift: Shift) -> bool:
@@ -122,8 +119,7 @@ def is_run_alone(lineup: Lineup, shift: Shift) -> bool:
 
 
 def _cut_short(shift: Shift, part: Part) -> bool:
-    """Nobody chose the end of a part that its reserve had to leave."""
-    return part.end == shift.signed_off or any(part.end == start for start, _ in shift.limits.away)
+    return part.curtailed or part.end == shift.signed_off
 
 
 def broken_by(lineup: Lineup, shift: Shift) -> Iterator[str]:
