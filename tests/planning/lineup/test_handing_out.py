@@ -35,3 +35,8 @@ def test_late_news_cannot_cover_minutes_that_were_seen_to_go_uncovered():
     dispatch.rewind(TUESDAY)
     dispatch.advance(minute(10))
     assert work_of(sheet(dispatch, dispatch.days[TUESDAY])) == {"R1": [("A", 6, 8), ("late", 10, 14)]}
+
+
+def test_a_report_must_be_remembered_and_a_quiet_minute_need_not():
+    lineup = at_work().days[TUESDAY].lineup
+    assert [witness(lineup, minute(now), at_once=False) for now in (5, 6.1, 6.2)] == [False, True, False]

@@ -23,11 +23,13 @@ def still_open(shift: Shift, contract: Contract, now: int) -> list[Part]:
     return [part for part in handed_out(shift, contract, now).parts if part.state == OPEN]
 
 
-def witness(lineup: Lineup, now: int, at_once: bool) -> None:
+def witness(lineup: Lineup, now: int, at_once: bool) -> bool:
     """People are working from this lineup now, so what is under way stays, whatever is learned later.
 
     Work that was over before anyone could see it stays open: it is only what would have been done.
+    Returns whether anything has happened that must be remembered.
     """
+    since, before = lineup.witnessed, (list(lineup.shifts), dict(lineup.lapsed))
     lineup.witnessed = lineup.real_time(now)
     for place, shift in enumerate(lineup.shifts):
         states = (part.state for part in handed_out(shift, lineup.contract, now).parts)
@@ -40,3 +42,5 @@ def witness(lineup: Lineup, now: int, at_once: bool) -> None:
     for gap in lineup.gaps():
         if gap.start < now < gap.end:
             lineup.lapsed[gap.piece.key] = max(now, lineup.lapsed.get(gap.piece.key, 0))
+    starts = (at for shift in lineup.shifts for at in (shift.report, *(part.start for part in shift.parts)))
+    return (lineup.shifts, lineup.lapsed) != before or any(since <= at <= now for at in starts)

@@ -151,8 +151,6 @@ def tick(store: Store) -> Iterator[Data]:
     today = state.settings.calendar.day_of(store.now)
     for kept in DAYS.between(store, today - DAY, today + DAY):
         lineup = kept.day.lineup
-        before = lineup.shifts[:], dict(lineup.lapsed)
-        witness(lineup, now, at_once=kept.day.method == "rotation")
-        if (lineup.shifts, lineup.lapsed) != before:
+        if witness(lineup, now, at_once=kept.day.method == "rotation"):
             DAYS.put(store, kept, lineup.date)
     save(store, witnessed=now)
