@@ -1,7 +1,15 @@
 """The record on the command line. No service runs, so each command also has to see what still waits."""
 
+import datetime as dt
+
 import pytest
 
+from extraboard.feeds.following.follower import Follower
+from extraboard.feeds.following.state import TABLE_OWNER
+from extraboard.runtime.deployment import Deployment
+from extraboard.runtime.sending import live_store
+from extraboard.services.absence_ingest.service import SERVICE
+from extraboard.services.absence_ingest.tables import REGISTER
 from tests.support.commands import extraboard
 from tests.support.office import MONDAY, TUESDAY, sheet
 
@@ -54,6 +62,18 @@ def test_a_folder_s_file_is_its_whole_record(north):
     (north / "division.toml").write_text(SETTINGS + 'absences.only = { garage = ["N"] }\n')
     assert ask("import", "north")["absences"] == {"new": 0, "changed": 0, "unchanged": 1, "withdrawn": 1}
     assert (hours(), hours(TUESDAY)) == (8, 8)
+    replaced = [each["name"] for each in ask("deliveries")["deliveries"] if "replaced" in each["status"]]
+    assert replaced == ["absences.csv"]
+
+
+def test_a_followed_folder_s_roster_is_a_repeat_to_an_import(north):
+    (north / "reserves.csv").write_text("id,name\nR1,Ana\n")
+    with live_store(Deployment.read(), TABLE_OWNER, SERVICE) as engine:
+        Follower(engine, REGISTER, north).step(dt.datetime.now(dt.UTC))
+    (north.parent / "roster.csv").write_text("id,seniority\nR9,1\n")
+    (uploaded,) = ask("import", "roster.csv")["deliveries"]
+    ask("import", "north")
+    assert ask("deliveries")["roster"] == uploaded
 
 
 def test_importing_a_folder_again_reverses_nothing_that_a_person_did(north):

@@ -24,7 +24,7 @@ from extraboard.feeds.division import SETTINGS_FILE, Division, load_division
 from extraboard.feeds.kinds import kind_of
 from extraboard.feeds.pins import no_pins
 from extraboard.feeds.portable import pack_mapping
-from extraboard.feeds.records.packing import describe, fingerprint_of, pack
+from extraboard.feeds.records.packing import describe, fingerprint_of, pack, roster_fingerprint
 from extraboard.feeds.records.repeats import earlier_or_new
 from extraboard.feeds.report import Report
 from extraboard.feeds.tables.header import Layout
@@ -187,7 +187,7 @@ def _events(contents: Contents, of: str, stamp: str, /, **fields: Any) -> list[E
     if of == "reserves":
         today = contents.division.settings.calendar.day_of(now)
         roster = RosterUpdated(division=division, effective_from=today, reserves=contents.reserves or ())
-        fingerprint = digest(roster.model_dump_json(include={"reserves"}, exclude_defaults=True))
+        fingerprint = roster_fingerprint(roster)
         found = {"fingerprint": fingerprint, "rejected": contents.reports[of].records.rejected}
         id_ = delivery_id(fields["source"], fingerprint, stamp)
         delivery = Delivery(id=id_, time=now, holds="roster", **found, **fields)

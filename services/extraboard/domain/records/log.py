@@ -60,7 +60,9 @@ class DeliveryLog:
             self._successors[earlier.id] = [
                 each
                 for each in self._replacing
-                if each.order > earlier.order and names.intersection(each.replaces)
+                if each.order > earlier.order
+                and each.holds == earlier.holds
+                and names.intersection(each.replaces)
             ]
         return self._successors[earlier.id]
 

@@ -10,6 +10,7 @@ from extraboard.feeds.contents import Contents
 from extraboard.feeds.following.visit import Visit
 from extraboard.feeds.pins import no_pins
 from extraboard.feeds.portable import pack_mapping
+from extraboard.feeds.records.packing import roster_fingerprint
 
 log = logging.getLogger(__name__)
 SETTINGS_EVENT = "settings event"
@@ -60,7 +61,8 @@ def _on_record(visit: Visit, contents: Contents, roster: RosterUpdated) -> Roste
         contents.reports["reserves"].records.rejected,
     )
     visit.state.delivered_at = label["time"]
-    return roster.model_copy(update={"delivery": Delivery(**label, holds="roster", rejected=rejected)})
+    delivery = Delivery(**label, holds="roster", rejected=rejected, fingerprint=roster_fingerprint(roster))
+    return roster.model_copy(update={"delivery": delivery})
 
 
 def _first_mark(data: Data) -> str:

@@ -12,6 +12,7 @@ from extraboard.domain.records.delivery import MOST_SPARED, Delivery
 from extraboard.domain.stretches import Stretches, holds, merge
 from extraboard.domain.workload import day_at
 from extraboard.events.absences import AbsenceReported, AbsenceRetracted
+from extraboard.events.divisions import RosterUpdated
 from extraboard.events.envelope import digest
 from extraboard.events.notices import Notice
 from extraboard.events.parts import split
@@ -47,6 +48,10 @@ def fingerprint_of(reported: Sequence[AbsenceReported], retracted: Sequence[Abse
     """The same whenever the same rows are read."""
     rows = to_json(reported, exclude={"__all__": {"listed_ahead"}}).decode()
     return digest(f"{rows}{[each.id for each in retracted]}")
+
+
+def roster_fingerprint(roster: RosterUpdated) -> str:
+    return digest(roster.model_dump_json(include={"reserves"}, exclude_defaults=True))
 
 
 def is_largely_rejected(rows: int, rejected: int) -> bool:
