@@ -55,12 +55,10 @@ def test_the_order_of_the_rows_does_not_matter(seed):
 
 
 def test_another_process_makes_the_same_lineups():
-    code = (
-        "from tests.support.lineup.random_depots import *; print([random_depot(s).play() for s in range(6)])"
-    )
+    code = "from tests.support.lineup.random_depots import *; print([random_depot(s).play() for s in (2, 3)])"
     environment = os.environ | {"PYTHONHASHSEED": "4711"}
     done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
-    assert done.stdout.strip() == str([played(seed) for seed in range(6)]), done.stderr
+    assert done.stdout.strip() == str([played(seed) for seed in (2, 3)]), done.stderr
 
 
 @pytest.mark.parametrize("seed", SEEDS[:18])

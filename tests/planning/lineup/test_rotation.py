@@ -46,3 +46,9 @@ def test_someone_at_other_work_is_not_passed_over_but_someone_briefly_absent_is(
     sheet = worked(small(3, *rows, away("R2", 11, 12), method="rotation"))
     assert work_of(sheet)["R3"] == [("C", 7, 8), ("late", 10, 14)]
     assert passed_over(sheet) == [("late", "away", ("R2",))]
+
+
+def test_someone_whose_day_is_over_before_the_work_starts_is_not_passed_over():
+    rows = piece("A", 5, 13), piece("B", 12, 13), piece("late", 14, 20, declared=9)
+    sheet = worked(small(2, *rows, method="rotation"))
+    assert (holder(sheet, "late"), passed_over(sheet)) == ("R2", [])

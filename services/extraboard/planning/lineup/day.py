@@ -126,6 +126,8 @@ def _present(day: LineupDay, situation: Situation, now: int) -> dict[str, Limits
 
 
 def _note_what_fell_open(lineup: Lineup, before: Sequence[Shift], now: int) -> None:
+    if before == lineup.shifts:
+        return
     held = {shift.reserve: shift.parts for shift in lineup.shifts}
     for shift in before:
         if shift.parts != (kept := held.get(shift.reserve, ())):

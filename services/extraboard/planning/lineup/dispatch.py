@@ -38,7 +38,8 @@ class Dispatch:
     hold_downs: Sequence[HoldDown] = ()
     hours: dict[dt.date, dict[str, Worked]] = field(default_factory=dict)
     days: dict[dt.date, LineupDay] = field(default_factory=dict)
-    _shares: dict[dt.date, dict[str, Limits]] = field(default_factory=dict)
+    _shares: dict[dt.date, dict[str, tuple[float, float]]] = field(default_factory=dict)
+    _limits: dict[dt.date, tuple[object, dict[str, Limits]]] = field(default_factory=dict)
 
     def post(self, date: dt.date, now: int) -> LineupDay:
         board = self.boards[date]
@@ -92,6 +93,7 @@ class Dispatch:
             for over in [
                 past for past in self.days if not self._facts(past).calls(now, until) and past < date - DAY
             ]:
+                self._limits.pop(over, None)
                 yield self.days.pop(over)
             posted(self.post(date, now))
         self.advance(until)
@@ -108,23 +110,39 @@ class Dispatch:
         return self.facts.get(date, Facts())
 
     def _situation(self, date: dt.date, contract: Contract, now: int) -> Situation:
-        rostered, tomorrow = self.boards[date].rostered, date + DAY
+        board, tomorrow = dict(self._left_by_other_days(date, contract)), date + DAY
+        for reserve, window in self._windows(date).items():
+            if reserve in board:
+                board[reserve] = board[reserve]._replace(hold_down=window)
+        opens, today = times.bounds(self.settings.calendar, date)[0], self.hours.get(date, {})
+        for reserve, report in self._needed_by(tomorrow, contract, now).items():
+            if (limits := board.get(reserve)) and limits.works_next_day:
+                # It only keeps the day from growing. What cannot be helped is tomorrow's to refuse.
+                shortest = max(opens, limits.rested, limits.hold_down[0]) + contract.guarantee
+                release = max(
+                    report - contract.min_rest, today[reserve].release if reserve in today else shortest
+                )
+                board[reserve] = limits._replace(rests=min(limits.rests, release))
+        return Situation(self._facts(date), board, self._pins(date))
+
+    def _left_by_other_days(self, date: dt.date, contract: Contract) -> dict[str, Limits]:
+        """Worked out again only when those days have changed, which most calls leave alone."""
+        rostered, following = (
+            self.boards[date].rostered,
+            self.boards.get(date + DAY, self.boards[date]).rostered,
+        )
+        basis = (contract, rostered, following, [self.hours.get(date + k * DAY) for k in range(-6, 7) if k])
         if date not in self._shares:
             self._shares[date] = shares(self.hours, date, rostered, contract)
-        works_next = set(self.boards[tomorrow].rostered if tomorrow in self.boards else rostered)
-        windows, needed = self._windows(date), self._needed_by(tomorrow, contract, now)
-        calendar, board = self.settings.calendar, {}
-        opens, last_report = times.bounds(calendar, date)[0], times.bounds(calendar, tomorrow)[1] - 1
-        for reserve, (rested, rests, week) in rest_and_week(self.hours, date, rostered, contract).items():
-            share, again = self._shares[date].get(reserve, Limits()), reserve in works_next
-            window = windows.get(reserve, share.hold_down)
-            if again and tomorrow not in self.hours:
-                # It only keeps the day from growing. What cannot be helped is tomorrow's to refuse.
-                worked = self.hours.get(date, {}).get(reserve)
-                least = worked.release if worked else max(opens, rested, window[0]) + contract.guarantee
-                rests = min(rests, max(needed.get(reserve, last_report) - contract.min_rest, least))
-            board[reserve] = Limits(rested, rests, week, window, (), again, share.overtime, share.early)
-        return Situation(self._facts(date), board, self._pins(date))
+        if date not in self._limits or self._limits[date][0] != basis:
+            works_next, share, board = set(following), self._shares[date], {}
+            for reserve, left in rest_and_week(self.hours, date, rostered, contract).items():
+                overtime, early = share.get(reserve, (0, 0))
+                board[reserve] = Limits(
+                    *left, works_next_day=reserve in works_next, overtime=overtime, early=early
+                )
+            self._limits[date] = basis, board
+        return self._limits[date][1]
 
     def _pins(self, date: dt.date) -> list[WorkPin]:
         return [pin for pin in self.pins if pin.holds_on(date)]
@@ -138,11 +156,14 @@ class Dispatch:
         }
 
     def _needed_by(self, date: dt.date, contract: Contract, now: int) -> dict[str, int]:
-        """The latest that pins and hold-downs let someone report on a day that is not posted yet."""
-        needed = {
-            reserve: max(first, last - contract.guarantee)
-            for reserve, (first, last) in self._windows(date).items()
-        }
+        """The latest that someone can report on a day that is not posted yet, where that may matter."""
+        if date in self.hours:
+            return {}
+        (opens, closes), needed = times.bounds(self.settings.calendar, date), {}
+        if opens + contract.max_span + contract.min_rest >= closes:
+            needed = dict.fromkeys(self.boards[date - DAY].rostered, closes - 1)
+        for reserve, (first, last) in self._windows(date).items():
+            needed[reserve] = min(max(first, last - contract.guarantee), closes - 1)
         if pins := self._pins(date):
             for pin, pieces in pinned_pieces(self._facts(date).pieces_at(now).values(), pins).items():
                 needed[pin.reserve] = min(pieces[0].start, needed.get(pin.reserve, NEVER))

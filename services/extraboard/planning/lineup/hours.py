@@ -7,7 +7,7 @@ from typing import NamedTuple
 from extraboard.domain.calendar import DAY
 from extraboard.planning.lineup.contract import Contract
 from extraboard.planning.lineup.matching import EARLY_MINUTES
-from extraboard.planning.lineup.model import NEVER, Limits, Lineup
+from extraboard.planning.lineup.model import NEVER, Lineup
 
 SHARED_OVER = 28 * DAY
 """How far back overtime and early reports are counted, to share them out."""
@@ -34,8 +34,10 @@ def hours_of(lineup: Lineup) -> dict[str, Worked]:
     }
 
 
-def shares(hours: Hours, day: dt.date, board: Sequence[str], contract: Contract) -> dict[str, Limits]:
-    """Who has had more than their share. The day before is left out, as it is not over."""
+def shares(
+    hours: Hours, day: dt.date, board: Sequence[str], contract: Contract
+) -> dict[str, tuple[float, float]]:
+    """Each one's `overtime` and `early` for `Limits`. The day before is left out, as it is not over."""
     overtime, early = dict.fromkeys(board, 0), dict.fromkeys(board, 0)
     for back in range(2, SHARED_OVER.days + 1):
         for reserve, worked in hours.get(day - back * DAY, {}).items():
@@ -43,7 +45,7 @@ def shares(hours: Hours, day: dt.date, board: Sequence[str], contract: Contract)
                 overtime[reserve] += max(worked.work - contract.guarantee, 0)
                 early[reserve] += worked.early
     much, often = _standing(overtime), _standing(early)
-    return {reserve: Limits(overtime=much[reserve], early=often[reserve]) for reserve in board}
+    return {reserve: (much[reserve], often[reserve]) for reserve in board}
 
 
 def _standing(totals: Mapping[str, int]) -> dict[str, float]:

@@ -99,7 +99,11 @@ class Shift(NamedTuple):
     def release(self, contract: Contract) -> int:
         if self.signed_off is not None:
             return self.signed_off
-        return max(self.report + contract.guarantee, self.kept_until, *(part.end for part in self.parts))
+        release = max(self.report + contract.guarantee, self.kept_until)
+        for part in self.parts:  # asked of every shift at every call, and a generator takes twice as long
+            if part.end > release:
+                release = part.end
+        return release
 
     def work(self, contract: Contract) -> int:
         return self.open_duty * contract.open_duty + sum(part.end - part.start for part in self.parts)

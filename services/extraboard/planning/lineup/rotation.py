@@ -65,15 +65,25 @@ def cover_in_turn(lineup: Lineup, now: int) -> None:
 
 def _offer(lineup: Lineup, places: Sequence[int], gaps: Sequence[Part], now: int) -> bool:
     passed: list[PassedOver] = []
+    parts = given(gaps, now)
     for place in places:
-        shift = lineup.shifts[place].taking(given(gaps, now))
+        if not _is_on_report(lineup.shifts[place], gaps):
+            continue
+        shift = lineup.shifts[place].taking(parts)
         if (rule := next(rules.broken_by(lineup, shift), None)) is None:
             lineup.shifts[place] = shift
             lineup.passed_over += passed
             return True
-        if rule != "overlap":  # someone at other work is not on report
+        if gaps[0].start < lineup.shifts[place].release(lineup.contract):  # else they have no claim
             passed.append(PassedOver(shift.reserve, gaps[0].piece, now, rule))
     return False
+
+
+def _is_on_report(shift: Shift, gaps: Sequence[Part]) -> bool:
+    """Nobody is passed over who is at other work then, or not in yet."""
+    if shift.open_duty or shift.report > gaps[0].start:
+        return False
+    return not any(part.start < gap.end and gap.start < part.end for part in shift.parts for gap in gaps)
 
 
 def _cover_in_parts(lineup: Lineup, places: Sequence[int], gap: Part, now: int) -> None:
@@ -81,6 +91,7 @@ def _cover_in_parts(lineup: Lineup, places: Sequence[int], gap: Part, now: int) 
     parts = [
         Part(start, end, gap.piece)
         for place in places
+        if gap.start - contract.max_span < lineup.shifts[place].report < gap.end
         for start, end in fitting.longest_parts(
             fitting.room_in(lineup.shifts[place], contract, now), gap, contract
         )
