@@ -66,9 +66,8 @@ class Contents:
         table = division.open(layout, source)
         match layout:
             case layouts.ABSENCES:
-                is_own = Path(source.name).resolve() in [
-                    path.resolve() for path in division.candidates(layout)
-                ]
+                own = [path.resolve() for path in division.candidates(layout)] if source.path else []
+                is_own = source.path is not None and source.path.resolve() in own
                 self.absences = self.reader().read(table, self.now, progress, is_own=is_own)
             case layouts.RESERVES:
                 self.reserves = read_reserves(table, division.settings)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from extraboard.feeds.absences.absence import Absence
-from extraboard.feeds.absences.shifts import Stint
+from extraboard.feeds.absences.due_work import Stint
 
 
 def trimmed(work: list[Stint], seconds: float, after: float = 0) -> Iterator[Stint]:

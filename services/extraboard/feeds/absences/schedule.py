@@ -10,7 +10,7 @@ from extraboard.domain.workload import day_at, split_by_day
 from extraboard.events.absences import MOST_RELIEFS
 from extraboard.feeds.absences import hours
 from extraboard.feeds.absences.absence import Absence, Days
-from extraboard.feeds.absences.shifts import Shifts, Stint
+from extraboard.feeds.absences.due_work import DueWork, Stint
 from extraboard.feeds.division import Division
 from extraboard.feeds.times.clocks import DAY_SECONDS
 from extraboard.feeds.times.reader import timestamp
@@ -25,8 +25,8 @@ WorkByDay = dict[dt.date, list[Stint] | None]
 class WorkSchedule:
     def __init__(self, division: Division, board: Mapping[str, Reserve]) -> None:
         """Whoever is in `board` counts as a reserve on their days there, whatever their rows say."""
-        self._calendar, self._shifts, self._board = division.settings.calendar, Shifts(division), board
-        self._tods = self._shifts.tods
+        self._calendar, self._work, self._board = division.settings.calendar, DueWork(division), board
+        self._tods = self._work.tods
         self.has_runs = self._tods is not None
         self.warnings = list(self._tods.doubts())[:10] if self._tods else []
 
@@ -46,7 +46,7 @@ class WorkSchedule:
         """The pieces of the runs that nobody holds. Like vacations, they were known at the cutoff."""
         for day in self._tods.days if self._tods else ():
             runs: dict[str | None, list[Stint]] = {}
-            for stint in self._shifts.vacant(day):
+            for stint in self._work.vacant(day):
                 runs.setdefault(stint.vacancy, []).append(stint)
             for name, work in runs.items():
                 yield from self._pieces(Absence(str(name), 0, 0, planned=True), {day: work})
@@ -105,7 +105,7 @@ class WorkSchedule:
     def _due_on(self, absence: Absence, day: dt.date, *, is_sure: bool) -> list[Stint] | None:
         if self._is_reserve(absence, day):
             return [Stint(self._calendar.start_of(day).timestamp(), self._calendar.end_of(day).timestamp())]
-        return self._shifts.due(absence.employee, absence.run or "", day, is_sure=is_sure)
+        return self._work.of(absence.employee, absence.run or "", day, is_sure=is_sure)
 
     def _missed(self, absence: Absence, days: Days, now: float) -> WorkByDay:
         work = self._due(absence, days, now)
@@ -129,7 +129,7 @@ class WorkSchedule:
                 if is_long
                 else None
             )
-        if not self._shifts.knows_any:
+        if not self._work.knows_any:
             return None
         first, last = (dt.datetime.fromtimestamp(at, zone).date() for at in (start, end - 61))
         if start == timestamp(zone, first, 0) and end >= timestamp(zone, last, ALL_DAY):
@@ -147,7 +147,7 @@ class WorkSchedule:
         """With what the schedule knows of the run in which its times lie."""
         day = day_at(self._calendar, absence.start)
         days = [day - DAY, day, day + DAY]
-        stints = self._shifts.under((absence.start, absence.end), absence.employee, absence.run or "", days)
+        stints = self._work.under((absence.start, absence.end), absence.employee, absence.run or "", days)
         if not stints:
             return absence
         reliefs = tuple(edge for stint in stints for edge in stint.reliefs or ())

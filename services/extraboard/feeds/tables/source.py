@@ -27,6 +27,8 @@ class Source:
 
     name: str
     open: Callable[[], BinaryIO]
+    path: Path | None = None
+    """None for an upload or a pipe."""
 
     @classmethod
     def of_bytes(cls, name: str, content: bytes) -> "Source":
@@ -42,7 +44,7 @@ class Source:
         if not path.is_file():  # a pipe, which can be read only once
             return cls.of_bytes(str(path), read_whole(path, MOST_SNAPSHOT_BYTES))
         check_size(str(path), path.stat().st_size, MOST_BYTES)
-        return cls(str(path), lambda: path.open("rb"))
+        return cls(str(path), lambda: path.open("rb"), path)
 
     def head(self, size: int) -> bytes:
         with self.open() as file:

@@ -1,50 +1,33 @@
-"""Reads the times of one table. What a cell leaves open is settled by the whole file, when first needed."""
+"""Reads the dates, clock times and durations in one table's cells."""
 
 import datetime as dt
 import re
-import unicodedata
-from collections import Counter
-from collections.abc import Callable, Iterator
-from functools import cached_property, lru_cache
-from typing import NamedTuple, TypeVar, get_args
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 from extraboard.domain.calendar import DAY
 from extraboard.domain.errors import InputError
 from extraboard.domain.record import FIRST_YEAR, LAST_YEAR
-from extraboard.feeds.mapping import DateOrder, DurationUnit
-from extraboard.feeds.report import OpenChoice, Refusal, Undecided
-from extraboard.feeds.tables.amounts import amount, decimal_mark_of
+from extraboard.feeds.mapping import DurationUnit
+from extraboard.feeds.report import Refusal
+from extraboard.feeds.tables.amounts import amount
 from extraboard.feeds.tables.cells import is_blank, number, quoted
 from extraboard.feeds.tables.table import Table
 from extraboard.feeds.times import clocks, dates, durations
 from extraboard.feeds.times.clocks import DAY_SECONDS
+from extraboard.feeds.times.conventions import TimeConventions, plain
 
 T = TypeVar("T")
 
-_DATE_COLUMNS = (
-    "date",
-    "end_date",
-    "start",
-    "end",
-    "declared_at",
-    "horizon_start",
-    "finished_at",
-    "first_day",
-    "last_day",
-    "seniority",
-)
 _SERIALS = (18_264, 73_416)  # 1950 to 2100
 EPOCH = dt.date(1970, 1, 1)
 _ZONE = re.compile(
     r" ?(?:(?:utc|gmt)?([+-])(\d\d|\d(?=:|$)):?(\d\d)?|(z|utc|gmt)| ([a-z]{2,4}t))(?:\[.*\])?$"
 )
 _JOINER = re.compile(r"^(?:t|_|,? (?:at |um |à |- )?|,)")
-_BELOW_ONE = re.compile(r"0?[.,]\d+")
-_AFTER_COLON = re.compile(":.*")
 _LONGEST_TIME = 80
-_ORDERS = OpenChoice("date_order", get_args(DateOrder))
-_UNITS = OpenChoice("duration_unit", get_args(DurationUnit))
 
 
 class Moment(NamedTuple):
@@ -82,7 +65,7 @@ def steady_midnight(zone: ZoneInfo, day: dt.date) -> float | None:
 
 class TimeReader:
     def __init__(self, table: Table, zone: ZoneInfo, duration_unit: DurationUnit | None = None) -> None:
-        self._table, self._zone, self._stated_unit = table, zone, duration_unit
+        self._table, self._zone, self._conventions = table, zone, TimeConventions(table, duration_unit)
         self._remembered = lru_cache(maxsize=1 << 14)(self._moment)
         self._lone_date = lru_cache(maxsize=1 << 13)(self._date_and_no_more)
         self._clock = lru_cache(maxsize=1 << 14)(self._clock_and_offset)
@@ -122,7 +105,7 @@ class TimeReader:
     def stated_duration(self, cell: str) -> float | None:
         """Only if it is plainly hours or minutes. Beside a range of dates, a bare number may count days."""
         title = self._table.title("duration")
-        has_unit = self._stated_unit or durations.unit_in_title(title)
+        has_unit = self._conventions.names_its_unit
         try:
             return (self.duration(cell) or None) if has_unit or number(cell) is None else None
         except InputError:
@@ -144,7 +127,7 @@ class TimeReader:
     def _parse(self, cell: str) -> Moment:
         if is_blank(cell):
             return NOTHING
-        text = _plain(cell)
+        text = plain(cell)
         head, space, tail = text.partition(" ")
         if space and (day := self._lone_date(head)):  # the quick way, since a date recurs with many times
             seconds, offset = self._clock(space + tail, day.year)
@@ -153,7 +136,7 @@ class TimeReader:
         value = number(text)
         if value is not None and (moment := self._of_number(text, value)):
             return moment
-        day, rest = dates.split_date(text, lambda: self._order) or (None, text)
+        day, rest = dates.split_date(text, lambda: self._conventions.order) or (None, text)
         if day and not rest:
             return Moment(day)
         seconds, offset = (
@@ -164,7 +147,7 @@ class TimeReader:
         return Moment(day, seconds, offset)
 
     def _date_and_no_more(self, text: str) -> dt.date | None:
-        day, rest = dates.split_date(text, lambda: self._order) or (None, text)
+        day, rest = dates.split_date(text, lambda: self._conventions.order) or (None, text)
         return None if rest else day
 
     def _clock_and_offset(self, text: str, year: int | None) -> tuple[float | None, float | None]:
@@ -175,12 +158,12 @@ class TimeReader:
     def _of_number(self, text: str, value: float) -> Moment | None:
         if text.isdigit() and len(text) in (3, 4, 6):
             seconds = clocks.parse_clock(text)
-            if seconds is None and self._counts_minutes:
+            if seconds is None and self._conventions.counts_minutes:
                 raise self._table.refusal(
                     f"{text} and others look like minutes after midnight; export clock times, such as 06:30"
                 )
         elif value < 4800:
-            seconds = clocks.clock_of_number(text, value, self._number_style)
+            seconds = clocks.clock_of_number(text, value, self._conventions.number_style)
         elif _SERIALS[0] <= value < _SERIALS[1]:
             days, seconds = divmod(clocks.to_the_second(value * DAY_SECONDS), DAY_SECONDS)
             assert self._table.header
@@ -211,96 +194,12 @@ class TimeReader:
         return (text[: found.start()], offset) if abs(offset) <= 14 * 3600 else (text, None)
 
     def _duration(self, cell: str) -> float:
-        text = _plain(cell)
-        if (value := amount(text, lambda: self._decimal_marks)) is not None:
-            return round(value * durations.UNIT_SECONDS[self._unit])
+        text = plain(cell)
+        if (value := amount(text, lambda: self._conventions.decimal_marks)) is not None:
+            return round(value * durations.UNIT_SECONDS[self._conventions.unit])
         if (seconds := durations.parse_duration(text)) is None:
             raise InputError("is not a duration; write it as in 8:52 or 8h52")
         return seconds
-
-    @cached_property
-    def _order(self) -> DateOrder:
-        table = self._table
-        if table.mapping.date_order:
-            return table.mapping.date_order
-        cure = table.setting('date_order = "day-first", "month-first" or "year-first"')
-        try:
-            order, by_custom = dates.infer_order(self._beginnings(), self._example)
-        except InputError as error:
-            raise Undecided(f"{table.report.file}: {error}; {cure}", _ORDERS) from None
-        if by_custom:
-            table.report.choices.append(_ORDERS)
-            table.report.warn(f"dates with dots were read day first; if that is wrong, {cure}")
-        return order
-
-    def _beginnings(self) -> Iterator[tuple[str, int]]:
-        """Each different way in which a cell with a date begins, up to its first colon, and how often."""
-        counts: Counter[str] = Counter()
-        for cells in self._table.columns(*_DATE_COLUMNS):
-            if max(map(len, cells)) >= len("1/1/26"):
-                text = "\n".join(cells)
-                counts.update(_AFTER_COLON.sub(":", text).split("\n") if ":" in text else cells)
-        return ((_plain(text), count) for text, count in counts.items())
-
-    def _example(self, test: Callable[[str], bool]) -> str:
-        cells = ((line, _plain(cell)) for line, cell in self._table.cells(*_DATE_COLUMNS))
-        return next((f"{quoted(cell)} on line {line}" for line, cell in cells if test(cell)), "None")
-
-    @cached_property
-    def _clock_cells(self) -> set[str]:
-        """Those that may be numbers."""
-        found: set[str] = set()
-        for cells in self._table.columns("start", "end"):
-            found.update(cell for cell in set(cells) - found if cell and ":" not in cell)
-        return found
-
-    @cached_property
-    def _number_style(self) -> clocks.NumberStyle:
-        return clocks.number_style(self._clock_cells)
-
-    @cached_property
-    def _counts_minutes(self) -> bool:
-        return clocks.count_minutes(self._clock_cells)
-
-    @cached_property
-    def _decimal_marks(self) -> str:
-        """Where no cell tells, minutes are whole numbers, unless every one of them has decimals."""
-        table = self._table
-        if mark := decimal_mark_of(cell for _, cell in table.cells("duration")):
-            return mark
-        whole = self._unit == "minutes" and any(cell.isdigit() for _, cell in table.cells("duration"))
-        table.report.warn(
-            f"in {table.title('duration')!r}, numbers such as 1,200 or 1.200 "
-            f"were read as {'1200' if whole else '1.2'}; if that is wrong, export them with two decimals"
-        )
-        return "" if whole else ".,"
-
-    @cached_property
-    def _unit(self) -> DurationUnit:
-        table = self._table
-        if self._stated_unit:
-            return self._stated_unit
-        if unit := durations.unit_in_title(table.title("duration")):
-            if all(is_blank(cell) or _BELOW_ONE.fullmatch(cell) for _, cell in table.cells("duration")):
-                table.report.warn(
-                    f"every number in {table.title('duration')!r} is below 1, and was read as {unit}; "
-                    "if they are a spreadsheet's fractions of a day, format them as 8:52"
-                )
-            return unit
-        if any((number(cell) or 0) > 24 for _, cell in table.cells("duration")):
-            return "minutes"
-        cure = table.setting('duration_unit = "minutes" or "hours"')
-        raise Undecided(
-            f"{table.report.file}: {table.title('duration')!r} may be minutes or hours; {cure}", _UNITS
-        )
-
-
-def _plain(cell: str) -> str:
-    return (
-        (cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-"))
-        .lower()
-        .replace("  ", " ")
-    )
 
 
 def _iso(cell: str) -> Moment | None:

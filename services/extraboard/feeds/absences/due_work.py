@@ -31,7 +31,7 @@ class Stint(NamedTuple):
     """If nobody holds the run: a name that stands for its operator, so that the run counts once."""
 
 
-class Shifts:
+class DueWork:
     def __init__(self, division: Division) -> None:
         self._zone, self._mapping = division.settings.calendar.zone, division.feeds.schedule
         self._holidays = frozenset(division.settings.holidays)
@@ -46,7 +46,7 @@ class Shifts:
     def knows_any(self) -> bool:
         return bool(self.tods or self._default_shift)
 
-    def due(self, employee: str | None, run: str, day: dt.date, *, is_sure: bool) -> list[Stint] | None:
+    def of(self, employee: str | None, run: str, day: dt.date, *, is_sure: bool) -> list[Stint] | None:
         """None when nothing says. `is_sure` that there was work, as for an absence of just one day."""
         runs = self._runs(employee, run, day, is_sure=is_sure)
         if runs is not None:
