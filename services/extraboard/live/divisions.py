@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable
+from itertools import filterfalse
 
 import sqlalchemy as sa
 
@@ -20,13 +21,14 @@ class Rounds:
         self.failing: dict[tuple[str, str], tuple[Trouble, float]] = {}
         """By work and division, with when to try again."""
 
-    def ticks(self, engine: sa.Engine, runner: Runner) -> Loop:
+    def ticks(
+        self, engine: sa.Engine, runner: Runner, is_held: Callable[[str], bool] = lambda _: False
+    ) -> Loop:
         name = f"{runner.service.name} ticks"
 
         def tick() -> bool:
-            return self.each(
-                name, runner.divisions(engine), lambda each: runner.tick_division(engine, each, now())
-            )
+            due = filterfalse(is_held, runner.divisions(engine))
+            return self.each(name, due, lambda each: runner.tick_division(engine, each, now()))
 
         return Loop(name, tick, _TICK_SECONDS)
 

@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from prometheus_client import Metric
 
@@ -25,6 +26,9 @@ from extraboard.runtime.pruning import prune
 from extraboard.runtime.runner import Runner
 from extraboard.runtime.service import Service
 from extraboard.services import wiring
+
+if TYPE_CHECKING:
+    from extraboard.live.following import FollowedFolders
 
 log = logging.getLogger(__name__)
 _STOP_SECONDS = 8
@@ -45,10 +49,15 @@ class Process:
     def __init__(
         self, deployment: Deployment, services: Sequence[Service], folders: Sequence[Path] = ()
     ) -> None:
-        self._deployment, self._services, self._folders = deployment, services, folders
+        self._deployment, self._services = deployment, services
         self._names = [service.name for service in services]
         self._relayed = bool(deployment.kafka_brokers)
         self._engine = deployment.open_store(create=True)
+        self._folders: FollowedFolders | None = None
+        if folders:
+            from extraboard.live import following
+
+            self._folders = following.FollowedFolders(self._engine, folders)
         self._runners = [Runner(service) for service in services]
         self._loops, self._probes = Loops(), Probes()
         self._rounds = Rounds(self._loops)
@@ -128,21 +137,22 @@ class Process:
             _PRUNE_SECONDS,
         )
         for runner in self._runners:
-            if runner.service.tick:
+            if runner.service.name == "clock" and self._folders:
+                yield self._rounds.ticks(engine, runner, self._folders.hold_clock)
+            elif runner.service.tick:
                 yield self._rounds.ticks(engine, runner)
             if jobs := runner.service.jobs:
                 seconds = metrics.job_seconds(self._probes.registry, runner.service.name, jobs.metric)
                 yield from JobLanes(deployment, engine, runner, self._rounds, seconds).loops()
-        if self._folders:
-            from extraboard.feeds.following import follow
-            from extraboard.services.absence_ingest.tables import REGISTER
-
-            yield Loop("feeds", lambda: follow(engine, REGISTER, self._folders, self._loops.stop), 1)
+        if folders := self._folders:
+            yield Loop("feeds", lambda: folders.run(self._loops.stop), 1)
 
     def _watch(self, database: Loop) -> None:
         probes, engine, threads = self._probes, self._engine, self._loops.threads
         probes.alive["threads"] = lambda: all(thread.is_alive() for thread in list(threads.values()))
         probes.ready |= {database.name: database.works, **self._transport.ready}
+        if self._folders:
+            probes.ready["feeds"] = self._folders.work
         probes.measure(self._own_metrics)
         probes.measure(lambda: metrics.lag(self._transport.lag()))
         probes.measure(lambda: metrics.queues(engine, self._names, relayed=self._relayed))
@@ -155,5 +165,6 @@ class Process:
         ready = all(check() for check in self._probes.ready.values())
         yield metrics.gauge("ready", "1 when /readyz answers 200.", (), [((), ready)])
         failing = {name for name, _ in list(self._rounds.failing)}
+        failing |= {"feeds"} if self._folders and not self._folders.work() else set()
         parts = [((loop.name,), bool(loop.trouble) or loop.name in failing) for loop in self._loops.started]
         yield metrics.gauge("failing", "1 while a part of the process keeps failing.", ("part",), parts)

@@ -30,6 +30,12 @@ def take_unseen(connection: sa.Connection, service: str, events: Sequence[Event[
     return list(fresh.values())
 
 
+def has_taken(connection: sa.Connection, service: str, events: Sequence[Event[Data]]) -> bool:
+    keys = set(map(_key, events))
+    query = sa.select(inbox.c.event).where(inbox.c.service == service, inbox.c.event.in_(keys))
+    return set(connection.scalars(query)) == keys
+
+
 def forget(connection: sa.Connection, service: str, event: Event[Data]) -> None:
     connection.execute(inbox.delete().where(inbox.c.service == service, inbox.c.event == _key(event)))
 

@@ -47,7 +47,7 @@ def page(body, status=200, **headers):
 
 
 @contextmanager
-def web_server():
+def web_server(tls=None):
     """Set its `body`, `status`, `headers` or `stalled`. `requests` has the headers of each.
 
     `pages` has other answers by path and query, and `paths` lists those asked for.
@@ -56,7 +56,9 @@ def web_server():
         server.body, server.status, server.headers, server.stalled = "", 200, {}, False
         server.requests, server.closing = [], threading.Event()
         server.pages, server.paths = {}, []
-        server.url = f"http://127.0.0.1:{server.server_port}/absences"
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        server.url = f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}/absences"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:
             yield server

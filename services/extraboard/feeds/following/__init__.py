@@ -11,7 +11,6 @@ from extraboard.feeds.following.follower import Follower
 from extraboard.feeds.following.setup import read_setup
 from extraboard.feeds.following.state import TABLE_OWNER
 from extraboard.runtime.migrate import migrate
-from extraboard.runtime.register import Register
 
 __all__ = ["check", "follow"]
 
@@ -29,15 +28,10 @@ def check(folders: Sequence[Path]) -> None:
         seen[division.id] = folder
 
 
-def follow(engine: sa.Engine, register: Register, folders: Sequence[Path], stop: threading.Event) -> None:
+def follow(engine: sa.Engine, followers: Sequence[Follower], stop: threading.Event) -> None:
     """Until `stop` is set. Each folder has a thread, so that a slow source holds up no other division."""
     migrate(engine, TABLE_OWNER)
-    threads = [
-        threading.Thread(
-            target=Follower(engine, register, folder).run, args=(stop,), name=str(folder), daemon=True
-        )
-        for folder in folders
-    ]
+    threads = [threading.Thread(target=each.run, args=(stop,), daemon=True) for each in followers]
     for thread in threads:
         thread.start()
     for thread in threads:

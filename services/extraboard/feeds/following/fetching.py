@@ -12,6 +12,7 @@ from extraboard.domain.errors import InputError, NoResult
 from extraboard.feeds.limits import MOST_SNAPSHOT_BYTES
 from extraboard.feeds.mapping import LiveSource
 from extraboard.feeds.tables.source import check_size
+from extraboard.runtime.trust import trusted
 
 _LONGEST_RETRY_AFTER_SECONDS = 6 * 3600
 
@@ -45,6 +46,7 @@ class Fetcher:
             headers={"User-Agent": "extraboard"},
             timeout=self._seconds,
             follow_redirects=True,
+            verify=trusted(),
             event_hooks={"request": [self._sign]},
         )
         try:

@@ -9,6 +9,8 @@ import sqlalchemy as sa
 
 from extraboard.domain.errors import InputError
 from extraboard.domain.records.delivery import FOLDER
+from extraboard.events.divisions import DivisionConfigured, RosterUpdated
+from extraboard.events.envelope import Data, Event
 from extraboard.feeds.following.board import SETTINGS_EVENT, send_changes
 from extraboard.feeds.following.setup import Setup, read_setup
 from extraboard.feeds.following.state import SOURCES
@@ -33,12 +35,20 @@ class Follower:
         self._setup: Setup | None = None
         self._stamps: dict[Path, Stamp] = {}
         self._retry_at = math.inf
+        self.trouble = Trouble(f"{folder} cannot be followed")
+        self.has_caught_up = False
+        """Whether it has read all that there was, at least once."""
+        self.editions: list[Event[Data]] = []
+        """The settings and the roster that it last sent."""
+
+    @property
+    def division(self) -> str | None:
+        return self._setup.division.id if self._setup else None
 
     def run(self, stop: threading.Event) -> None:
-        trouble = Trouble(f"{self._folder} cannot be followed")
         while not stop.is_set():
             more = False
-            with trouble:
+            with self.trouble:
                 more = self.step(dt.datetime.now(dt.UTC))
             stop.wait(_BUSY_SECONDS if more else _IDLE_SECONDS)
         self.close()
@@ -56,6 +66,7 @@ class Follower:
         more = [source.visit(self._visit(source.origin, now), self._setup.recipe) for source in due]
         if all(source.caught_up for source in sources):
             self._announce_history(now)
+            self.has_caught_up = True
         return any(more)
 
     def _visit(self, origin: Origin, now: dt.datetime) -> Visit:
@@ -83,6 +94,9 @@ class Follower:
         send_changes(visit, setup.contents)
         if visit.commit():
             self._stamps, self._retry_at = setup.stamps, math.inf
+            self.editions = [
+                each for each in visit.events if isinstance(each.data, DivisionConfigured | RosterUpdated)
+            ]
 
     def _is_due_for_reading(self, setup: Setup, now: float) -> bool:
         stamps = setup.present_stamps()

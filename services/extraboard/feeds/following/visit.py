@@ -50,7 +50,7 @@ class Visit:
             self._before = SOURCES.get(self._store(connection), self._key) or SourceState()
         self.state = self._before.model_copy(deep=True)
         self.ledger = Ledger(reader.schedule, self.state.open_ended, now.timestamp())
-        self._events: list[Event[Data]] = []
+        self.events: list[Event[Data]] = []
 
     def recall(self, ids: Iterable[str] | None = None) -> None:
         """Loads these rows into the ledger, or all of the source's."""
@@ -64,8 +64,8 @@ class Visit:
 
     def say(self, data: Data) -> str:
         """Returns the event's id."""
-        self._events.append(self._event(data))
-        return self._events[-1].id
+        self.events.append(self._event(data))
+        return self.events[-1].id
 
     def label(self, name: str) -> dict[str, Any]:
         """What names the source's next delivery. Each is later than the last, whatever the clock does."""
@@ -84,7 +84,7 @@ class Visit:
             if isinstance(each, Retraction) and (each.sourceless or not delivery.replaces)
         ]
         delivery = delivery.model_copy(update={"overrides": True})
-        self._events += [
+        self.events += [
             announce(part, _SENDER, self.now) for part in pack(division, delivery, reported, retracted)
         ]
         self.state.delivered_at = delivery.time
@@ -148,9 +148,9 @@ class Visit:
 
     def commit(self) -> bool:
         """False when another process has visited the source meanwhile, which makes this visit void."""
-        if not self._events and not self.ledger.changed and self.state == self._before:
+        if not self.events and not self.ledger.changed and self.state == self._before:
             return True
-        messages = list(map(outbox.Message.of, self._events))
+        messages = list(map(outbox.Message.of, self.events))
         with self._engine.begin() as connection:
             lock(connection, _SENDER, self.division.id, self._key)
             store = self._store(connection)

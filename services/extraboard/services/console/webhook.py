@@ -13,6 +13,7 @@ import sqlalchemy as sa
 
 from extraboard.domain.errors import InputError
 from extraboard.runtime.database import OUTAGES, reading
+from extraboard.runtime.trust import trusted
 from extraboard.services.console.access import ConsoleEnvironment
 from extraboard.services.console.read_model import notices
 
@@ -101,7 +102,7 @@ class Webhook:
             headers["Authorization"] = f"Bearer {self.token}"
         try:
             with httpx.stream(
-                "POST", self.url, content=body, headers=headers, timeout=_TIMEOUT_SECONDS
+                "POST", self.url, content=body, headers=headers, timeout=_TIMEOUT_SECONDS, verify=trusted()
             ) as reply:
                 status = reply.status_code
         except httpx.HTTPError as error:
