@@ -76,7 +76,7 @@ def test_a_markup_that_fell_due_in_downtime_uses_the_new_files(tmp_path):
         site.travel(noon(15))
         site.run("--follow", "north")
         site.wait_for(lambda: site.get("markups", division="north"))
-        posted = site.node.get("/api/v1/markup?division=north&horizon=2026-01-18").text
+        posted = site.node.get("/api/v1/markups/2026-01-18?division=north").text
         assert ('"R3"' in posted, '"R2"' in posted) == (True, False), posted
 
         with site.engine.begin() as connection:

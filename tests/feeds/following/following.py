@@ -69,7 +69,8 @@ class Following:
 
     def pieces(self):
         with reading(self.garage.engine) as connection:
-            return sorted(REGISTER.pieces(Store(connection, DIVISION, self.now), 0, 1e10))
+            found = REGISTER.pieces(Store(connection, DIVISION, self.now), 0, 1e10)
+        return sorted(found, key=lambda piece: (piece.start, piece.end, piece.employee or ""))
 
     def absent(self):
         """Who is absent, once for each piece that stands."""

@@ -1,5 +1,6 @@
 """A file or a URL's pages as they came, and whether they can be taken for whole."""
 
+import datetime as dt
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -63,9 +64,12 @@ def read(visit: Visit, arrival: Arrival) -> tuple[Reading, str | None]:
     )
 
 
+def read_at(visit: Visit, arrival: Arrival) -> dt.datetime:
+    return visit.now if arrival.is_history else instant(arrival.written)
+
+
 def _reading(visit: Visit, arrival: Arrival, table: Table) -> Reading:
-    now = visit.now if arrival.is_history else instant(arrival.written)
-    return visit.reader.read(table, now, is_own=arrival.is_history)
+    return visit.reader.read(table, read_at(visit, arrival), is_own=arrival.is_history)
 
 
 def _whole_lines(visit: Visit, content: bytes, table: Table, reading: Reading) -> bytes | None:

@@ -14,9 +14,9 @@ _TALLIES_KEPT = 60 * DAY
 
 
 class Batch:
-    def __init__(self, visit: Visit, *, afresh: bool) -> None:
-        self._visit, self._afresh, state = visit, afresh, visit.state
-        if afresh:
+    def __init__(self, visit: Visit) -> None:
+        self._visit, state = visit, visit.state
+        if visit.is_afresh:
             state.tallies, state.fault = {}, None
         self._days: set[dt.date] = set()
         self._faults: dict[dt.date, str] = {}
@@ -41,7 +41,7 @@ class Batch:
                 Delivery(**visit.label(name), covers=good, vouches=vouches, rejected=self._rejected)
             )
         cause = next((fault for day, fault in self._faults.items() if holds(bad, day)), name)
-        if newly := bad if self._afresh and state.refusal != (name, cause) else minus(bad, owed):
+        if newly := bad if visit.is_afresh and state.refusal != (name, cause) else minus(bad, owed):
             fault = f"{cause}. Over a quarter of the day's records were rejected; the log lists them"
             visit.deliver(Delivery(**visit.label(name), covers=newly, fault=fault))
             state.refusal = name, cause

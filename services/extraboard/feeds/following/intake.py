@@ -1,6 +1,7 @@
 """The steps from a file that was read to a delivery, whatever kind of file it is."""
 
 from collections.abc import Collection
+from operator import attrgetter
 
 from extraboard.domain.records.delivery import FOLDER, Delivery
 from extraboard.domain.stretches import Stretches, merge, minus
@@ -28,8 +29,10 @@ class Intake:
 
     def enter(self, rows: Collection[Absence]) -> None:
         is_news = self.visit.state.content and not self.arrival.is_history
-        for row in rows:
-            self.visit.ledger.take(row, self.arrival.written if is_news else None)
+        ledger = self.visit.ledger
+        for row in ledger.entries.in_turn(rows, attrgetter("id")):
+            if self.source.snapshot or not ledger.is_stale(row):
+                ledger.take(row, self.arrival.written if is_news else None)
 
     def is_revoked(self) -> bool:
         """An undo holds until the source has news. Then all that it lists counts again."""

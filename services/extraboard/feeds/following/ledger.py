@@ -7,6 +7,7 @@ from typing import NamedTuple
 from extraboard.events.envelope import digest
 from extraboard.feeds.absences.absence import Absence
 from extraboard.feeds.absences.schedule import WorkSchedule
+from extraboard.feeds.following.entries import StoredEntries
 from extraboard.feeds.following.state import Entry, Sent
 
 
@@ -17,21 +18,21 @@ class Retraction(NamedTuple):
 
 
 class Ledger:
-    def __init__(self, schedule: WorkSchedule, open_ended: dict[str, Absence], now: float) -> None:
-        self._schedule, self._open_ended, self._now = schedule, open_ended, now
-        self.entries: dict[str, Entry] = {}
-        self.changed: dict[str, Entry] = {}
+    def __init__(
+        self, entries: StoredEntries, schedule: WorkSchedule, open_ended: dict[str, Absence], now: float
+    ) -> None:
+        self.entries, self._schedule, self._open_ended, self._now = entries, schedule, open_ended, now
+        self._listed: list[Absence] = []
+        """The pieces of the rows taken, under the ids that they are reported by."""
         self.notices: dict[str, Absence | Retraction] = {}
         """The last word on each id, since the rows of one delivery have no order."""
         self._told: dict[str, str | None] = {}
         """What had been said before this visit of the pieces that it has revised."""
 
-    def load(self, entries: Iterable[Entry]) -> None:
-        self.entries = {entry.id: entry for entry in entries} | self.entries
-
     def is_stale(self, row: Absence) -> bool:
         """In a stream of changes, a row may arrive after its own revision."""
-        stated = self.entries[row.id].stated if row.id in self.entries else None
+        entry = self.entries.get(row.id)
+        stated = entry.stated if entry else None
         return stated is not None and row.declared is not None and row.declared < stated
 
     def take(self, row: Absence, seen: float | None = None) -> None:
@@ -53,7 +54,7 @@ class Ledger:
         self._open_ended.pop(row.id, None)
         if row.is_open:
             self._open_ended[row.id] = row._replace(end=row.start)  # JSON has no infinity
-        self._keep(
+        self.entries.put(
             Entry(
                 id=row.id,
                 start=row.start,
@@ -66,14 +67,14 @@ class Ledger:
             )
         )
 
-    def restate(self, rows: Iterable[Absence]) -> None:
-        """Reports rows that were taken, whether they have changed or not."""
-        for row in rows:
-            if not row.withdrawn and (entry := self.entries[row.id]).version == row.version:
-                known = row._replace(declared=entry.declared, listed_ahead=entry.listed_ahead)
-                for piece in self._schedule.pieces(known, self._now):
-                    id_ = _event_id(piece.id, entry.pieces[piece.id].generation)
-                    self.notices.setdefault(id_, piece._replace(id=id_))
+    def restate(self) -> None:
+        """Reports all the rows that were taken, whether they have changed or not."""
+        self.notices.update((piece.id, piece) for piece in self._listed)
+
+    def drop_all(self, ids: Iterable[str], since: float = -math.inf) -> None:
+        for id_ in self.entries.in_turn(ids, str):
+            if entry := self.entries.get(id_):
+                self.drop(entry, since)
 
     def drop(self, entry: Entry, since: float = -math.inf) -> None:
         """Retracts its pieces from `since` on."""
@@ -82,21 +83,19 @@ class Ledger:
             id_: self._retract(id_, sent) if sent.start >= since else sent
             for id_, sent in entry.pieces.items()
         }
-        self._keep(entry.model_copy(update={"version": None, "pieces": pieces}))
+        self.entries.put(entry.model_copy(update={"version": None, "pieces": pieces}))
 
     def extend(self) -> None:
         """Open-ended absences reach further as the days pass."""
+        self.entries.recall(self._open_ended)
         for id_, row in self._open_ended.items():
-            entry = self.entries[id_]
-            self._keep(entry.model_copy(update={"pieces": self._pieces(row, entry.pieces)}))
-
-    def _keep(self, entry: Entry) -> None:
-        if entry != self.entries.get(entry.id):
-            self.entries[entry.id] = self.changed[entry.id] = entry
+            if entry := self.entries.get(id_):
+                self.entries.put(entry.model_copy(update={"pieces": self._pieces(row, entry.pieces)}))
 
     def _pieces(self, row: Absence, before: dict[str, Sent]) -> dict[str, Sent]:
         pieces = self._schedule.pieces(row, self._now)
         sent = {piece.id: self._report(piece, before.get(piece.id)) for piece in pieces}
+        self._listed += (_numbered(piece, sent[piece.id].generation) for piece in pieces)
         return sent | {id_: self._retract(id_, old) for id_, old in before.items() if id_ not in sent}
 
     def _report(self, piece: Absence, before: Sent | None) -> Sent:
@@ -107,8 +106,7 @@ class Ledger:
             # No delivery overrides what has no source, so it goes on under a new id.
             self._retract(piece.id, before)
             before, generation = None, generation + 1
-        id_ = _event_id(piece.id, generation)
-        self._note(piece if generation == 1 else piece._replace(id=id_), content, before)
+        self._note(_numbered(piece, generation), content, before)
         rank = piece.known_since(self._now)
         return Sent(start=piece.start, content=content, rank=rank, generation=generation, sourceless=False)
 
@@ -126,6 +124,10 @@ class Ledger:
         self.notices[notice.id] = notice
         if self._told.get(notice.id, "") == content:
             del self.notices[notice.id]
+
+
+def _numbered(piece: Absence, generation: int) -> Absence:
+    return piece if generation == 1 else piece._replace(id=_event_id(piece.id, generation))
 
 
 def _event_id(piece_id: str, generation: int) -> str:

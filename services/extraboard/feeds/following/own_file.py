@@ -13,13 +13,11 @@ def take_record(intake: Intake) -> None:
     """It is sent whole, unless rows were only added or changed."""
     visit, arrival, rows = intake.visit, intake.arrival, intake.reading.rows
     state, claimed = visit.state, intake.claimed
-    visit.recall()
-    expected = expected_in(visit, (-math.inf, math.inf))
+    expected = expected_in(visit.ledger.entries.places(), (-math.inf, math.inf))
     if expected and not arrival.content[:1000].strip(b"\xef\xbb\xbf\0 \t\r\n") and not rows:
         intake.fault = f"{arrival.name} is blank. {HELD}."
     gone = [] if intake.fault else vanished(expected, rows, intake.reading)
-    for entry in gone:
-        visit.ledger.drop(entry)
+    visit.ledger.drop_all(gone)
     intake.enter(rows)
     if intake.fault:
         intake.doubt(claimed.covers)
@@ -36,7 +34,7 @@ def take_record(intake: Intake) -> None:
             f"{arrival.name} has shrunk from {len(expected):,} absences to {len(rows):,}, and the rest were "
             "withdrawn. If that is wrong, put the whole file back. If it is right, save it again."
         )
-    visit.ledger.restate(rows)
+    visit.ledger.restate()
     covers = merge([*claimed.covers, *(days for each in state.owed.values() for days in each)])
     visit.deliver(claimed.model_copy(update={"covers": covers}))
     state.covered, state.owed, state.refusal = claimed.vouches, {}, None

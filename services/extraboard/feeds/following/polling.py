@@ -35,11 +35,11 @@ class PolledUrl(FeedSource):
         self.every_seconds = source.every_seconds
         self._trusts_until = math.inf
 
-    def look(self, visit: Visit, *, afresh: bool) -> bool:
+    def look(self, visit: Visit) -> bool:
         now = visit.now.timestamp()
         with closing(self._fetcher):
             try:
-                self._poll(visit, {} if afresh else visit.state.marks)
+                self._poll(visit, {} if visit.is_afresh else visit.state.marks)
             finally:
                 self.due = now + self._fetcher.seconds_to_wait(now)
         return False

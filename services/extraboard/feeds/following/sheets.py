@@ -1,20 +1,23 @@
 """Day sheets whose ids start again, as row numbers do, or stand for a person, as badges do."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from extraboard.domain.workload import Span, day_at
 from extraboard.events.envelope import digest
 from extraboard.feeds.absences.absence import Absence
+from extraboard.feeds.following.entries import Place
 from extraboard.feeds.following.visit import Visit
 
 _DAY_ADDED = re.compile(r"@\d{4}-\d\d-\d\d$")
 _LONGEST_KEPT = 150
 
 
-def told_apart(visit: Visit, rows: Collection[Absence], span: Span) -> Collection[Absence]:
+def told_apart(
+    visit: Visit, entries: Mapping[str, Place], rows: Collection[Absence], span: Span
+) -> Collection[Absence]:
     """An id that was used on a day for which this sheet does not speak gets its own day added."""
-    entries, state = visit.ledger.entries, visit.state
+    state = visit.state
 
     def is_taken(row: Absence) -> bool:
         entry = entries.get(row.id)
@@ -22,7 +25,7 @@ def told_apart(visit: Visit, rows: Collection[Absence], span: Span) -> Collectio
             return False
         return not any(entry.start < end and entry.end > start for start, end in (span, (row.start, row.end)))
 
-    known = [row for row in rows if row.id in entries and entries[row.id].version]
+    known = [row for row in rows if row.id in entries and entries[row.id].stands]
     # In an export of several days, most ids are where they were, and one that is not has been moved.
     state.ids_restart |= 2 * sum(map(is_taken, known)) > len(known)
     if not state.ids_restart:

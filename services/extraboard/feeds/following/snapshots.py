@@ -1,18 +1,17 @@
 """A snapshot of all current absences: what has left it, and whether it is to be believed."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from extraboard.domain.stretches import merge, through
 from extraboard.domain.workload import Span, day_at
 from extraboard.feeds.absences.absence import Absence
 from extraboard.feeds.absences.reading import Reading
 from extraboard.feeds.following import unknown
-from extraboard.feeds.following.arrivals import HELD, Arrival
+from extraboard.feeds.following.arrivals import HELD
 from extraboard.feeds.following.coverage import coverage
+from extraboard.feeds.following.entries import Place
 from extraboard.feeds.following.intake import Intake
 from extraboard.feeds.following.sheets import as_written, told_apart
-from extraboard.feeds.following.state import Entry
-from extraboard.feeds.following.visit import Visit
 from extraboard.feeds.mapping import LiveSource
 
 _LEAST_ALARMING_LOSS = 3
@@ -21,15 +20,14 @@ _LEAST_ALARMING_LOSS = 3
 
 def take_snapshot(intake: Intake) -> None:
     visit, source, arrival, reading = intake.visit, intake.source, intake.arrival, intake.reading
-    visit.recall()
+    places = visit.ledger.entries.places()
     strays = {row.id for row in reading.strays}
     dated = [row for row in reading.rows if not row.withdrawn and row.id not in strays]
     span = coverage(dated, source, visit.calendar, arrival.written)
-    rows = told_apart(visit, reading.rows, span)
-    expected = expected_in(visit, span) if dated or not rows else []
-    intake.fault = intake.fault or _disbelief(visit, source, arrival, rows, len(expected))
-    for entry in () if intake.fault else vanished(expected, rows, reading):
-        visit.ledger.drop(entry, span[0])
+    rows = told_apart(visit, places, reading.rows, span)
+    expected = expected_in(places, span) if dated or not rows else []
+    intake.fault = intake.fault or _disbelief(intake, places, rows, len(expected))
+    visit.ledger.drop_all(() if intake.fault else vanished(expected, rows, reading), span[0])
     intake.enter(rows)
     opens = day_at(visit.calendar, span[0])
     listed = unknown.onward(intake.claimed.covers, opens)
@@ -39,37 +37,36 @@ def take_snapshot(intake: Intake) -> None:
     if source.days_back is not None:
         listed = merge([*listed, (opens, intake.written)])
     if intake.is_revoked():
-        visit.ledger.restate(rows)
+        visit.ledger.restate()
         visit.state.covered = ()
     begun = through(unknown.listed_ahead(visit), intake.written)
     covers = unknown.after_snapshot(visit, arrival.title, listed, intake.written)
     intake.deliver(covers, merge(unknown.onward(intake.claimed.vouches, opens) + begun))
 
 
-def expected_in(visit: Visit, span: Span) -> list[Entry]:
+def expected_in(places: Mapping[str, Place], span: Span) -> list[str]:
     return [
-        entry
-        for entry in visit.ledger.entries.values()
-        if entry.version and entry.start < span[1] and (entry.end is None or entry.end > span[0])
+        id_
+        for id_, (start, end, stands) in places.items()
+        if stands and start < span[1] and (end is None or end > span[0])
     ]
 
 
-def vanished(expected: list[Entry], rows: Collection[Absence], reading: Reading) -> list[Entry]:
+def vanished(expected: list[str], rows: Collection[Absence], reading: Reading) -> list[str]:
     """A row that has turned unreadable has not."""
-    listed, spared = {row.id for row in rows}, reading.rejected_ids
-    gone = (entry for entry in expected if entry.id not in listed)
-    return [entry for entry in gone if entry.id not in spared and as_written(entry.id) not in spared]
+    listed, spared = {row.id for row in rows} if expected else set(), reading.rejected_ids
+    return [id_ for id_ in expected if id_ not in listed and not spared & {id_, as_written(id_)}]
 
 
 def _disbelief(
-    visit: Visit, source: LiveSource, arrival: Arrival, rows: Collection[Absence], expected: int
+    intake: Intake, places: Mapping[str, Place], rows: Collection[Absence], expected: int
 ) -> str | None:
-    state = visit.state
+    state, source, arrival = intake.visit.state, intake.source, intake.arrival
     if not rows:
         is_quiet = source.days_back is not None and not expected
         return None if is_quiet else f"{arrival.name} lists no absences. {HELD}."
     # A file that shares no row with the last may be the next day's, whose length says nothing.
-    usual = max(expected, state.listed if any(row.id in visit.ledger.entries for row in rows) else 0)
+    usual = max(expected, state.listed if any(row.id in places for row in rows) else 0)
     state.listed = len(rows)
     if has_shrunk(usual, len(rows), source) and not all(row.withdrawn for row in rows):
         return (

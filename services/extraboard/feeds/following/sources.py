@@ -29,8 +29,8 @@ class FeedSource(ABC):
         self._failures = 0
 
     @abstractmethod
-    def look(self, visit: Visit, *, afresh: bool) -> bool:
-        """Takes what is new, and says whether more is waiting. `afresh` means that the settings changed."""
+    def look(self, visit: Visit) -> bool:
+        """Takes what is new, and says whether more is waiting."""
 
     def close(self) -> None:  # noqa: B027 (few hold a connection)
         pass
@@ -38,9 +38,9 @@ class FeedSource(ABC):
     def visit(self, visit: Visit, recipe: str) -> bool:
         """Says whether more is waiting."""
         now, recipe = visit.now.timestamp(), digest(recipe + self.settings.model_dump_json())
-        self.due = now
+        self.due, visit.is_afresh = now, visit.state.recipe != recipe
         try:
-            more = self.look(visit, afresh=visit.state.recipe != recipe)
+            more = self.look(visit)
         except (InputError, NoResult, OSError) as error:
             self._fail(visit, error)
             more = False

@@ -30,6 +30,8 @@ class SourceState(BaseModel):
     """How far it has been read: files' stamps, HTTP validators or a topic's offsets."""
     content: str = ""
     """A digest of the last snapshot. Empty until one could be read."""
+    length: int = 0
+    """Its bytes."""
     listed: int = 0
     rejected: int = 0
     ended_in_line_break: bool = False

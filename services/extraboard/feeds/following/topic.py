@@ -46,12 +46,12 @@ class AgencyTopic(FeedSource):
     def close(self) -> None:
         self._client.close()
 
-    def look(self, visit: Visit, *, afresh: bool) -> bool:
+    def look(self, visit: Visit) -> bool:
         """New settings read the topic again from its start, so what the old ones rejected is not lost."""
-        state, marks = visit.state, {} if afresh else dict(visit.state.marks)
+        state, marks = visit.state, {} if visit.is_afresh else dict(visit.state.marks)
         records, more = self._client.call(lambda consumer: self._fetch(consumer, marks))
         rows: list[tuple[Absence, float]] = []
-        batch = Batch(visit, afresh=afresh)
+        batch = Batch(visit)
         for record in records:
             written = _time_of(record, visit.now.timestamp())
             try:
@@ -60,7 +60,7 @@ class AgencyTopic(FeedSource):
             except InputError as error:
                 log.warning("%s was rejected", self._place(record), extra={"division": visit.division.id})
                 batch.count(written, str(error))
-        visit.recall(row.id for row, _ in rows)
+        visit.ledger.entries.recall(row.id for row, _ in rows)
         for row, written in rows:
             if not visit.ledger.is_stale(row):
                 visit.ledger.take(row, written)

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import logging
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -11,14 +10,15 @@ from extraboard.domain.records.days import bridged
 from extraboard.domain.records.delivery import Delivery, delivery_id
 from extraboard.domain.stretches import Stretches, merge, minus
 from extraboard.domain.workload import day_at
-from extraboard.events.absences import AbsenceRetracted, FeedChecked
+from extraboard.events.absences import FeedChecked
 from extraboard.events.alerts import AlertCleared, AlertRaised
 from extraboard.events.envelope import Data, Event, announce, digest
-from extraboard.feeds.absences.absence import Absence, instant
 from extraboard.feeds.absences.reading import AbsenceReader
-from extraboard.feeds.following.ledger import Ledger, Retraction
-from extraboard.feeds.following.state import ENTRIES, SOURCES, SourceState
-from extraboard.feeds.records.packing import pack
+from extraboard.feeds.following.entries import StoredEntries
+from extraboard.feeds.following.ledger import Ledger
+from extraboard.feeds.following.parts import in_events
+from extraboard.feeds.following.spool import Spool
+from extraboard.feeds.following.state import SOURCES, SourceState
 from extraboard.runtime import outbox
 from extraboard.runtime.database import lock, reading
 from extraboard.runtime.register import Register
@@ -49,23 +49,20 @@ class Visit:
         with reading(engine) as connection:
             self._before = SOURCES.get(self._store(connection), self._key) or SourceState()
         self.state = self._before.model_copy(deep=True)
-        self.ledger = Ledger(reader.schedule, self.state.open_ended, now.timestamp())
+        entries = StoredEntries(engine, self.division.id, self._key)
+        self.ledger = Ledger(entries, reader.schedule, self.state.open_ended, now.timestamp())
+        self.is_afresh = False
+        """The settings have changed since the source was last read."""
         self.events: list[Event[Data]] = []
-
-    def recall(self, ids: Iterable[str] | None = None) -> None:
-        """Loads these rows into the ledger, or all of the source's."""
-        with reading(self._engine) as connection:
-            store = self._store(connection)
-            self.ledger.load(
-                ENTRIES.between(store, f"{self._key}/", f"{self._key}0")
-                if ids is None
-                else ENTRIES.some(store, (f"{self._key}/{id_}" for id_ in ids))
-            )
+        """Other than deliveries."""
+        self._messages = Spool()
 
     def say(self, data: Data) -> str:
-        """Returns the event's id."""
-        self.events.append(self._event(data))
-        return self.events[-1].id
+        """Returns the event's id. It holds the time, since undoing a change says the same thing anew."""
+        event = announce(data, _SENDER, self.now, digest(f"{data.model_dump_json()}{self.now}"))
+        self.events.append(event)
+        self._messages.add([outbox.Message.of(event)])
+        return event.id
 
     def label(self, name: str) -> dict[str, Any]:
         """What names the source's next delivery. Each is later than the last, whatever the clock does."""
@@ -75,18 +72,10 @@ class Visit:
         return {"id": id_, "kind": origin.kind, "source": origin.source, "name": name, "time": time}
 
     def deliver(self, delivery: Delivery, *, with_rows: bool = True) -> None:
-        """With all that the ledger has to say. What a whole record leaves out needs no retraction."""
+        """With all that the ledger has to say."""
         division, notices = self.division.id, list(self.ledger.notices.values()) if with_rows else []
-        reported = [each.reported(division) for each in notices if isinstance(each, Absence)]
-        retracted = [
-            AbsenceRetracted(division=division, id=each.id, declared_at=instant(each.at))
-            for each in notices
-            if isinstance(each, Retraction) and (each.sourceless or not delivery.replaces)
-        ]
-        delivery = delivery.model_copy(update={"overrides": True})
-        self.events += [
-            announce(part, _SENDER, self.now) for part in pack(division, delivery, reported, retracted)
-        ]
+        for part in in_events(division, delivery, notices):
+            self._messages.add([outbox.Message.of(announce(part, _SENDER, self.now))])
         self.state.delivered_at = delivery.time
         if delivery.fault:
             log.warning(delivery.fault, extra={"division": division})
@@ -125,7 +114,6 @@ class Visit:
     def extend_open_ended(self) -> None:
         if self.state.open_ended and self.state.extended_on != self.today:
             self.state.extended_on = self.today
-            self.recall(self.state.open_ended)
             self.ledger.extend()
             if self.ledger.notices:
                 self.deliver(Delivery(**self.label("open-ended absences")))
@@ -148,22 +136,18 @@ class Visit:
 
     def commit(self) -> bool:
         """False when another process has visited the source meanwhile, which makes this visit void."""
-        if not self.events and not self.ledger.changed and self.state == self._before:
+        if not self._messages and not self.ledger.entries.have_changed and self.state == self._before:
             return True
-        messages = list(map(outbox.Message.of, self.events))
         with self._engine.begin() as connection:
             lock(connection, _SENDER, self.division.id, self._key)
             store = self._store(connection)
             if (SOURCES.get(store, self._key) or SourceState()) != self._before:
                 return False
             SOURCES.put(store, self.state, self._key)
-            ENTRIES.put_all(store, {f"{self._key}/{id_}": each for id_, each in self.ledger.changed.items()})
-            outbox.write_messages(connection, _SENDER, messages)
+            self.ledger.entries.write(store)
+            for batch in self._messages:
+                outbox.write_messages(connection, _SENDER, map(outbox.Message._make, batch))
         return True
-
-    def _event(self, data: Data) -> Event[Data]:
-        """With the time in its id, since a change that is undone says the same thing anew."""
-        return announce(data, _SENDER, self.now, digest(f"{data.model_dump_json()}{self.now}"))
 
     def _store(self, connection: sa.Connection) -> Store:
         return Store(connection, self.division.id, self.now)

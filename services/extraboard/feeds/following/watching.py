@@ -72,7 +72,7 @@ class WatchedFolder(FeedSource):
             and path.is_file()
         ]
 
-    def look(self, visit: Visit, *, afresh: bool) -> bool:
+    def look(self, visit: Visit) -> bool:
         """One file a visit, in the order in which they were written."""
         stamps, now = stamps_of(self.files(visit.division)), visit.now.timestamp()
         names = [path.name for path in stamps]
@@ -83,7 +83,7 @@ class WatchedFolder(FeedSource):
         for name in sorted(before.keys() - set(names)):
             unknown.take_back(visit, name)
         marks = visit.state.marks = {name: before[name] for name in names if name in before}
-        for name in names if afresh else ():
+        for name in names if visit.is_afresh else ():
             if name in marks and (
                 name == names[-1] or name in visit.state.owed or _UNREADABLE in marks[name]
             ):
@@ -99,6 +99,7 @@ class WatchedFolder(FeedSource):
     def _take(self, visit: Visit, path: Path, stamp: Stamp, *, is_latest: bool) -> None:
         marks, written = visit.state.marks, min(stamp.modified, visit.now.timestamp())
         is_reread = marks.get(path.name) == f"{stamp}{_AGAIN}"
+        visit.is_afresh = marks.get(path.name, "").endswith(_AGAIN)  # the file may not have settled then
         try:
             content = read_whole(path, MOST_SNAPSHOT_BYTES)
             if stamps_of([path]).get(path) == stamp:
@@ -134,9 +135,9 @@ class OwnFile(WatchedFolder):
         self._folder = division.folder
         FeedSource.__init__(self, LiveSource(folder="."), str(division.folder), "absence file", FOLDER)
 
-    def look(self, visit: Visit, *, afresh: bool) -> bool:
+    def look(self, visit: Visit) -> bool:
         self._was_read = bool(visit.state.content)
-        return super().look(visit, afresh=afresh)
+        return super().look(visit)
 
     def files(self, division: Division) -> list[Path]:
         if self._was_read and not any(path.exists() for path in division.candidates(ABSENCES)):
