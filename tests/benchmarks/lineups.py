@@ -127,7 +127,7 @@ def ratio(one, other):
 def show(names, first, second):
     print(" " * 14 + "".join(f"{heading:>13}" for heading in first))
     for name, figures in zip(names, (first, second), strict=True):
-        cells = (f"{x:>13.3f}" if 0 < x < 10 else f"{x:>13,.0f}" for x in figures.values())
+        cells = (f"{x:>13.4f}" if 0 < x < 10 else f"{x:>13,.1f}" for x in figures.values())
         print(f"{name:<14}" + "".join(cells))
     print(f"{'ratio':<14}" + "".join(f"{ratio(second[key], first[key]):>13}" for key in first))
 

@@ -90,7 +90,9 @@ def test_by_default_it_is_tomorrow_from_what_is_declared_now(tmp_path):
     for posted_at, stage in (("02:59", "provisional"), ("03:00", "posted")):
         settings = f'lineup.posted_at = "{posted_at}"'
         folder = depot(tmp_path, rows, settings=settings, sunday=today - weekday(today) * DAY)
-        [day] = extraboard("lineup", folder, "--json").json["lineups"]
+        result = extraboard("lineup", folder, "--json")
+        [day] = result.json["lineups"]
+        assert "taken to be rested" in result.err
         assert (day["date"], day["data"], day["open_hours"]) == (str(tomorrow), "complete", 8)
         is_last_minute = f"{dt.datetime.now(zone):%H:%M}" == "02:59"
         assert day["stage"] == stage or is_last_minute

@@ -49,6 +49,11 @@ def test_a_wrong_pin_is_named_and_the_others_stand(tmp_path, row, words):
         read(tmp_path, pins=[HEADER, row])
 
 
+def test_a_misspelt_last_day_is_pointed_out(tmp_path):
+    folder = read(tmp_path, pins=["reserve,first_day,lst_day,run", "R1,2025-10-27,2025-10-28,101"])
+    assert "'lst_day' is ignored" in str(folder.warnings)
+
+
 def test_too_many_pins_are_refused(tmp_path):
     with pytest.raises(InputError, match="line 1002: over the limit of 1,000 pins"):
         read(tmp_path, pins=[HEADER, *(f"R1,2025-10-27,,{run},,,," for run in range(1001))])

@@ -53,6 +53,8 @@ def read_pins(table: Table, division: Division, roster: Sequence[Reserve] | None
         if len(found) > MOST_PINS:
             raise table.refusal(f"over the limit of {MOST_PINS:,} pins; take out those that have ended")
     table.report.records.accepted = len(found)
+    if not table.has("last_day"):
+        table.warn_of_ignored(table.report.ignored, "with no last_day, every pin holds until it is taken out")
     return PinsListed(
         division=division.id,
         name=_LIST,

@@ -1,7 +1,7 @@
 """Who is rostered on each day: by the markup that the garage posted, or else by ours."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,14 +19,19 @@ class DaysOff(NamedTuple):
     is_posted: bool
 
 
-def days_off(folder: DivisionFolder, dates: Sequence[dt.date], now: dt.datetime) -> dict[dt.date, DaysOff]:
+def days_off(
+    folder: DivisionFolder,
+    dates: Sequence[dt.date],
+    now: dt.datetime,
+    progress: Callable[[float, float], None] | None = None,
+) -> dict[dt.date, DaysOff]:
     """By horizon. The day after bears on the last day's rest, but never starts a solve by itself."""
     calendar = folder.settings.calendar
     found = {each.horizon_start: DaysOff(each.assignment, is_posted=True) for each in folder.posted}
     if lacking := {calendar.horizon_of(date) for date in dates} - found.keys():
         if calendar.horizon_of(dates[-1]) in lacking:
             lacking |= {calendar.horizon_of(dates[-1] + DAY)} - found.keys()
-        ours = _our_markups(folder, sorted(lacking), now)
+        ours = _our_markups(folder, sorted(lacking), now, progress)
         found |= {start: DaysOff(assignment, is_posted=False) for start, assignment in ours.items()}
     return found
 
@@ -39,7 +44,10 @@ def board_on(date: dt.date, roster: Sequence[Reserve], assignment: Mapping[str, 
 
 
 def _our_markups(
-    folder: DivisionFolder, horizons: list[dt.date], now: dt.datetime
+    folder: DivisionFolder,
+    horizons: list[dt.date],
+    now: dt.datetime,
+    progress: Callable[[float, float], None] | None,
 ) -> dict[dt.date, Mapping[str, str]]:
     """The first is the one that `markup` gives, and each later one follows from those before."""
     from extraboard.replay.history import load_history, play  # with posted markups, no service is loaded
@@ -55,5 +63,8 @@ def _our_markups(
     script = Script(folder, horizons[0], folder.covered)
     with simulation() as system:
         load_history(system, script, script.first_day)
-        list(play(system, script, days_between(script.first_day, cutoff_day(horizons[-1]))))
+        days = days_between(script.first_day, cutoff_day(horizons[-1]))
+        for done, _ in enumerate(play(system, script, days), 1):
+            if progress:
+                progress(done, len(days))
         return {start: outcome_of(system.engine, folder.id, start).markup.assignment for start in horizons}

@@ -25,7 +25,11 @@ def completeness(folder: DivisionFolder, date: dt.date, facts: Facts, today: dt.
 
 
 def doubts(
-    folder: DivisionFolder, dispatch: Dispatch, dates: Sequence[dt.date], markups: Mapping[dt.date, DaysOff]
+    folder: DivisionFolder,
+    dispatch: Dispatch,
+    dates: Sequence[dt.date],
+    markups: Mapping[dt.date, DaysOff],
+    today: dt.date,
 ) -> Iterator[str]:
     calendar = folder.settings.calendar
     horizons = {start: markups[start] for start in map(calendar.horizon_of, dates)}
@@ -43,6 +47,9 @@ def doubts(
             yield f"In the markup of {start} but not on the roster, and so in no lineup: {_some(strangers)}."
     if late := sorted({each.reserve for each in folder.finishes if each.at >= calendar.end_of(dates[0])}):
         yield f"Finishes after {dates[0]}, the first day, were left out: {_some(late)}."
+    eve = calendar.start_of(dates[0] - DAY)
+    if dates[0] >= today and not any(each.at >= eve for each in folder.finishes):
+        yield f"Everyone is taken to be rested on {dates[0]}. Put the day before's releases in finishes.csv."
     yield from _idle_pins(folder, dispatch, dates)
 
 

@@ -49,7 +49,7 @@ def play_lineups(
     folder: DivisionFolder,
     dates: list[dt.date],
     now: dt.datetime,
-    progress: Callable[[float, float], None] | None = None,
+    progress: Callable[[float, float], None] = lambda *_: None,
     declared_by: float = math.inf,
 ) -> tuple[list[PlayedLineup], list[str]]:
     """With warnings about the files. A lineup that is not due yet is made as if nothing more came in."""
@@ -59,7 +59,14 @@ def play_lineups(
             'this division makes no lineups: lineup.method is "none" in its division.toml; '
             'set it to "optimized" or "rotation"'
         )
-    markups, today = days_off(folder, dates, now), calendar.day_of(now)
+    today, days_planned = calendar.day_of(now), 0.0
+
+    def planning(done: float, total: float) -> None:
+        nonlocal days_planned
+        days_planned = total
+        progress(done, total + len(dates))
+
+    markups = days_off(folder, dates, now, planning)
     dispatch = dispatch_for(folder, dates, {start: m.assignment for start, m in markups.items()}, declared_by)
     if not any(facts.calls(minute_of(now), NEVER - 1) for facts in dispatch.facts.values()):
         # Their late calls are still to come, so these days must not be learned from as quiet ones.
@@ -73,8 +80,7 @@ def play_lineups(
 
     def post(day: LineupDay) -> None:
         posted[day.lineup.date] = sheet(day)
-        if progress:
-            progress(len(posted), len(dates))
+        progress(days_planned + len(posted), days_planned + len(dates))
 
     worked = {day.lineup.date: sheet(day) for day in dispatch.play(dates, post)}
     lineups = []
@@ -84,4 +90,4 @@ def play_lineups(
         if now < settings.posting_time(date):
             stage = "provisional"
         lineups.append(PlayedLineup(posted[date], Posting(worked[date], settings, stage, data)))
-    return lineups, list(doubts(folder, dispatch, dates, markups))
+    return lineups, list(doubts(folder, dispatch, dates, markups, today))
