@@ -9,7 +9,7 @@ from extraboard.domain.stretches import Stretches, merge, minus
 from extraboard.feeds.absences.reading import Reading
 from extraboard.feeds.following import unknown
 from extraboard.feeds.following.arrivals import Arrival, read_at
-from extraboard.feeds.following.intake import Intake
+from extraboard.feeds.following.intake import FileIntake
 from extraboard.feeds.following.visit import Visit
 from extraboard.feeds.layouts import ABSENCES
 from extraboard.feeds.mapping import LiveSource
@@ -48,7 +48,7 @@ def take_appended(visit: Visit, source: LiveSource, arrival: Arrival) -> Reading
         )
     ):
         return None
-    intake = Intake(visit, source, arrival, reading, None)
+    intake = FileIntake(visit, source, arrival, reading, None)
     covers, vouches = intake.claimed.covers, _joined_on(state.covered, intake.claimed.vouches)
     if vouches is None:
         return None

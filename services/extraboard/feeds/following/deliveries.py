@@ -9,7 +9,7 @@ from extraboard.domain.workload import day_at
 from extraboard.feeds.following import unknown
 from extraboard.feeds.following.appending import take_appended
 from extraboard.feeds.following.arrivals import Arrival, read
-from extraboard.feeds.following.intake import Intake
+from extraboard.feeds.following.intake import FileIntake
 from extraboard.feeds.following.own_file import take_record
 from extraboard.feeds.following.snapshots import take_snapshot
 from extraboard.feeds.following.visit import Visit
@@ -30,7 +30,7 @@ def take(visit: Visit, source: LiveSource, arrival: Arrival) -> None:
     report.check_usable()
     is_first, state.fault = not state.content, None
     way = take_record if arrival.is_history else take_snapshot if source.snapshot else _take_changes
-    way(Intake(visit, source, arrival, reading, doubt))
+    way(FileIntake(visit, source, arrival, reading, doubt))
     known = state.rejected if source.snapshot else 0
     if not state.refusal and report.records.rejected > known and not (is_first and arrival.is_history):
         state.fault = f"{report.rejections_as_warnings()[0]}. {report.records.rejected:,} rejected in all."
@@ -45,7 +45,7 @@ def refuse(visit: Visit, title: str, written: float, error: InputError) -> None:
     unknown.doubt(visit, Delivery(**visit.label(title), fault=fault), day_at(visit.calendar, written))
 
 
-def _take_changes(intake: Intake) -> None:
+def _take_changes(intake: FileIntake) -> None:
     visit, arrival, ledger = intake.visit, intake.arrival, intake.visit.ledger
     rows = intake.reading.rows
     intake.enter(rows)

@@ -15,7 +15,7 @@ from extraboard.feeds.mapping import LiveSource
 from extraboard.feeds.records.packing import describe
 
 
-class Intake:
+class FileIntake:
     def __init__(
         self, visit: Visit, source: LiveSource, arrival: Arrival, reading: Reading, doubt: str | None
     ) -> None:

@@ -4,12 +4,12 @@ import math
 
 from extraboard.domain.stretches import merge
 from extraboard.feeds.following.arrivals import HELD
-from extraboard.feeds.following.intake import Intake
+from extraboard.feeds.following.intake import FileIntake
 from extraboard.feeds.following.snapshots import expected_in, has_shrunk, vanished
 from extraboard.feeds.following.state import SoundSnapshot
 
 
-def take_record(intake: Intake) -> None:
+def take_record(intake: FileIntake) -> None:
     """It is sent whole, unless rows were only added or changed."""
     visit, arrival, rows = intake.visit, intake.arrival, intake.reading.rows
     state, claimed = visit.state, intake.claimed

@@ -10,7 +10,7 @@ from extraboard.feeds.following import unknown
 from extraboard.feeds.following.arrivals import HELD
 from extraboard.feeds.following.coverage import coverage
 from extraboard.feeds.following.entries import Place
-from extraboard.feeds.following.intake import Intake
+from extraboard.feeds.following.intake import FileIntake
 from extraboard.feeds.following.sheets import as_written, told_apart
 from extraboard.feeds.mapping import LiveSource
 
@@ -18,7 +18,7 @@ _LEAST_ALARMING_LOSS = 3
 """Rows. A small garage's list halves in the ordinary course of things."""
 
 
-def take_snapshot(intake: Intake) -> None:
+def take_snapshot(intake: FileIntake) -> None:
     visit, source, arrival, reading = intake.visit, intake.source, intake.arrival, intake.reading
     places = visit.ledger.entries.places()
     strays = {row.id for row in reading.strays}
@@ -59,7 +59,7 @@ def vanished(expected: list[str], rows: Collection[Absence], reading: Reading) -
 
 
 def _disbelief(
-    intake: Intake, places: Mapping[str, Place], rows: Collection[Absence], expected: int
+    intake: FileIntake, places: Mapping[str, Place], rows: Collection[Absence], expected: int
 ) -> str | None:
     state, source, arrival = intake.visit.state, intake.source, intake.arrival
     if not rows:
