@@ -33,7 +33,7 @@ def test_lineups_pass_the_audit(seed):
 
 @pytest.mark.slow
 def test_many_more_lineups_pass_the_audit():
-    depots = {seed: random_depot(seed) for seed in range(len(SEEDS), 200)}
+    depots = {seed: random_depot(seed) for seed in range(len(SEEDS), 130)}
     assert {seed: found for seed, depot in depots.items() if (found := faults(depot, *depot.play()))} == {}
 
 

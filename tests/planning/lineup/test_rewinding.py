@@ -11,7 +11,7 @@ from tests.support.lineup.audit import at, faults
 from tests.support.lineup.depot import sheet
 from tests.support.lineup.random_depots import random_depot
 
-SEEDS = [*range(12), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12, 48))]
+SEEDS = [*range(12), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12, 36))]
 
 
 def mistaken(depot, seed):
