@@ -70,3 +70,8 @@ def test_a_date_merged_down_counts_on_each_row_that_has_anything(folder):
     work = folder.work(sheet_with(rows, lambda sheet: sheet.merge_range("D4:D6", "2026-03-16")))
     assert work == [("2026-03-16 06:00", 60), ("2026-03-16 08:00", 60)]
     assert folder.report.rejected == [(7, "Date is empty")]
+
+
+def test_a_database_s_first_date_in_a_roster_is_no_date(folder):
+    (reserve,) = folder.read("reserves", sheet_with([["id", "Last day"], ["R1", 1.0]])).reserves
+    assert reserve.last_day is None

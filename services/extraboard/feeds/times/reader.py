@@ -86,8 +86,9 @@ class TimeReader:
 
     def day(self, column: str, cell: str) -> dt.date | None:
         moment = self.moment(column, cell)
-        # A workbook cannot tell 24:00 from 1900-01-01, which databases write for no date.
-        if moment.day is None and moment.seconds is not None and cell != "24:00":
+        # A workbook cannot tell 24:00 from 1900-01-01, which a roster from a database has for no date.
+        is_no_date = cell == "24:00" and self._table.layout.kind == "reserves"
+        if moment.day is None and moment.seconds is not None and not is_no_date:
             raise InputError(f"{self._table.title(column)}: {quoted(cell)} is not a date, such as 2026-03-09")
         return self.local(moment).day
 
