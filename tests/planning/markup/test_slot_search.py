@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from extraboard.domain.settings import Slots
+from extraboard.planning.markup.awards import spread_evenly
 from extraboard.planning.markup.deadline import Deadline
 from extraboard.planning.markup.incumbent import Incumbent
 from extraboard.planning.markup.operational import OperationalObjective
@@ -69,3 +71,11 @@ def test_with_every_pair_of_days_the_plan_is_within_half_a_percent_of_its_bound(
         day for r in problem.reserves for day in range(7) if works(problem, r, held[r.id], day)
     )
     assert min(rostered[day] for day in range(7)) > len(held) / 4
+
+
+@pytest.mark.parametrize("wishes", ["weekends", "short"])
+def test_without_history_every_pair_of_days_is_spread_evenly_in_turn(wishes):
+    problem = with_every_pair_of_days(small_problem(0, 42), wishes)
+    solution = spread_evenly(replace(problem, slots={"Sat-Sun": Slots(least=4)}))
+    assert not solution.broken_rules and not breaches(problem, solution.assignment)
+    assert sorted(Counter(solution.assignment.values()).values()) == [1, 1, *[2] * 18, 4]

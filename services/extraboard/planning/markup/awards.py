@@ -11,26 +11,46 @@ from extraboard.domain.errors import InputError
 from extraboard.domain.settings import Slots
 from extraboard.planning.markup import scip
 from extraboard.planning.markup.deadline import Deadline
+from extraboard.planning.markup.loosening import loosened
 from extraboard.planning.markup.master import Master, changes
 from extraboard.planning.markup.problem import Plan, Problem
 from extraboard.planning.markup.rules.checking import check
 from extraboard.planning.markup.rules.constraints import Constraints
 from extraboard.planning.markup.rules.seniority import pick_order
+from extraboard.planning.markup.slot_search import picks, search_slots
 from extraboard.planning.markup.solution import Solution
+from extraboard.planning.recourse.simplex import Floats, Ints
+
+_MOST_PATTERNS_IN_TURN = 7
+"""With more, SCIP is too slow under seniority."""
 
 
 def spread_evenly(problem: Problem, excused: Mapping[str, str] | None = None) -> Solution:
     """For a division with no history: as many on each pattern as the rules allow, then by preference."""
     started = time.monotonic()
-    constraints = scip.loosened(Constraints.of(problem, excused))
-    master = Master(constraints, Deadline())
-    board, welfare = len(problem.reserves), problem.welfare()
+    constraints, allowed = loosened(Constraints.of(problem, excused), Deadline())
+    (board, patterns), welfare = constraints.open.shape, problem.welfare()
     # Each aim outweighs all that follow it: few changes, then an even spread, then preferences.
-    squares = {count: float(count**2) for count in range(board + 1)}
-    unevenness = quicksum(master.priced(count, squares) for count in master.counts)
-    wishes = welfare / (1 + np.ptp(welfare, axis=1).sum())
-    solved = scip.minimize(master, unevenness + master.total((1 + board**2) * changes(problem) - wishes))
-    return _solution(constraints, solved.plan, started)
+    prices = (1 + board**2) * changes(problem) - welfare / (1 + np.ptp(welfare, axis=1).sum())
+
+    def values(plans: Ints) -> Floats:
+        counts = (plans[:, :, None] == np.arange(patterns)).sum(axis=1)
+        return np.asarray((counts**2).sum(axis=1) + prices[np.arange(board), plans].sum(axis=1))
+
+    if constraints.seniority and patterns > _MOST_PATTERNS_IN_TURN:
+        even = (board + np.arange(patterns)) // patterns
+        starts = [even] if allowed is None else [even, np.bincount(allowed, minlength=patterns)]
+        found = (search_slots(constraints, values, start, lambda: False) for start in starts)
+        favorites = picks(constraints, np.full((1, patterns), board))[0][0]
+        plan = next(filter(constraints.allow, found), favorites if allowed is None else allowed)
+    else:
+        master, squares = (
+            Master(constraints, Deadline()),
+            {count: float(count**2) for count in range(board + 1)},
+        )
+        unevenness = quicksum(master.priced(count, squares) for count in master.counts)
+        plan = scip.minimize(master, unevenness + master.total(prices)).plan
+    return _solution(constraints, plan, started)
 
 
 def award_slots(problem: Problem, slots: Mapping[str, int]) -> Solution:

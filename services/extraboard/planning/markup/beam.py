@@ -16,7 +16,7 @@ from extraboard.planning.recourse.simplex import Floats, Ints
 
 _WIDTHS = (200, 3000, 40_000)
 _EFFORT = 1_400_000_000
-"""Width × reserves × patterns³. With many patterns a beam is slow, and even the widest proves nothing."""
+"""About width × reserves × patterns³. With many patterns a beam is slow, and the widest proves little."""
 _SUBGRADIENT_STEPS = 30
 _RUNNERS_UP = 20
 
@@ -80,6 +80,7 @@ class BeamSearch:
     ) -> None:
         """Picks are merged if they have equal loads, and equal sums of `codes` if those are given."""
         self.order, self.after, self.every_pattern = graph.order, graph.after, graph.every_pattern
+        self._quotas = len(graph.constraints.quotas)
         self._to_go, self._deadline = graph.shortest, deadline
         self.prices, self.curves = prices[self.order], [*curves, *_quota_curves(graph.constraints)]
         self.prices[0] -= BIG_M * graph.constraints.allowed_violation
@@ -90,7 +91,8 @@ class BeamSearch:
         """What the bound charges for a unit of each load, in place of its curve."""
 
     def widths(self) -> list[int]:
-        widest = max(_EFFORT // (self.prices.size * self.prices.shape[1] ** 2), _WIDTHS[0])
+        patterns = self.prices.shape[1]
+        widest = max(_EFFORT // (self.prices.size * patterns * (patterns + 2 * self._quotas)), _WIDTHS[0])
         return sorted({min(width, widest) for width in _WIDTHS})
 
     def tune_multipliers(self, target: float) -> None:

@@ -28,12 +28,17 @@ Progress = Callable[[str], None]
 """Is told each step, in a few words."""
 
 _MASTER_GAP = 0.9 * OPTIMAL_GAP
+_FAR = 0.004
 _MOST_CHOICES_IN_TURN = 1500
 """Reserves × patterns. With more, seniority makes the LP slow, which only has to show where the plan lies."""
 
 
 class Decomposition:
-    def __init__(self, objective: Objective, constraints: Constraints, progress: Progress) -> None:
+    def __init__(
+        self, objective: Objective, constraints: Constraints, allowed: Plan | None, progress: Progress
+    ) -> None:
+        """`allowed` is a plan that keeps the quotas, if there are any."""
+        self._allowed = allowed
         self._objective, self._constraints, self._progress = objective, constraints, progress
         self._deadline, self._incumbent = objective.deadline, Incumbent(objective)
         self._shares: Floats | None = None
@@ -66,7 +71,7 @@ class Decomposition:
         self._progress("Choosing patterns")
         if self._constraints.seniority and not self._pick(shares, graph):
             graph = None
-        if objective.master_is_exact and not graph and not (incumbent.proven or incumbent.out_of_time()):
+        if objective.master_is_exact and self._needs_scip(graph):
             self._iterate(lambda: self._master(self._constraints))
         if isinstance(objective, OperationalObjective):
             self._finish(objective, shares, graph)
@@ -90,25 +95,31 @@ class Decomposition:
 
     def _pick(self, shares: Floats, graph: PickGraph | None) -> bool:
         """Searches under seniority. True if the beam search found a pick."""
-        objective, constraints, incumbent = self._objective, self._constraints, self._incumbent
-        solved = None
+        objective, incumbent, solved = self._objective, self._incumbent, None
         if graph and not incumbent.out_of_time():
             prices = incumbent.prices
             solved = self._iterate(
                 lambda: search_picks(graph, prices, objective.curves(), _MASTER_GAP, self._deadline)
             )
         if solved is None or solved.value - solved.bound > _MASTER_GAP * abs(solved.value):
-            start = rounded(shares) if incumbent.plan is None else incumbent.plan
-            while True:
-                slots = np.bincount(start, minlength=shares.shape[1])
-                start = search_slots(
-                    constraints, incumbent.estimates, slots, lambda: incumbent.out_of_time(FOR_A_PLAN)
-                )
-                estimate = incumbent.estimates(start[None])[0]
-                self._offer(start)
-                if incumbent.estimates(start[None])[0] <= estimate + incumbent.tolerance:
-                    break
+            self._search_slots(rounded(shares) if incumbent.plan is None else incumbent.plan)
+            if incumbent.plan is None and self._allowed is not None:
+                self._search_slots(self._allowed)
+                self._offer(self._allowed)
         return solved is not None
+
+    def _search_slots(self, plan: Plan) -> None:
+        """Again, if the tables proved too low where it ended."""
+        incumbent = self._incumbent
+        while True:
+            slots = np.bincount(plan, minlength=incumbent.prices.shape[1])
+            plan = search_slots(
+                self._constraints, incumbent.estimates, slots, lambda: incumbent.out_of_time(FOR_A_PLAN)
+            )
+            estimate = incumbent.estimates(plan[None])[0]
+            self._offer(plan)
+            if incumbent.estimates(plan[None])[0] <= estimate + incumbent.tolerance:
+                return
 
     def _iterate(self, solve: Callable[[], MasterSolution]) -> MasterSolution | None:
         """Until the plan lies where the tables were exact. Gives the last solution that had a plan."""
@@ -156,8 +167,14 @@ class Decomposition:
         self._progress("Proving the bound")
         if graph:
             prove_by_beam(objective, graph, incumbent, objective.rostered(shares))
-        else:
+        if self._needs_scip(graph):
             prove_by_cuts(objective, self._constraints, incumbent, objective.rostered(shares))
+
+    def _needs_scip(self, graph: PickGraph | None) -> bool:
+        """After a beam search, SCIP can only better a bound that is still far off."""
+        incumbent = self._incumbent
+        far = not graph or incumbent.value - incumbent.bound > _FAR * abs(incumbent.value)
+        return far and not incumbent.proven and not incumbent.out_of_time()
 
     def _offer(self, plan: Plan) -> None:
         if self._constraints.allow(plan):
@@ -167,7 +184,7 @@ class Decomposition:
         return by_need(self._objective, self._constraints) if self._shares is None else rounded(self._shares)
 
     def _fall_back(self) -> None:
-        """For a search that stopped without a plan. The rules count for more than the time limit does."""
+        """For a search that stopped without a plan."""
         constraints, incumbent = self._constraints, self._incumbent
         if incumbent.plan is not None or incumbent.bound == math.inf:
             return
@@ -175,7 +192,9 @@ class Decomposition:
         picked = picks(constraints, np.bincount(plan, minlength=constraints.open.shape[1])[None])[0][0]
         for option in sorted((plan, picked), key=incumbent.assignment_cost):
             self._offer(option)
-        if incumbent.plan is None:
+        if incumbent.plan is None and self._allowed is not None:
+            self._offer(self._allowed)
+        if incumbent.plan is None:  # all of those are short of the known duties, which the paper forbids
             master = Master(constraints, Deadline())
             solved = scip.any_plan(master, self._objective.add_to(master) + master.total(incumbent.prices))
             if solved.shares is not None:

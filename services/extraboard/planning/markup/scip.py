@@ -1,15 +1,13 @@
 """Has SCIP solve a master: for the best plan, for any plan, or for a better one than is known."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING  # type: ignore[attr-defined]
 
-from extraboard.planning.markup.deadline import Deadline
 from extraboard.planning.markup.master import Linear, Master
 from extraboard.planning.markup.problem import Plan
-from extraboard.planning.markup.rules.constraints import Constraints
 from extraboard.planning.recourse.simplex import Floats
 
 _FIRST_GAP = 3e-5
@@ -46,23 +44,25 @@ def any_plan(master: Master, objective: Linear) -> MasterSolution:
     return _optimize(master, objective, {"limits/solutions": 1, "limits/totalnodes": -1})
 
 
-def improve(master: Master, objective: Linear, *, below: float, margin: float) -> MasterSolution:
-    """Looks only for plans that cost less than `below`, and for the best of them to within `margin`."""
+def improve(
+    master: Master, objective: Linear, *, below: float, margin: float, dive: bool = False
+) -> MasterSolution:
+    """Looks only for plans that cost less than `below`, and for the best of them to within `margin`.
+
+    Under seniority the effort goes to the bound, unless it is told to `dive` for plans.
+    """
     if math.isinf(below):
         return minimize(master, objective, gap=_FIRST_GAP)
-    master.model.setHeuristics(SCIP_PARAMSETTING.OFF)
-    master.model.setPresolve(SCIP_PARAMSETTING.OFF)
+    master.model.setHeuristics(SCIP_PARAMSETTING.FAST if dive else SCIP_PARAMSETTING.OFF)
+    master.model.setPresolve(SCIP_PARAMSETTING.FAST if dive else SCIP_PARAMSETTING.OFF)
     master.model.setSeparating(SCIP_PARAMSETTING.OFF)
     if master.problem.award == "optimized":
         return _optimize(master, objective, {"limits/absgap": margin}, below)
-    # The plan is as good as SCIP will find, so all its effort goes to the bound: the best node first.
-    master.model.setParams(
-        {
-            "branching/pscost/priority": 10**6,
-            "nodeselection/bfs/stdpriority": 10**7,
-            "nodeselection/bfs/maxplungedepth": 0,
-        }
-    )
+    master.model.setParam("branching/pscost/priority", 10**6)
+    if not dive:
+        master.model.setParams(
+            {"nodeselection/bfs/stdpriority": 10**7, "nodeselection/bfs/maxplungedepth": 0}
+        )
     effort = _SENIORITY_EFFORT // master.model.getNVars()
     return _optimize(master, objective, {"limits/absgap": margin, "limits/totalnodes": 1}, below, effort)
 
@@ -93,14 +93,3 @@ def _optimize(
     return MasterSolution(
         shares, value, bound, status == "timelimit", status in ("timelimit", "totalnodelimit")
     )
-
-
-def loosened(constraints: Constraints) -> Constraints:
-    """Quotas are the last rules to hold, so they bend as far as the others demand."""
-    if not constraints.quotas:
-        return constraints
-    most = sum(quota.least + len(constraints.open) for quota in constraints.quotas)
-    master = Master(replace(constraints, allowed_violation=most), Deadline())
-    solved = minimize(master, master.violation)
-    assert solved.shares is not None  # everyone's favorite open pattern keeps every other rule
-    return replace(constraints, allowed_violation=round(solved.value))

@@ -42,9 +42,16 @@ def picks(constraints: Constraints, slots: Ints) -> tuple[Ints, Ints]:
 
 
 def search_slots(
-    constraints: Constraints, values: Callable[[Ints], Floats], start: Ints, stop: Callable[[], bool]
+    constraints: Constraints,
+    values: Callable[[Ints], Floats],
+    start: Ints,
+    stop: Callable[[], bool],
+    enough: float = -np.inf,
 ) -> Plan:
-    """The best plan that it meets from the slots `start`, which breaks a rule only if all the others did."""
+    """The best plan that it meets from the slots `start`, which breaks a rule only if all the others did.
+
+    A value that is low `enough` ends the search.
+    """
     patterns, board = len(start), len(constraints.open)
     one, rng = np.eye(patterns, dtype=np.int64), np.random.default_rng(0)
     moves, working = (one[:, None] - one)[one == 0], constraints.problem.working().astype(float)
@@ -59,7 +66,7 @@ def search_slots(
     for _ in range(_MOST_STEPS):
         singles = rng.permutation(moves[(slots + moves >= 0).all(axis=1)])
         singles = singles[: _MOST_MOVES_TIMES_RESERVES // max(board, 1)]
-        if not len(singles) or idle == _PATIENCE or stop():
+        if not len(singles) or idle == _PATIENCE or least <= enough or stop():
             break
         plans, found = tried(slots + singles)
         pairs = _promising_pairs(singles, found - value, working)

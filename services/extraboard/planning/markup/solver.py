@@ -10,13 +10,13 @@ from extraboard.planning.markup.awards import award_slots, spread_evenly
 from extraboard.planning.markup.deadline import Deadline
 from extraboard.planning.markup.decomposition import Decomposition, Progress
 from extraboard.planning.markup.incumbent import Incumbent
+from extraboard.planning.markup.loosening import loosened
 from extraboard.planning.markup.objective import Appraisal, Objective
 from extraboard.planning.markup.operational import OperationalObjective
 from extraboard.planning.markup.paper import PaperObjective
 from extraboard.planning.markup.problem import Problem
 from extraboard.planning.markup.rules.checking import broken_rules, check
 from extraboard.planning.markup.rules.constraints import Constraints
-from extraboard.planning.markup.scip import loosened
 from extraboard.planning.markup.solution import OPTIMAL_GAP, Solution
 
 __all__ = [
@@ -50,9 +50,8 @@ def solve(
     deadline, tell = Deadline(time_limit or math.inf), progress or (lambda step: None)
     in_order = replace(problem, reserves=tuple(sorted(problem.reserves, key=lambda reserve: reserve.id)))
     objective, constraints = _objective(in_order, model, deadline), Constraints.of(in_order, excused)
-    found = Decomposition(objective, constraints, tell).run()
-    if found.plan is None and (looser := loosened(constraints)).allowed_violation:
-        found = Decomposition(objective, looser, tell).run()
+    looser, allowed = loosened(constraints, deadline)
+    found = Decomposition(objective, looser, allowed, tell).run()
     return replace(_solution(objective, constraints, found), seconds=deadline.elapsed())
 
 
