@@ -31,6 +31,13 @@ class Piece(NamedTuple):
     reserve: bool = False
 
 
+def known_since(start: float, declared: float | None, in_advance: bool, sent: float) -> float:
+    """An undated absence was always known if planned or listed ahead, and otherwise by its start."""
+    if declared is not None:
+        return declared
+    return ALWAYS_KNOWN if in_advance else min(start, sent)
+
+
 @dataclass
 class Workload:
     """One operating day."""

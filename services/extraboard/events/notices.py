@@ -4,8 +4,8 @@ import math
 
 from extraboard.domain.errors import InputError
 from extraboard.domain.records.delivery import DeliveryRecord
-from extraboard.domain.records.revision import LONG_SECONDS, Revision
-from extraboard.domain.workload import ALWAYS_KNOWN, Piece
+from extraboard.domain.records.revision import LONG_SECONDS, Precedence, Revision
+from extraboard.domain.workload import Piece, known_since
 from extraboard.events.absences import AbsenceReported, AbsenceRetracted
 from extraboard.events.envelope import digest
 
@@ -14,12 +14,16 @@ Notice = AbsenceReported | AbsenceRetracted
 
 def piece_of(said: AbsenceReported, sent: float = math.inf) -> Piece:
     """`sent` is when the report was made, where that is known."""
-    start = said.start.timestamp()
-    if said.declared_at:
-        declared = said.declared_at.timestamp()
-    else:
-        declared = ALWAYS_KNOWN if said.planned or said.listed_ahead else min(start, sent)
+    start, stamp = said.start.timestamp(), said.declared_at.timestamp() if said.declared_at else None
+    declared = known_since(start, stamp, said.planned or said.listed_ahead, sent)
     return Piece(start, said.end.timestamp(), declared, said.employee, said.role == "reserve")
+
+
+def precedence_of(said: Notice) -> Precedence:
+    """Among notices that are sent together, as a file's are."""
+    if isinstance(said, AbsenceRetracted):
+        return Precedence(said.declared_at.timestamp(), said.revision, sent=0, retracts=True)
+    return Precedence(piece_of(said).declared, said.revision, sent=0, retracts=False)
 
 
 def check_length(said: Notice) -> None:

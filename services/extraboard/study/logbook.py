@@ -13,7 +13,7 @@ from extraboard.domain.settings import Generator, Settings
 from extraboard.domain.stretches import Stretch, holds, without
 from extraboard.domain.workload import Piece, Workload, workloads
 from extraboard.events.absences import AbsenceReported, AbsenceRetracted
-from extraboard.events.notices import piece_of
+from extraboard.events.notices import piece_of, precedence_of
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.shapes import Marker, ShapeUpdated
 from extraboard.feeds.folder import DivisionFolder
@@ -66,7 +66,7 @@ class Logbook:
 
     @classmethod
     def of_folder(cls, folder: DivisionFolder) -> Self:
-        notices = sorted([*folder.absences, *folder.withdrawals], key=lambda said: said.revision)
+        notices = sorted([*folder.absences, *folder.withdrawals], key=precedence_of)
         entries = [_entry(said) for said in notices]
         vacancies = folder.vacancies.duties if folder.vacancies else {}
         return cls(folder.id, folder.settings, folder.reserves, entries, folder.covered, vacancies)

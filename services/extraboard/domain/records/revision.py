@@ -73,6 +73,15 @@ class Revision(NamedTuple):
         return StandingAbsence(self.absence, self.source, *self.piece(), self.run, reliefs)
 
 
+class Precedence(NamedTuple):
+    """Of two things said of one absence, the greater stands."""
+
+    declared: float
+    revision: int
+    sent: float
+    retracts: bool
+
+
 class StandingAbsence(NamedTuple):
     """One piece of work that is open, as things stand."""
 

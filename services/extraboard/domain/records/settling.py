@@ -7,7 +7,7 @@ from extraboard.domain.calendar import Calendar
 from extraboard.domain.records.delivery import EARLIER
 from extraboard.domain.records.identity import absences_among, thread_of
 from extraboard.domain.records.log import DeliveryLog
-from extraboard.domain.records.revision import LONG_SECONDS, STANDS, STANDS_LONG, VOID, Revision
+from extraboard.domain.records.revision import LONG_SECONDS, STANDS, STANDS_LONG, VOID, Precedence, Revision
 from extraboard.domain.records.words import Word, word_of
 
 
@@ -79,17 +79,11 @@ def _reported_again(words: Sequence[Word], retraction: Word) -> list[Word]:
 def _ranked_last(words: Sequence[Word], sent: Callable[[Word], float]) -> Word:
     """By declaration, revision and sending. Only the latest of the undated takes part."""
 
-    def rank(word: Word) -> tuple[int, float, bool, bool, float, str]:
+    def rank(word: Word, declared: float = 0) -> tuple[Precedence, bool, float, str]:
         said = word.said
-        return (
-            said.revision,
-            sent(word),
-            word.day is None,
-            said.source != EARLIER,
-            -word.first_sent,
-            said.content,
-        )
+        precedence = Precedence(declared, said.revision, sent(word), retracts=word.day is None)
+        return precedence, said.source != EARLIER, -word.first_sent, said.content
 
     undated = sorted((word for word in words if not word.said.dated), key=rank)
     contenders = [word for word in words if word.said.dated] + undated[-1:]
-    return max(contenders, key=lambda word: (word.said.declared, rank(word)))
+    return max(contenders, key=lambda word: rank(word, word.said.declared))

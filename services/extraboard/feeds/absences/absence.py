@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import NamedTuple
 
-from extraboard.domain.workload import ALWAYS_KNOWN, Piece
+from extraboard.domain.workload import Piece, known_since
 from extraboard.events.absences import AbsenceReported
 from extraboard.events.envelope import digest
 
@@ -62,9 +62,7 @@ class Absence(NamedTuple):
 
     def known_since(self, now: float) -> float:
         """As absence-ingest will see it. This also orders the revisions of one id."""
-        if self.declared is not None:
-            return self.declared
-        return ALWAYS_KNOWN if self.planned or self.listed_ahead else min(self.start, now)
+        return known_since(self.start, self.declared, self.planned or self.listed_ahead, now)
 
     def piece(self, now: float) -> Piece:
         return Piece(self.start, self.end, self.known_since(now), self.employee, self.reserve)
