@@ -17,6 +17,7 @@ from extraboard.domain.errors import InputError, NoResult
 from extraboard.events.envelope import announce
 from extraboard.events.markups import Markup
 from extraboard.events.triggers import Trigger
+from extraboard.live.settings_lookup import choose_division
 from extraboard.runtime.database import reading
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.sending import live_store, send
@@ -61,12 +62,7 @@ def desk(data_dir: Path | None, division: str | None, holding: dt.date | None) -
     deployment = Deployment.read(data_dir=data_dir)
     with live_store(deployment, SERVICE) as engine:
         with reading(engine) as connection:
-            known = queries.divisions(connection)
-            division = known[0] if division is None and len(known) == 1 else division
-            if division is None or division not in known:
-                raise InputError(
-                    f"--division: name one of the live divisions: {', '.join(known) or 'none yet'}"
-                )
+            division = choose_division(division, queries.divisions(connection))
             starts = [
                 day for day in queries.horizons(connection, division) if holding is None or day <= holding
             ]

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from extraboard.cli.output import say, warn
+from extraboard.cli.output import say
+from extraboard.cli.rejections import show_rejections
 
 if TYPE_CHECKING:
     from extraboard.feeds.report import Report
@@ -17,7 +18,6 @@ DataDir = Annotated[
 DivisionOption = Annotated[str | None, typer.Option(metavar="ID", help="Needed when there are several.")]
 AuthorOption = Annotated[str | None, typer.Option(help="For the record. By default your login.")]
 ReasonOption = Annotated[str, typer.Option(help="Why, for the record.")]
-_REJECTIONS_SHOWN = 10
 
 
 def show_report(report: "Report") -> None:
@@ -25,9 +25,4 @@ def show_report(report: "Report") -> None:
         f"{count:,} {fate}" for fate, count in vars(report.records).items() if count or fate == "read"
     )
     say(f"{report.file}: {counts}")
-    for row, reason in report.rejected[:_REJECTIONS_SHOWN]:
-        warn(f"{report.file}, line {row}, rejected: {reason}", stderr=True)
-    if (more := report.records.rejected - _REJECTIONS_SHOWN) > 0:
-        warn(f"{more:,} more rows were rejected; --json lists them.", stderr=True)
-    for warning in report.warnings:
-        warn(warning, stderr=True)
+    show_rejections(report.file, report, listed_by="--json")

@@ -8,13 +8,11 @@ from rich.text import Text
 from extraboard.cli.output import console, plain, say, table, warn
 from extraboard.domain.briefing import GONE, LEAVE, OFF, WORK
 from extraboard.domain.calendar import cutoff_day
+from extraboard.domain.wording import REALIZED
 from extraboard.events.markups import Expected, Markup, MarkupDrafted
+from extraboard.events.scores import so_far
 from extraboard.replay.outcome import HorizonOutcome
 
-REALIZED = (
-    "Realized is the least that the markup could have cancelled with hindsight, "
-    "ignoring rest rules and travel between pieces of work."
-)
 _MARKS = {WORK: ("·", "dim"), OFF: ("O", "bold green"), LEAVE: ("L", "yellow"), GONE: ("-", "dim")}
 
 
@@ -108,20 +106,20 @@ def show_legend() -> None:
 
 def _score_row(outcome: HorizonOutcome, trial: bool, call_ins: bool) -> list[str]:
     markup, score, realized = outcome.markup, outcome.score, outcome.realized
-    so_far = [point for point in score.cumulative if point.realized is not None] if score else []
-    band = so_far[-1] if so_far else markup.expected
-    expected = outcome.expected_to_date if so_far or not markup.expected else markup.expected.cancelled_hours
+    scored = so_far(score)
+    band = scored or markup.expected
+    expected = outcome.expected_to_date if scored or not markup.expected else markup.expected.cancelled_hours
     above = band is not None and band.high is not None and realized.cancelled_hours > band.high
     ours = f"{score.trial.cancelled_hours:,.1f}" if score and score.trial else "-"
     return [
         str(markup.horizon_start),
         str(outcome.days_scored),
-        f"{realized.open_hours:,.0f}" if so_far else "-",
+        f"{realized.open_hours:,.0f}" if scored else "-",
         f"{expected:,.1f}" if markup.expected else "-",
         f"{band.low:,.0f}–{band.high:,.0f}" if band and markup.expected else "-",
-        f"{'* ' if above else ''}{realized.cancelled_hours:,.1f}" if so_far else "-",
+        f"{'* ' if above else ''}{realized.cancelled_hours:,.1f}" if scored else "-",
         *[ours] * trial,
-        *[f"{realized.call_ins:,.0f}" if so_far else "-"] * call_ins,
+        *[f"{realized.call_ins:,.0f}" if scored else "-"] * call_ins,
         "-" if markup.preference_score is None else f"{markup.preference_score:.2f}",
     ]
 

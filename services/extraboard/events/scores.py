@@ -97,6 +97,12 @@ class HorizonScored(_OnScores):
         return f"{self.horizon_start}/{self.revision}"
 
 
+def so_far(score: HorizonScored | None) -> ToDate | None:
+    """The figures up to the last day that is scored."""
+    scored = [day for day in score.cumulative if day.realized is not None] if score else []
+    return scored[-1] if scored else None
+
+
 class DayOutlook(Record):
     date: dt.date
     cancelled_hours: float

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import closing, suppress
 from typing import cast
 
@@ -26,12 +26,18 @@ _SOLVER = wiring.SERVICES["markup-solver"]
 
 
 def find_division(deployment: Deployment, division: str | None, now: dt.datetime) -> tuple[str, Settings]:
-    """Without an id, the only division. Settings count once they are sent, even if no service has run yet."""
+    """Settings count once they are sent, even if no service has run yet."""
     known = _on_topic(deployment, now) if deployment.kafka_brokers else _in_store(deployment, now)
+    division = choose_division(division, known)
+    return division, known[division]
+
+
+def choose_division(division: str | None, known: Collection[str]) -> str:
+    """The one that `--division` names, or else the only one."""
     if division is None and len(known) == 1:
         (division,) = known
     if division is not None and division in known:
-        return division, known[division]
+        return division
     if not known:
         raise InputError("the live system has no division yet; first import a division folder")
     cause = "say which division is meant" if division is None else f"{division!r} is not a division"

@@ -50,7 +50,7 @@ def backtest(
 
 
 def _show(result: "Backtest") -> None:
-    from extraboard.cli.markups import REALIZED
+    from extraboard.domain.wording import REALIZED
     from extraboard.study.backtest import GENERATOR_NAMES, POLICY_NAMES
     from extraboard.study.report import figure, verdict
 

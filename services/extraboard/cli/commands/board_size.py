@@ -53,7 +53,7 @@ def board_size(
 
 
 def _show(sizing: "Sizing") -> None:
-    from extraboard.cli.markups import REALIZED
+    from extraboard.domain.wording import REALIZED
 
     output.say(f"{sizing.division}: an average horizon of the last {sizing.horizons}", style="bold")
     table = output.table(

@@ -1,18 +1,16 @@
 """`amend` and `approve`: the dispatcher's hand on a live markup."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from extraboard.cli.live import DataDir, DivisionOption
 from extraboard.cli.output import JsonFlag, print_json, say
 from extraboard.cli.wishes import Forbid, ForDate, Many, Pin, SlotsOption, Swap, Wishes, parse_date
 from extraboard.domain.errors import InputError
 
 app = typer.Typer()
 
-DivisionOption = Annotated[str | None, typer.Option(metavar="ID", help="Needed when there are several.")]
-DataDir = Annotated[Path | None, typer.Option(help="The live system's folder, if it is embedded.")]
 Author = Annotated[str | None, typer.Option(help="Recorded with the version. By default your login.")]
 
 

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from extraboard.domain.calendar import DAY, Calendar, cutoff_day
 from extraboard.domain.settings import Settings
-from extraboard.events.scores import DayOutlook, HorizonScored, OutlookUpdated, ToDate
+from extraboard.events.scores import DayOutlook, HorizonScored, OutlookUpdated, ToDate, so_far
 from extraboard.runtime.shelf import M, Shelf
 from extraboard.services.console import read_model as model
 from extraboard.services.console.alerts import Alert, find_alerts
@@ -19,11 +19,6 @@ Verdict = Literal["above", "within", "below", "unknown"]
 DAYS_AHEAD = 7
 _LONGEST_HORIZON = 28 * DAY
 _STALE_AFTER = 2 * DAY
-
-
-def so_far(score: HorizonScored | None) -> ToDate | None:
-    scored = [day for day in score.cumulative if day.realized is not None] if score else []
-    return scored[-1] if scored else None
 
 
 def verdict(figures: ToDate | None) -> Verdict:

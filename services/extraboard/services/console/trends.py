@@ -8,10 +8,9 @@ import numpy as np
 
 from extraboard.domain.calendar import DAY, days_between, weekday
 from extraboard.domain.stretches import holds
-from extraboard.events.scores import DayScored, HorizonScored, ToDate
+from extraboard.events.scores import DayScored, HorizonScored, ToDate, so_far
 from extraboard.services.console import read_model as model
 from extraboard.services.console.division import DivisionView
-from extraboard.services.console.standing import so_far
 
 HORIZONS_SHOWN = 26
 WEEKS_OF_SHAPES = 26

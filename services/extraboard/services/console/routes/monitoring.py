@@ -5,12 +5,13 @@ from fastapi import APIRouter, Request, Response
 from extraboard.domain.calendar import DAY
 from extraboard.domain.patterns import DAY_NAMES
 from extraboard.domain.record import Date, Id
+from extraboard.events.scores import so_far
 from extraboard.services.console import read_model as model
 from extraboard.services.console import trends
 from extraboard.services.console.grid import MarkupGrid
 from extraboard.services.console.rendering import page
 from extraboard.services.console.site import site_of
-from extraboard.services.console.standing import so_far, standings, verdict
+from extraboard.services.console.standing import standings, verdict
 
 router = APIRouter()
 
