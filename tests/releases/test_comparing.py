@@ -1,11 +1,13 @@
 """The checks can fail, and let additions pass."""
 
 import copy
+from types import SimpleNamespace
 
 import pytest
 
 from tests.releases.comparing import losses, outline
 from tests.releases.recording import RECORDED, Recording
+from tests.releases.today import Today
 
 FIRST = Recording(RECORDED / "a262b20")
 GONE = object()
@@ -78,3 +80,14 @@ def test_a_correction_excuses_only_what_it_names(tmp_path):
     (tmp_path / "corrections.toml").write_text('"replay/*/low" = "It was the 5th percentile."')
     then, now = [{"low": 1, "lower": 1}], [{"low": 2, "lower": 2}]
     assert Recording(tmp_path).broken("replay", then, now) == ["replay/0/lower: was 1 and is 2"]
+
+
+def test_a_renamed_step_does_not_pass_as_a_newer_one():
+    release = SimpleNamespace(read=lambda part: {"one": 1, "two": 2}, broken=lambda *_: [])
+
+    def follow(*names):
+        Today.follow(None, release, "sqlite", lambda site: ((name, lambda site: 0) for name in names))
+
+    follow("one", "two", "three")
+    with pytest.raises(AssertionError, match="'second' comes before"):
+        follow("one", "second")

@@ -2,10 +2,14 @@
 
 import datetime as dt
 import json
+import re
 
 import pytest
+from starlette.routing import Match
 
 from extraboard.events.decoding import decode
+from extraboard.runtime.database import open_folder
+from extraboard.services.console.app import create_app
 from tests.contract import folder as schemas
 from tests.releases import surface
 from tests.releases.comparing import losses
@@ -17,6 +21,21 @@ def test_it_is_all_there_with_the_same_defaults(release, part):
     offered = release.read("surface")[part]
     assert offered
     expect(losses(offered, json.loads(json.dumps(surface.PARTS[part]())), part))
+
+
+def test_the_console_mounts_its_routes(release, tmp_path):
+    """The surface has every router that is defined, whether or not it is served."""
+    engine = open_folder(tmp_path, durable=False)
+    mounted = create_app(engine).routes
+    engine.dispose()
+
+    def is_served(route):
+        method, path = re.sub(r"\{\w+\}", "1", route).split()
+        scope = {"type": "http", "method": method, "path": path, "headers": []}
+        return any(each.matches(scope)[0] == Match.FULL for each in mounted)
+
+    assert not is_served("GET /nowhere") and not is_served("DELETE /markup")
+    assert [route for route in release.read("surface")["routes"] if not is_served(route)] == []
 
 
 def test_its_schemas_still_hold(release):

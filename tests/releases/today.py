@@ -28,10 +28,12 @@ class Today(Installation):
 
     def follow(self, release, part, *sequels):
         """Fails at the first step at which the release saw something that cannot be seen now."""
-        recorded = release.read(part)
+        recorded, taken = release.read(part), None
         for name, look in (step for sequel in sequels for step in sequel(self)):
             if name not in recorded:  # a step newer than the release
+                assert taken == list(recorded)[-1], f"{name!r} comes before the release's last step"
                 return
+            taken = name
 
             def broken(seen, name=name):
                 return release.broken(f"{part}/{name}", recorded[name], seen)
