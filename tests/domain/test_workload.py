@@ -7,7 +7,8 @@ from hypothesis import settings as examples
 from hypothesis import strategies as st
 
 from extraboard.domain.calendar import DAY
-from extraboard.domain.workload import ALWAYS_KNOWN, Piece, days_taken, minutes_by_clock_hour, workloads
+from extraboard.domain.periods import minutes_by_clock_hour
+from extraboard.domain.workload import ALWAYS_KNOWN, Piece, days_taken, workloads
 from tests.support.garage import START, ZONE, at, settings
 
 CALENDAR = settings().calendar

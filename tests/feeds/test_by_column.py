@@ -9,7 +9,8 @@ import pytest
 
 from extraboard.domain.bulk_workload import days_of_work
 from extraboard.domain.errors import InputError
-from extraboard.domain.workload import ALWAYS_KNOWN, Piece, minutes_by_clock_hour, workloads
+from extraboard.domain.periods import minutes_by_clock_hour
+from extraboard.domain.workload import ALWAYS_KNOWN, Piece, workloads
 from extraboard.feeds.absences import column_rows
 from extraboard.feeds.tables import body, delimited
 from tests.feeds.files import ZONE

@@ -7,10 +7,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
-from extraboard.domain.calendar import DAY, MINUTES_A_DAY, Calendar, days_between
+from extraboard.domain.calendar import DAY, Calendar, days_between
 
 KNOWN_DUTY_SECONDS = 4 * 3600
 LONGEST_NOTICE = 32
@@ -58,7 +55,7 @@ def day_at(calendar: Calendar, seconds: float) -> dt.date:
     day, ends = _day_at_utc_midnight(calendar, seconds // 86_400)
     while seconds >= ends:
         day += DAY
-        ends = _bounds(calendar, day)[1]
+        ends = day_bounds(calendar, day)[1]
     return day
 
 
@@ -66,11 +63,11 @@ def day_at(calendar: Calendar, seconds: float) -> dt.date:
 def _day_at_utc_midnight(calendar: Calendar, days_since_epoch: float) -> tuple[dt.date, float]:
     """The operating day and its end. A million absences fall on few days."""
     day = calendar.day_of(dt.datetime.fromtimestamp(days_since_epoch * 86_400, dt.UTC))
-    return day, _bounds(calendar, day)[1]
+    return day, day_bounds(calendar, day)[1]
 
 
 @lru_cache(maxsize=1 << 14)
-def _bounds(calendar: Calendar, day: dt.date) -> Span:
+def day_bounds(calendar: Calendar, day: dt.date) -> Span:
     return calendar.start_of(day).timestamp(), calendar.end_of(day).timestamp()
 
 
@@ -82,7 +79,7 @@ def _cutoff_of(calendar: Calendar, day: dt.date) -> float:
 def split_by_day(calendar: Calendar, start: float, end: float) -> Iterator[tuple[dt.date, Span]]:
     day = day_at(calendar, start)
     while start < end:
-        day_ends = _bounds(calendar, day)[1]
+        day_ends = day_bounds(calendar, day)[1]
         yield day, (start, min(end, day_ends))
         start, day = day_ends, day + DAY
 
@@ -189,48 +186,3 @@ def _seconds_in(pieces: list[Piece]) -> float:
 
 def days_touched(calendar: Calendar, start: float, end: float) -> list[dt.date]:
     return days_between(day_at(calendar, start), day_at(calendar, max(start, end - 1e-3)))
-
-
-def minutes_by_half_hour(calendar: Calendar, day: dt.date, spans: list[Span]) -> NDArray[np.float64]:
-    """Counted from the start of the operating day, by the clock on the wall."""
-    origin = calendar.day_starts.hour * 60 + calendar.day_starts.minute
-    return _minutes_by_period(calendar, day, spans, origin, 30)
-
-
-def minutes_by_clock_hour(calendar: Calendar, day: dt.date, spans: ArrayLike) -> NDArray[np.float64]:
-    return _minutes_by_period(calendar, day, spans, 0, 60)
-
-
-def _minutes_by_period(
-    calendar: Calendar, day: dt.date, spans: ArrayLike, origin: int, length: int
-) -> NDArray[np.float64]:
-    opens, closes = _bounds(calendar, day)
-    period = (_clock_minutes(calendar, opens, closes) - origin) % MINUTES_A_DAY // length
-    firsts = np.flatnonzero(np.diff(period, prepend=-1))
-    edges = np.append(firsts, len(period)) * 60.0
-    starts, ends = (np.array(spans).reshape(-1, 2) - opens).T
-    elapsed = np.clip(edges[:, None], starts, ends).sum(axis=1)
-    return np.bincount(period[firsts], np.diff(elapsed), MINUTES_A_DAY // length) / 60
-
-
-def _clock_minutes(calendar: Calendar, opens: float, closes: float) -> NDArray[np.int64]:
-    """What the wall clock shows in each elapsed minute of an operating day."""
-    count = round((closes - opens) / 60)
-
-    def clock(minute: int) -> int:
-        local = dt.datetime.fromtimestamp(opens + 60 * minute, calendar.zone)
-        return local.hour * 60 + local.minute
-
-    if count == MINUTES_A_DAY and (clock(count - 1) + 1) % MINUTES_A_DAY == clock(0):
-        return (clock(0) + np.arange(count, dtype=np.int64)) % MINUTES_A_DAY
-    return np.array([clock(minute) for minute in range(count)], dtype=np.int64)
-
-
-def whole_operators(hours_by_period: ArrayLike, period_minutes: int) -> NDArray[np.int64]:
-    """Operators needed in each period (the last axis), from the operator-hours of open work in it.
-
-    The running total is what is rounded: rounding each period would erase a small division's demand.
-    """
-    running = np.cumsum(np.asarray(hours_by_period, dtype=float), axis=-1) * (60 / period_minutes)
-    # The tolerance keeps three thirds and a half from falling short of 1.5.
-    return np.asarray(np.diff(np.floor(running + 0.5 + 1e-9), axis=-1, prepend=0), dtype=np.int64)

@@ -8,7 +8,8 @@ import numpy as np
 
 from extraboard.domain.bulk_workload import DayOfWork, days_of_work
 from extraboard.domain.calendar import DAY, Calendar, weekday
-from extraboard.domain.workload import Piece, day_at, days_taken, minutes_by_clock_hour
+from extraboard.domain.periods import minutes_by_clock_hour
+from extraboard.domain.workload import Piece, day_at, days_taken
 from extraboard.feeds import layouts
 from extraboard.feeds.absences.arrays import AbsenceArrays
 from extraboard.feeds.contents import Contents

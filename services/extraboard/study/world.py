@@ -13,9 +13,10 @@ import numpy as np
 
 from extraboard.domain.calendar import days_between, weekday
 from extraboard.domain.patterns import STANDARD_PATTERNS, parse_pattern
+from extraboard.domain.periods import minutes_by_half_hour
 from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Settings
-from extraboard.domain.workload import Piece, Workload, minutes_by_half_hour, workloads
+from extraboard.domain.workload import Piece, Workload, workloads
 from extraboard.planning.forecast.history import Floats, PastDay
 
 HOUR, DAY = 3600, 86_400

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from extraboard.domain.workload import whole_operators
+from extraboard.domain.periods import whole_operators
 from extraboard.planning.evaluation.scoring import Scorer
 from extraboard.planning.recourse.terms import Terms
 from tests.support.garage import settings

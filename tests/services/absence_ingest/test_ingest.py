@@ -5,8 +5,9 @@ import pytest
 import sqlalchemy as sa
 
 from extraboard.domain.calendar import DAY
+from extraboard.domain.periods import minutes_by_half_hour
 from extraboard.domain.stretches import holds
-from extraboard.domain.workload import Piece, minutes_by_half_hour, workloads
+from extraboard.domain.workload import Piece, workloads
 from extraboard.events.absences import (
     AbsenceRetracted,
     CancellationsReported,

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from extraboard.domain.expectation import Band, DayExpectation, Expectation
 from extraboard.domain.forecast import Forecast
 from extraboard.domain.measures import Measures, total
+from extraboard.domain.periods import whole_operators
 from extraboard.domain.record import Date, Record
-from extraboard.domain.workload import whole_operators
 from extraboard.planning.evaluation.scoring import Scorer, by_period
 from extraboard.planning.forecast.history import Floats, Ints
 from extraboard.planning.forecast.sampling import even_ranks, linked_ranks, spread, total_at

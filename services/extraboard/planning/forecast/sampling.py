@@ -7,7 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from extraboard.domain.calendar import MINUTES_A_DAY
 from extraboard.domain.forecast import DayForecast, Forecast
-from extraboard.domain.workload import whole_operators
+from extraboard.domain.periods import whole_operators
 from extraboard.planning.forecast.history import Floats, Ints
 
 WIDEST_SCORE = 4.0

@@ -4,8 +4,9 @@ import datetime as dt
 from collections.abc import Iterable
 
 from extraboard.domain.calendar import DAY, Calendar, days_between
+from extraboard.domain.periods import minutes_by_half_hour
 from extraboard.domain.stretches import merge
-from extraboard.domain.workload import Piece, Workload, day_at, minutes_by_half_hour
+from extraboard.domain.workload import Piece, Workload, day_at
 from extraboard.events.shapes import ShapeUpdated
 
 

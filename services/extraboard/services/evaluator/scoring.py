@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from extraboard.domain.briefing import LEAVE, WORK
 from extraboard.domain.measures import Measures, total
+from extraboard.domain.periods import whole_operators
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import holds
-from extraboard.domain.workload import whole_operators
 from extraboard.events.markups import Schedule
 from extraboard.events.scores import DayScored, HorizonScored, Miss, Periods, ToDate
 from extraboard.events.shapes import ShapeUpdated

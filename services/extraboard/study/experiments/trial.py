@@ -9,9 +9,9 @@ import numpy as np
 
 from extraboard.domain.errors import NoResult
 from extraboard.domain.measures import Measures, total
+from extraboard.domain.periods import whole_operators
 from extraboard.domain.record import Record
 from extraboard.domain.settings import Model
-from extraboard.domain.workload import whole_operators
 from extraboard.planning.forecast.history import Ints
 from extraboard.planning.markup.problem import Problem
 from extraboard.planning.markup.solver import Solution, solve
