@@ -79,7 +79,10 @@ class Deal:
             for place, load in enumerate(self.loads)
             if load.report <= start
             and (
-                fitting.holds_all(load.room, run, minutes, contract.transfer)
+                (
+                    minutes <= load.room.minutes
+                    and fitting.holds_all(load.room, run, minutes, contract.transfer)
+                )
                 or (load.report == start and rules.is_lawful(self.lineup, self._taking(place, run)))
             )
         ]

@@ -48,10 +48,12 @@ class Load(NamedTuple):
 def offers_for(gap: Part, loads: Sequence[Load], contract: Contract) -> list[Offer]:
     """A price includes the cuts, and what is left uncovered."""
     start, end = gap[:2]
+    least = min(contract.min_part, end - start)
     awards = [
         (place, *span)
         for place, load in enumerate(loads)
-        if load.report < end and (free := load.room.intervals) and free[-1][1] > start
+        if load.room.minutes >= least and load.report <= end - least  # a quick look first
+        if (free := load.room.intervals) and free[-1][1] >= start + least
         for span in fitting.longest_parts(load.room, gap, contract)
     ]
     offers = [_alone(gap, award, loads, contract) for award in awards]

@@ -12,12 +12,12 @@ import numpy as np
 
 from extraboard.planning.lineup import reports
 from extraboard.planning.lineup.fitting import room_in
-from extraboard.planning.lineup.late_calls import SLOT, LateCalls, operators_in
+from extraboard.planning.lineup.late_calls import LateCalls, operators_in
 from extraboard.planning.lineup.matching import match
 from extraboard.planning.lineup.model import Limits, Lineup, Part, Shift, by_run, given, minutes_of
 from extraboard.planning.lineup.standby import Standby, Supply
 
-_REGROUPINGS_A_SHIFT = 3
+_REGROUPINGS_A_SHIFT = 8
 _SHARED_RUN = 1
 """In cuts. People want to know their run, so one is posted to two reserves only for a clear gain."""
 
@@ -49,6 +49,7 @@ class _Shaping:
         self, lineup: Lineup, expected: LateCalls, shifts: list[Shift], left: Sequence[Part]
     ) -> None:
         self.lineup, self.contract, self.shifts = lineup, lineup.contract, shifts
+        self._known: dict[Shift, list[tuple[int, float, Supply]]] = {}
         at_risk = [(shift.report, shift.release(self.contract)) for shift in shifts]
         calls = np.asarray(expected.operators) + expected.sick * operators_in(at_risk, lineup.opens)
         self.standby = Standby(lineup, calls, operators_in([gap[:2] for gap in left], lineup.opens))
@@ -57,25 +58,31 @@ class _Shaping:
     def _supply(self, shift: Shift) -> Supply:
         return self.standby.supply(shift, room_in(shift, self.contract, self.lineup.clock))
 
+    def _options(self, shift: Shift) -> list[tuple[int, float, Supply]]:
+        """Each report time, with the premium and the supply that it gives. They do not depend on prices."""
+        if (key := shift._replace(report=0)) not in self._known:
+            options = (shift._replace(report=at) for at in reports.report_times(self.lineup, shift))
+            self._known[key] = [
+                (each.report, each.premium(self.contract), self._supply(each)) for each in options
+            ]
+        return self._known[key]
+
     def retime(self, within: int | None = None) -> None:
         """Each report in turn moves to its best time, given the others. Named reserves move only a little."""
         for place, shift in enumerate(self.shifts):
             if not shift.open_duty:
                 self.standby.add([self._supply(shift)], -1)
-                self.shifts[place] = self._retimed(shift, SLOT, within) or shift
+                self.shifts[place] = self._retimed(shift, within) or shift
                 self.standby.add([self._supply(self.shifts[place])])
 
-    def _retimed(self, shift: Shift, step: int, within: int | None = None) -> Shift | None:
-        times = reports.report_times(self.lineup, shift, step=step)
+    def _retimed(self, shift: Shift, within: int | None = None) -> Shift | None:
+        options = self._options(shift)
         if within is not None and shift.limits.hold_down == Limits().hold_down:
-            times = [at for at in times if abs(at - shift.report) <= within]
-        if len(times) > 1:
+            options = [option for option in options if abs(option[0] - shift.report) <= within]
+        if len(options) > 1:
             self.standby.reprice(0.4)
-            times.sort(key=lambda at: self._net_cost(shift._replace(report=at)))
-        return reports.first_lawful(self.lineup, shift, times)
-
-    def _net_cost(self, shift: Shift) -> float:
-        return shift.premium(self.contract) - self.standby.worth(self._supply(shift))
+            options = sorted(options, key=lambda option: option[1] - self.standby.worth(option[2]))
+        return reports.first_lawful(self.lineup, shift, (option[0] for option in options))
 
     def regroup(self, chance: Random) -> None:
         """Tries moving the first or last pieces of one shift to another."""
@@ -110,7 +117,7 @@ class _Shaping:
         standby.add(map(self._supply, before), -1)
         after = []
         for shift in changes.values():
-            if retimed := self._retimed(shift, 2 * SLOT):
+            if retimed := self._retimed(shift):
                 after.append(retimed)
                 standby.add([self._supply(retimed)])
         if len(after) == len(changes) and self._cost(after) < cost - 1e-6:
