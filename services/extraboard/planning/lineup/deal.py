@@ -13,8 +13,10 @@ from extraboard.planning.lineup.standby import Standby
 
 _SHARED_RUN = 0.25
 """Giving one run's pieces to two reserves seems to cost this share of a cut, so that runs stay whole."""
+_CAUTION = 1.0
+"""Free time counts for more than the fluid model says, as real calls fit worse than a fluid does."""
 _NOISE = 0.5
-_TRIM = 0.5
+"""While work is uncovered: how often a worse offer is tried first, and how often a part is shortened."""
 
 
 class Deal:
@@ -46,7 +48,7 @@ class Deal:
         )
         cuts = cut_ends / 2 + _SHARED_RUN * len({part.piece.run for part in shift.parts})
         worth = standby.worth(standby.supply(shift, load.room))
-        return load.weight * load.premium + self.contract.cut_price * cuts - worth
+        return load.weight * load.premium + self.contract.cut_price * cuts - _CAUTION * worth
 
     def take_back(self, runs: set[str]) -> None:
         """Their open parts become gaps."""
@@ -99,7 +101,7 @@ class Deal:
             price -= contract.uncovered_price * (
                 gap.end - gap.start - sum(end - start for _, start, end in awards)
             )
-            if chance and len(awards) == 1 and chance.random() < _TRIM:
+            if chance and len(awards) == 1 and chance.random() < _NOISE:
                 awards = (leaving_a_part(gap, awards[0], contract),)
             parts = {place: [Part(start, end, gap.piece)] for place, start, end in awards}
             if self._give(parts):

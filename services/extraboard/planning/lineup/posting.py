@@ -18,7 +18,7 @@ from extraboard.planning.lineup.model import Limits, Lineup, Part, Shift, by_run
 from extraboard.planning.lineup.standby import Standby, Supply
 
 _REGROUPINGS_A_SHIFT = 8
-_SHARED_RUN = 1
+_POSTED_APART = 1
 """In cuts. People want to know their run, so one is posted to two reserves only for a clear gain."""
 
 
@@ -130,4 +130,4 @@ class _Shaping:
     def _cost(self, shifts: Sequence[Shift]) -> float:
         runs = sum(len({part.piece.run for part in shift.parts}) for shift in shifts)
         premiums = sum(shift.premium(self.contract) for shift in shifts)
-        return self.standby.shortage_cost() + premiums + _SHARED_RUN * self.contract.cut_price * runs
+        return self.standby.shortage_cost() + premiums + _POSTED_APART * self.contract.cut_price * runs
