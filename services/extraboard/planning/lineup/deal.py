@@ -13,8 +13,8 @@ from extraboard.planning.lineup.standby import Standby
 
 _SHARED_RUN = 0.25
 """Giving one run's pieces to two reserves seems to cost this share of a cut, so that runs stay whole."""
-_CAUTION = 1.0
-"""Free time counts for more than the fluid model says, as real calls fit worse than a fluid does."""
+_DISCOUNT = 0.5
+"""On the worth of free time: real calls fit it worse than a fluid does, and known work comes first."""
 _NOISE = 0.5
 """While work is uncovered: how often a worse offer is tried first, and how often a part is shortened."""
 
@@ -48,7 +48,7 @@ class Deal:
         )
         cuts = cut_ends / 2 + _SHARED_RUN * len({part.piece.run for part in shift.parts})
         worth = standby.worth(standby.supply(shift, load.room))
-        return load.weight * load.premium + self.contract.cut_price * cuts - _CAUTION * worth
+        return load.weight * load.premium + self.contract.cut_price * cuts - _DISCOUNT * worth
 
     def take_back(self, runs: set[str]) -> None:
         """Their open parts become gaps."""

@@ -11,12 +11,17 @@ from extraboard.planning.lineup.model import Lineup, Part, Shift, by_run, minute
 from extraboard.planning.lineup.standby import Standby
 
 # The search stops on counts, never on time, so that the same input gives the same lineup.
-_STEPS = 6
-_STEPS_WHEN_SHORT = 80
+_EFFORT_OF_A_STEP = 30
+"""And one more for each shift, which is about how its time grows."""
+_POLISH = 450
+"""The effort for a call when all the work is covered."""
+_EFFORT = 9000
+"""The most, when some is not."""
+_PATIENCE = 12
+"""Steps in a row that cover no more, for each shift with work that could move."""
 _MOST_SHIFTS_CLEARED = 3
 _MOST_SHIFTS = 64
 """A larger board is searched a sample at a time."""
-_TEMPERATURE = 0.0
 
 
 def deal_again(lineup: Lineup, expected: LateCalls, now: int) -> None:
@@ -62,19 +67,18 @@ def _search(deal: Deal, standby: Standby, chance: Random) -> Deal:
         deal = deal.covering(run)
     standby.add(standby.supply(shift, load.room) for shift, load in zip(deal.shifts, deal.loads, strict=True))
     standby.reprice()
-    best = deal
-    lowest = cost = deal.cost(standby)
-    for step in range(_STEPS_WHEN_SHORT):
+    cost, in_vain, effort = deal.cost(standby), 0, 0
+    while effort < _EFFORT:
         movable = [shift for shift in deal.shifts if any(part.state == OPEN for part in shift.parts)]
         gaps = [gap for gap in deal.gaps if _near(deal, movable, gap)]
-        if not movable or (step >= _STEPS and not gaps):
+        if not movable or (in_vain >= _PATIENCE * len(movable) if gaps else effort >= _POLISH):
             break
         trial = _dealt_again_around(deal, movable, _seed(deal, movable, gaps, chance), chance)
-        if (new := trial.cost(standby)) < cost - 1e-6 + _TEMPERATURE * chance.random() * bool(gaps):
+        in_vain, effort = in_vain + 1, effort + _EFFORT_OF_A_STEP + len(deal.shifts)
+        if (new := trial.cost(standby)) < cost - 1e-6:
+            in_vain *= minutes_of(trial.gaps) >= minutes_of(deal.gaps)
             deal, cost = trial, new
-            if cost < lowest - 1e-6:
-                best, lowest = deal, cost
-    return best
+    return deal
 
 
 def _near(deal: Deal, shifts: list[Shift], gap: Part) -> list[Shift]:

@@ -16,7 +16,7 @@ from extraboard.planning.lineup.model import NEVER, Lineup, Shift
 _DISPERSION = 1.05
 _LEVEL_SPREAD = 0.15
 """The error of the day's expected level, as a share of it."""
-_IDLE_MINUTES = 90
+_IDLE_MINUTES = 180
 """Of each free stretch, about so much fits no work. It makes a long one worth more than two short ones."""
 _SPREAD_OF_WORK = 1.15
 """A limit on work seldom binds, so it takes less from the free hours than its share."""
