@@ -1,5 +1,5 @@
 from extraboard.domain.calendar import DAY
-from extraboard.domain.listing import listings
+from extraboard.domain.listing import Listing, listings
 from tests.support.lineup.depot import TUESDAY, away, hour, piece, settings_with
 
 
@@ -57,3 +57,12 @@ def test_a_days_absence_is_also_listed_for_the_late_shifts_of_the_day_before():
         TUESDAY - DAY: [False],
         TUESDAY: [True],
     }
+
+
+def test_an_absence_that_takes_its_day_reaches_the_night_before_only_if_declared_in_it():
+    def on_tuesday(row):
+        return [each.takes_day for each in listed(row).get(TUESDAY, Listing()).reserve_absences]
+
+    assert on_tuesday(away("R1", 32, 40, declared=20)) == []
+    assert on_tuesday(away("R1", 29, 37, declared=29)) == [False]
+    assert on_tuesday(away("R1", 32, 33, declared=20)) == [False]

@@ -112,15 +112,18 @@ def _absences(
             if other.start < piece.end + 86_400 and other.end > piece.start - 86_400
         ]
         taken = days_taken(calendar, near, guarantee_hours)
-        # The day before too, whose late shifts run into this one.
-        days = [day for day, _ in split_by_day(calendar, piece.start - 43_200, piece.end)]
-        for day in days:
+        for day, _ in split_by_day(calendar, piece.start - 43_200, piece.end):
+            # The night shifts of the day before run into this one. An absence that takes its own day has
+            # only nominal times, and so leaves them alone unless it is declared during the night itself.
+            ends = calendar.end_of(day).timestamp()
+            if piece.declared < ends <= piece.start and day_at(calendar, piece.start) in taken:
+                continue
             absence = ListedAbsence(
                 reserve=piece.employee,
                 start=_instant(piece.start),
                 end=_instant(piece.end),
                 declared_at=_declared(piece),
-                takes_day=day in taken and piece.start < calendar.end_of(day).timestamp(),
+                takes_day=day in taken and piece.start < ends,
             )
             yield day, absence
 

@@ -129,6 +129,10 @@ class _DayAudit:
         own = [row.piece for row in self._absences(reserve)]
         return [piece for piece in own if 2 * len(minutes(piece) & day) >= self.guarantee]
 
+    def _takes_a_later_day(self, piece, own):
+        later = {m for other in own for m in minutes(other) if self.closes <= m < self.closes + 1500}
+        return piece.declared < 60 * self.closes <= piece.start and 2 * len(later) >= self.guarantee
+
     def _attendance(self):
         lines = {line.reserve: line for line in self.sheet.shifts if not line.call_in}
         listed = sorted(
@@ -149,7 +153,8 @@ class _DayAudit:
         run = work and sorted(p[1:3] for p in self.pieces if p.run == work[0][3].run and p.declared <= given)
         alone = work and report == work[0][0] and [w[:2] for w in work] == run
         alone = alone and release == max(last, report + self.guarantee)
-        away = {m for row in self._absences(line.reserve) for m in minutes(row.piece)}
+        own = [row.piece for row in self._absences(line.reserve)]
+        away = {m for piece in own if not self._takes_a_later_day(piece, own) for m in minutes(piece)}
         # Nobody chose the length of what was under way when its reserve left or its piece changed.
         leaves = {at(row.piece.start) for row in self._absences(line.reserve, self.depot.rows)}
         cut = [
