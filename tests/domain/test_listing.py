@@ -52,7 +52,7 @@ def test_short_absences_take_the_day_from_the_one_that_makes_half_the_guarantee(
 
 
 def test_a_days_absence_is_also_listed_for_the_late_shifts_of_the_day_before():
-    days = listed(away("R1"))
+    days = listed(away("R1", declared=3))
     assert {day: [each.takes_day for each in found.reserve_absences] for day, found in days.items()} == {
         TUESDAY - DAY: [False],
         TUESDAY: [True],

@@ -20,6 +20,8 @@ from extraboard.planning.lineup.standby import Standby, Supply
 _REGROUPINGS_A_SHIFT = 8
 _POSTED_APART = 2
 """In cuts. People want to know their run, so one is posted to two reserves only for a clear gain."""
+_AHEAD = 0.05
+"""Of the price of a pause. Nobody reports ahead of their work for no gain, even within the guarantee."""
 
 
 def post_optimized(lineup: Lineup, board: Mapping[str, Limits], expected: LateCalls) -> None:
@@ -59,13 +61,15 @@ class _Shaping:
         return self.standby.supply(shift, room_in(shift, self.contract, self.lineup.clock))
 
     def _options(self, shift: Shift) -> list[tuple[int, float, Supply]]:
-        """Each report time, with the premium and the supply that it gives. They do not depend on prices."""
+        """Each report time, with the price and the supply that it gives. They do not depend on prices."""
         if (key := shift._replace(report=0)) not in self._known:
             options = (shift._replace(report=at) for at in reports.report_times(self.lineup, shift))
-            self._known[key] = [
-                (each.report, each.premium(self.contract), self._supply(each)) for each in options
-            ]
+            self._known[key] = [(each.report, self._price(each), self._supply(each)) for each in options]
         return self._known[key]
+
+    def _price(self, shift: Shift) -> float:
+        ahead = shift.parts[0].start - shift.report if shift.parts else 0
+        return shift.premium(self.contract) + _AHEAD * self.contract.pause_price * ahead
 
     def retime(self, within: int | None = None) -> None:
         """Each report in turn moves to its best time, given the others. Named reserves move only a little."""
