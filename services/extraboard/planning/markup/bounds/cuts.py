@@ -4,7 +4,6 @@ Any charges will do, because the offset for each size of crew is worked out to m
 """
 
 import numpy as np
-from numpy.polynomial.polynomial import polyvander
 from pyscipopt import quicksum
 
 from extraboard.planning.markup.bounds import crews
@@ -28,7 +27,7 @@ class DayCuts:
         self._absence = objective.absence[:, kind]
         self._levels, self._repeats = np.unique(self._absence[self._available], return_counts=True)
         self._at_level = (self._absence == self._levels[:, None]) & self._available
-        self._powers = polyvander(self._levels, DEGREE)
+        self._powers = np.vander(self._levels, DEGREE + 1, increasing=True)
         self._exact = crews.are_few(self._repeats)
         self._table = np.zeros(0)
         self._cuts: list[Floats] = []
