@@ -1,7 +1,6 @@
 """Reads pages as one table, so that ids, duplicates and the order of day and month are settled across all."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import count
 
 from extraboard.domain.errors import InputError
@@ -10,7 +9,7 @@ from extraboard.feeds.layouts import ABSENCES
 from extraboard.feeds.report import Report
 from extraboard.feeds.tables.header import Header
 from extraboard.feeds.tables.opening import open_table, table_among
-from extraboard.feeds.tables.source import Line, Source
+from extraboard.feeds.tables.source import Grid, Line, Source
 from extraboard.feeds.tables.table import Table
 
 
@@ -29,7 +28,10 @@ def as_one_table(division: Division, name: str, pages: Sequence[bytes]) -> tuple
     if not headers:
         return first, lack
     names = list(dict.fromkeys(name for header in headers for name in header.names))
-    grid = replace(headers[0].grid, lines=lambda: _lines(headers, names), row_a_line=False)
+    like = headers[0].grid
+    grid = Grid(
+        like.form, lambda: _lines(headers, names), 0, like.part, like.keyed, serial_zero=like.serial_zero
+    )
     report = Report(f"{name} (its rows, counted through all pages)")
     return table_among([grid], ABSENCES, division.feeds.absences, report), lack
 
