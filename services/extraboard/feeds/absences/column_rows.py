@@ -69,7 +69,8 @@ class ColumnReader(RowReader):
         if not all(ids):
             contents = zip(whos, reserves, first, last, declared, planned, strict=True)
             if whos is employees and all(whos) and not any(ids):
-                ids = list(map(digest, map(repr, contents)))
+                as_repr = "(%r, %s, {}, {}, {}, %s)".format(*map(_quick_format, (first, last, declared)))
+                ids = list(map(digest, map(as_repr.__mod__, contents)))
             else:
                 rows = zip(ids, contents, whos, employees, strict=True)
                 ids = [id_ or self._id_for(content, who, employee) for id_, content, who, employee in rows]
@@ -139,6 +140,11 @@ class ColumnReader(RowReader):
         if member := self._board.get(self._employee(row) or ""):
             return _UNUSUAL if member.first_day or member.last_day or member.off_board else True
         return self._is_reserve(row)
+
+
+def _quick_format(times: list[Any]) -> str:
+    """One that writes these floats as `repr` does. Whole numbers take a fraction of the time."""
+    return "%d.0" if all(times) and all(map(float.is_integer, times)) else "%r"
 
 
 def _by_distinct(memo: Memo[Any, Any], columns: list[str], batch: RowBatch) -> list[Any]:

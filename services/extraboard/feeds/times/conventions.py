@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from operator import itemgetter
 from typing import get_args
 
 from extraboard.domain.errors import InputError
@@ -28,6 +29,7 @@ _DATE_COLUMNS = (
     "seniority",
 )
 _BELOW_ONE = re.compile(r"0?[.,]\d+")
+_WHOLE_DATE = re.compile(r"\d\d?[-/.]\d\d?[-/.](\d{4}|\d\d)( |$(?<!.{11}))")
 _AFTER_COLON = re.compile(":.*")
 _ORDERS = OpenChoice("date_order", get_args(DateOrder))
 _UNITS = OpenChoice("duration_unit", get_args(DurationUnit))
@@ -53,12 +55,18 @@ class TimeConventions:
         return order
 
     def _beginnings(self) -> Iterator[tuple[str, int]]:
-        """Each different way in which a cell with a date begins, up to its first colon, and how often."""
+        """Each different way in which a cell with a date begins, up to its clock time, and how often."""
         counts: Counter[str] = Counter()
+        whole_dates = {""}
         for cells in self._table.columns(*_DATE_COLUMNS):
-            if max(map(len, cells)) >= len("1/1/26"):
-                text = "\n".join(cells)
-                counts.update(_AFTER_COLON.sub(":", text).split("\n") if ":" in text else cells)
+            if max(map(len, cells)) < len("1/1/26"):
+                continue
+            heads = list(map(itemgetter(slice(len("01/01/2026 "))), cells))
+            if all(map(_WHOLE_DATE.match, new := set(heads) - whole_dates)):  # the quick way
+                whole_dates |= new
+                counts.update(heads)
+            else:
+                counts.update(_AFTER_COLON.sub(":", "\n".join(cells)).split("\n"))
         return ((plain(text), count) for text, count in counts.items())
 
     def _example(self, test: Callable[[str], bool]) -> str:
