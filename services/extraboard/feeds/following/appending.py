@@ -29,8 +29,11 @@ class _Tail(Table):
 
     whole: Table
 
-    def cells(self, *columns: str, shortest: int = 1) -> Iterator[tuple[int, str]]:
-        return self.whole.cells(*columns, shortest=shortest)
+    def cells(self, *columns: str) -> Iterator[tuple[int, str]]:
+        return self.whole.cells(*columns)
+
+    def columns(self, *columns: str) -> Iterator[list[str]]:
+        return self.whole.columns(*columns)
 
 
 def take_appended(visit: Visit, source: LiveSource, arrival: Arrival) -> Reading | None:
