@@ -3,7 +3,7 @@
 import pytest
 
 from extraboard.events.records import DeliveryMade
-from extraboard.feeds.absences.rows import RowReader
+from extraboard.feeds.absences.reading import AbsenceReader
 from extraboard.feeds.following import appending, entries, parts
 from extraboard.runtime.database import open_folder
 from tests.feeds.following.following import Following, shift, table
@@ -21,9 +21,15 @@ ROWS = [row("first", 27, 2), row("", 5, who=""), *(row(n, 1 + n // 4) for n in r
 
 @pytest.fixture
 def parsed(monkeypatch):
-    """The rows that are parsed."""
-    seen, parse = [], RowReader.absence
-    monkeypatch.setattr(RowReader, "absence", lambda self, cells: seen.append(cells) or parse(self, cells))
+    """How many rows each reading went through."""
+    seen, read = [], AbsenceReader.read
+
+    def counted(*arguments, **options):
+        reading = read(*arguments, **options)
+        seen.append(reading.report.records.read)
+        return reading
+
+    monkeypatch.setattr(AbsenceReader, "read", counted)
     return seen
 
 
@@ -56,7 +62,7 @@ def test_an_added_row_gives_what_the_whole_file_would(
         results.append((north.pieces(), north.known(), len(north.alerts())))
         engine.dispose()
     assert results[0] == results[1]
-    assert (len(parsed) == 1) == is_read_alone
+    assert (parsed == [1]) == is_read_alone
 
 
 def test_a_file_that_grows_while_the_mapping_changes_is_read_whole(north, monkeypatch):
