@@ -16,7 +16,6 @@ from extraboard.planning.markup.master import Master, changes
 from extraboard.planning.markup.problem import Plan, Problem
 from extraboard.planning.markup.rules.checking import check
 from extraboard.planning.markup.rules.constraints import Constraints
-from extraboard.planning.markup.rules.seniority import pick_order
 from extraboard.planning.markup.slot_search import picks, search_slots
 from extraboard.planning.markup.solution import Solution
 from extraboard.planning.recourse.simplex import Floats, Ints
@@ -65,12 +64,8 @@ def award_slots(problem: Problem, slots: Mapping[str, int]) -> Solution:
     left = [slots.get(name, 0) for name in names]
     limits = {name: Slots(most=most) for name, most in zip(names, left, strict=True)}
     constraints = Constraints.of(replace(problem, award="seniority", slots=limits))
-    open_to = constraints.open
-    plan = np.zeros(len(problem.reserves), dtype=np.int64)
-    for place in sorted(pick_order(problem), key=lambda place: problem.reserves[place].pinned is None):
-        scores = problem.reserves[place].scores
-        plan[place] = max(np.flatnonzero(open_to[place]), key=lambda p: (left[p] > 0, scores[p], left[p]))
-        left[plan[place]] -= 1
+    # The slots are posted, so whoever finds none left overfills their favorite, even ahead of a senior.
+    (plan,), _ = picks(replace(constraints, seniority=None), np.array([left]))
     return _solution(constraints, plan, started)
 
 
