@@ -6,7 +6,7 @@ import pytest
 
 from extraboard.domain.listing import NamedPiece
 from extraboard.domain.workload import Piece
-from tests.support.lineup.depot import TUESDAY, away, piece, seconds, small, work_of, worked
+from tests.support.lineup.depot import TUESDAY, away, piece, reports_of, seconds, small, work_of, worked
 
 pytestmark = pytest.mark.parametrize("method", ["optimized", "rotation"])
 
@@ -82,3 +82,9 @@ def test_a_day_without_any_record_has_reports_and_says_that_they_are_a_guess(met
     sheet = worked(small(3, method=method, history=False))
     assert len(sheet.shifts) == 3
     assert "No late calls are on record" in sheet.warnings[0]
+
+
+def test_nobody_stands_by_at_hours_when_no_call_has_ever_come(method):
+    past = [piece(f"past{k}", 9 - 24 * k, 17 - 24 * k, declared=8 - 24 * k) for k in range(2, 16)]
+    sheet = worked(small(5, *past, method=method, history=False))
+    assert all(5 <= report <= 9 for report in reports_of(sheet).values())

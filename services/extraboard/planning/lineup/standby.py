@@ -71,12 +71,12 @@ class Standby:
                     changes[end] -= sign * share
 
     def shortage_cost(self) -> float:
-        return float((self._prices * self._short(self._spare())).sum()) * SLOT
+        return float((self._prices * self._short(self._free())).sum()) * SLOT
 
     def reprice(self, more: float = 0) -> None:
         """At the margin where `more` reserves are free than now."""
-        spare = self._spare() + more
-        prices = self._prices * (self._short(spare - 0.5) - self._short(spare + 0.5))
+        free = np.maximum(self._free() + more - 0.5, 0)
+        prices = self._prices * (self._short(free) - self._short(free + 1))
         worth = np.zeros((2, SLOTS + 1))
         worth[:, 1:] = SLOT * prices.cumsum(axis=1)
         self._worth = [[*row, row[-1]] for row in worth.tolist()]
@@ -89,11 +89,13 @@ class Standby:
                 total += share * (worth[(end + SLOT // 2) // SLOT] - worth[(start + SLOT // 2) // SLOT])
         return total
 
-    def _spare(self) -> Floats:
+    def _free(self) -> Floats:
         free = self._changes[:, :-1].cumsum(axis=1).reshape(2, SLOTS, SLOT).sum(axis=2) / SLOT
-        return np.asarray(free - self._certain)
+        return np.asarray(np.maximum(free, 0))
 
-    def _short(self, spare: Floats) -> Floats:
+    def _short(self, free: Floats) -> Floats:
+        """The mean number of operators missing."""
+        spare = free - self._certain
         within = spare.clip(0, self._shortfalls.shape[1] - 1.001)
         below, slots = within.astype(int), np.arange(SLOTS)
         low, high = self._shortfalls[slots, below], self._shortfalls[slots, below + 1]
