@@ -52,8 +52,9 @@ class Shipment:
 
     @property
     def size(self) -> int:
-        """How many events it amounts to, with one for each row. A mapping is part of the settings."""
+        """How many events it amounts to, with one for each row. A mapping and no pins add nothing."""
         said = [event.data for event in self.events if not isinstance(event.data, MappingUpdated)]
+        said = [each for each in said if each != no_pins(self.division)]
         return sum(
             len(each.reported + each.retracted) if isinstance(each, DeliveryMade) else 1 for each in said
         )
