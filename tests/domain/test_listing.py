@@ -66,3 +66,13 @@ def test_an_absence_that_takes_its_day_reaches_the_night_before_only_if_declared
     assert on_tuesday(away("R1", 32, 40, declared=20)) == []
     assert on_tuesday(away("R1", 29, 37, declared=29)) == [False]
     assert on_tuesday(away("R1", 32, 33, declared=20)) == [False]
+
+
+def test_a_piece_keeps_its_key_under_another_source_and_two_sources_share_none():
+    def keys(*rows):
+        return [each.key for each in listed(*rows)[TUESDAY].pieces]
+
+    first = piece("1", 6, 14, 1)._replace(source="today.csv")
+    other = nameless(piece("1", 15, 18, 2), None)._replace(source="/payroll")
+    assert keys(first) == keys(first._replace(source="today-corrected.csv")) == keys(first, other)[:1]
+    assert len(set(keys(first, other))) == 2

@@ -23,7 +23,7 @@ class NamedPiece(NamedTuple):
 
 class ListedPiece(Record):
     key: str
-    """Unique within the day."""
+    """Unique within the day. It outlasts a change of source, as when a corrected sheet has another name."""
     absence: str
     source: str = ""
     run: str = ""
@@ -70,6 +70,7 @@ def listings(
     pieces: dict[dt.date, list[ListedPiece]] = defaultdict(list)
     absences: dict[dt.date, list[ListedAbsence]] = defaultdict(list)
     fellows: dict[object, str] = {}
+    sources: dict[tuple[dt.date, str], str] = {}
     for own in by_person.values():
         if own[0].piece.reserve:
             for day, absence in _absences(calendar, guarantee_hours, [each.piece for each in own]):
@@ -77,6 +78,8 @@ def listings(
             continue
         for key, each in _counted_once(own):
             day = day_at(calendar, each.piece.start)
+            if sources.setdefault((day, key), each.source) != each.source:
+                key = f"{each.source}|{key}"
             run = (day, each.piece.employee) if each.piece.employee else (day, "run", each.run or key)
             pieces[day].append(_listed(key, fellows.setdefault(run, key), each))
     return {
@@ -98,8 +101,7 @@ def _counted_once(own: list[NamedPiece]) -> Iterator[tuple[str, NamedPiece]]:
                 spans = [(a, b) for x, y in spans for a, b in ((x, min(y, start)), (max(x, end), y)) if a < b]
         taken.append(each.piece[:2])
         for number, (start, end) in enumerate(spans):
-            key = f"{each.source}|{each.absence}|{number}"
-            yield key, each._replace(piece=each.piece._replace(start=start, end=end))
+            yield f"{each.absence}|{number}", each._replace(piece=each.piece._replace(start=start, end=end))
 
 
 def _absences(
