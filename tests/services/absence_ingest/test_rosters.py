@@ -5,13 +5,14 @@ from dataclasses import replace
 import pytest
 
 from extraboard.domain.calendar import DAY
+from extraboard.domain.errors import InputError
 from extraboard.events.divisions import RosterUpdated
 from extraboard.feeds.records import corrections
 from extraboard.feeds.records.history import roster_in_force
 from extraboard.services.absence_ingest.tables import REGISTER
 from extraboard.services.clock.service import ROSTERS
 from tests.support.garage import DIVISION, START, board
-from tests.support.office import Office
+from tests.support.office import CALENDAR, Office
 
 TODAY = START + 10 * DAY
 
@@ -29,6 +30,12 @@ def size(office, day=TODAY):
     """As another service has it."""
     with office.store() as store:
         return len(ROSTERS.in_force(store, day).edition.reserves)
+
+
+def confirm(office, held):
+    with office.store() as store:
+        rosters = REGISTER.rosters(store)
+    return office.post(corrections.confirm_roster(DIVISION, office.signature(), rosters, held, CALENDAR))
 
 
 def test_rosters_are_undone_in_any_order(office):
@@ -62,9 +69,21 @@ def test_an_empty_roster_from_the_api_waits_for_a_person(office, answer, left):
     held = office.post(office.batch(RosterUpdated(division=DIVISION, effective_from=TODAY, reserves=())))
     assert size(office) == 7 and "is held" in office.alerts()[0]
     if answer == "confirm":
-        office.post(corrections.confirm_roster(DIVISION, office.signature(), office.record(held), TODAY))
+        confirm(office, held)
     elif answer == "undo":
         office.undo(held)
     else:
         office.upload("new.csv", roster_of(2), kind="reserves")
     assert (size(office), office.alerts()) == (left, [])
+
+
+def test_a_held_roster_is_confirmed_again_after_an_undo_but_not_once_it_is_overtaken(office):
+    held = office.post(office.batch(RosterUpdated(division=DIVISION, effective_from=TODAY, reserves=())))
+    office.undo(confirm(office, held))
+    assert size(office) == 7
+    again = confirm(office, held)
+    assert size(office) == 0
+    office.undo(again)
+    office.upload("new.csv", roster_of(2), kind="reserves")
+    with pytest.raises(InputError, match="not a roster that waits"):
+        confirm(office, held)

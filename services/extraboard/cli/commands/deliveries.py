@@ -108,8 +108,9 @@ def confirm(
     from extraboard.feeds.records.corrections import confirm_roster
 
     def make(record: "LiveRecord", signature: "Signature") -> "list[Event[Data]]":
-        held = record.register.find(record.store, delivery)
-        return confirm_roster(record.store.division, signature, held, record.today)
+        register, store = record.register, record.store
+        held = register.find(store, delivery).delivery
+        return confirm_roster(store.division, signature, register.rosters(store), held, record.calendar)
 
     records.change(make, data_dir, division, author, reason, as_json)
 

@@ -54,7 +54,8 @@ def open_faults(log: DeliveryLog, calendar: Calendar) -> list[tuple[Delivery, St
     A day is mended by a sound delivery that covers it, and came after the faulty one or after the day.
     """
     counting = [each.delivery for each in log.records.values() if each.complete and log.counts(each.delivery)]
-    sound = [each for each in counting if not each.fault and (each.covers or each.holds == "roster")]
+    sound = [each for each in counting if not (each.fault or each.undoes)]
+    sound = [each for each in sound if each.covers or each.holds == "roster"]
     faults = []
     for faulty in sorted((each for each in counting if each.fault), key=lambda delivery: delivery.order):
         if faulty.holds == "roster":

@@ -1,12 +1,15 @@
 """What a person can do to the record. Each is a delivery, with a name and a reason, and can be undone."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from pydantic import ValidationError
 
+from extraboard.domain.calendar import Calendar
 from extraboard.domain.errors import InputError, describe
+from extraboard.domain.records.days import open_faults
 from extraboard.domain.records.delivery import BY_HAND, Delivery, DeliveryRecord, delivery_id
 from extraboard.domain.records.log import DeliveryLog
 from extraboard.domain.records.revision import Revision
@@ -112,17 +115,15 @@ def start_afresh(division: str, signature: Signature) -> list[Event[Data]]:
 
 
 def confirm_roster(
-    division: str, signature: Signature, held: DeliveryRecord, today: dt.date
+    division: str, signature: Signature, rosters: Sequence[DeliveryRecord], held: Delivery, calendar: Calendar
 ) -> list[Event[Data]]:
-    """Puts in force the empty roster that was held for a person."""
-    if held.delivery.holds != "roster" or not held.delivery.fault:
-        raise InputError(f"delivery {held.delivery.id} is not a roster that waits to be confirmed")
-    about = {
-        "id": delivery_id("confirm", held.delivery.id),
-        "source": held.delivery.source,
-        "holds": "roster",
-    }
-    delivery = signature.delivery("hand", None, held.delivery.time, **about)
+    """Puts in force the empty roster that was held for a person. `rosters` are all on record."""
+    if held not in (delivery for delivery, _ in open_faults(DeliveryLog(rosters), calendar)):
+        raise InputError(f"delivery {held.id} is not a roster that waits to be confirmed")
+    # Two people at once make one confirmation, and one that follows an undo is another.
+    about = {"id": delivery_id("confirm", held.id, len(rosters)), "source": held.source, "holds": "roster"}
+    delivery = signature.delivery("hand", None, held.time, **about)
+    today = calendar.day_of(signature.now)
     roster = RosterUpdated(division=division, effective_from=today, reserves=(), delivery=delivery)
     return [announce(roster, SENDER, delivery.time, delivery.id)]
 
