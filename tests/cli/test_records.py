@@ -57,6 +57,14 @@ def test_a_file_adds_and_says_when_replacing_is_probably_meant(north):
     assert (hours(TUESDAY), hours()) == (2, 12)
 
 
+def test_undoing_the_second_of_three_versions_says_that_the_first_comes_back(north):
+    sent = send(north, "v1.csv", ("", "", TUESDAY, 8))["deliveries"]
+    for name, length in (("v2.csv", 5), ("v3.csv", 2)):
+        sent += send(north, name, ("", "", TUESDAY, length), flags=("--in-place-of", sent[-1]))["deliveries"]
+    assert f"undo delivery {sent[0]} too" in " ".join(extraboard("undo", sent[1], *WHY).err.split())
+    assert (extraboard("undo", sent[0], *WHY).err, hours(TUESDAY)) == ("", 2)
+
+
 def test_a_folder_s_file_is_its_whole_record(north):
     send(north, "tue.csv", ("9", "E9", TUESDAY, 8))
     (north / "division.toml").write_text(SETTINGS + 'absences.only = { garage = ["N"] }\n')

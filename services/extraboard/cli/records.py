@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from extraboard.cli.dispatching import author
-from extraboard.cli.output import console, print_json, say, table
+from extraboard.cli.output import console, print_json, say, table, warn
 from extraboard.domain.calendar import DAY, Calendar
 from extraboard.domain.errors import InputError, NoResult
 from extraboard.domain.records.delivery import RowCounts
@@ -46,6 +46,8 @@ def change(
         seen = record.preview(events)
     send(Deployment.read(data_dir=data_dir), events)
     (delivery,) = deliveries_in(events)
+    for surprise in seen.surprises:
+        warn(surprise.message, stderr=True)
     if as_json:
         print_json({"division": record.store.division, "delivery": delivery.id, **change_as_json(seen)})
         return

@@ -24,7 +24,7 @@ _LEAST_ALARMING_LOSS = 3
 
 class Surprise(NamedTuple):
     kind: str
-    """stray_date, ids_restart, ids_reused, many_withdrawn or largely_rejected."""
+    """stray_date, ids_restart, ids_reused, many_withdrawn, largely_rejected or comes_back."""
     message: str
 
 
@@ -68,6 +68,7 @@ def preview(
             *_of_the_file(delivery, reading),
             *_of_the_ids(register.with_ids(store, (each.absence for each in effect.new)), effect, delivery),
             *_of_the_loss(effect, delivery),
+            *_of_the_undo(register, store, effect, delivery),
         ],
         is_repeat=is_repeat,
     )
@@ -155,6 +156,20 @@ def _of_the_loss(effect: Effect, delivery: Delivery) -> Iterator[Surprise]:
     if delivery.replaces and lost >= _LEAST_ALARMING_LOSS and lost > kept:
         yield Surprise(
             "many_withdrawn", f"It withdraws {lost:,} absences and lists only {kept:,}. Is it whole?"
+        )
+
+
+def _of_the_undo(register: Register, store: Store, effect: Effect, undo: Delivery) -> Iterator[Surprise]:
+    """Without the second of three versions of a sheet, nothing says that the third replaces the first."""
+    if not (undo.undoes and effect.new):
+        return
+    log = register.log(store, effect.new)
+    if (target := log.records.get(undo.undoes)) and (later := log.successors(target.delivery)):
+        back = log.listed(effect.new[0])[-1]
+        yield Surprise(
+            "comes_back",
+            f"{target.delivery.title} had replaced {back.title}, whose absences come back beside those of "
+            f"{later[0].title}. To keep only those, undo delivery {back.id} too.",
         )
 
 
