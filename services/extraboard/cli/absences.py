@@ -8,7 +8,7 @@ from extraboard.cli.records import local, parse_moment
 from extraboard.domain.calendar import DAY, Calendar
 from extraboard.domain.errors import InputError
 from extraboard.domain.records.delivery import Delivery
-from extraboard.domain.records.revision import EXPIRED, Revision
+from extraboard.domain.records.revision import Revision
 from extraboard.domain.records.words import word_of
 from extraboard.domain.stretches import holds
 from extraboard.domain.workload import ALWAYS_KNOWN, day_at
@@ -104,10 +104,9 @@ def _with_id(record: LiveRecord, id_: str, day: dt.date | None) -> list[Revision
 def _row(calendar: Calendar, revision: Revision, delivery: Delivery) -> dict[str, Any]:
     declared = revision.known if revision.stands else revision.declared
     times = {"start": revision.starts, "end": revision.ends, "declared_at": declared}
-    is_expired = not revision.reserve and (revision.employee or "").startswith(EXPIRED)
     return {
         "id": revision.absence,
-        "employee": None if is_expired else revision.employee,
+        "employee": None if revision.is_expired else revision.employee,
         "role": "reserve" if revision.reserve else "regular",
         "run": revision.run,
         **{name: local(calendar, at).isoformat() if at else None for name, at in times.items()},

@@ -10,7 +10,7 @@ from extraboard.domain.calendar import Calendar
 from extraboard.domain.records.delivery import Delivery, DeliveryRecord, RowCounts
 from extraboard.domain.records.effect import Effect
 from extraboard.domain.records.log import DeliveryLog
-from extraboard.domain.records.revision import EXPIRED, Revision, numbers_in
+from extraboard.domain.records.revision import Revision, numbers_in
 from extraboard.domain.records.settling import settle
 from extraboard.events.notices import revision_of
 from extraboard.events.records import DeliveryMade
@@ -130,7 +130,7 @@ class Booking:
 
 def _with(known: Sequence[Revision], arrivals: Sequence[Revision]) -> list[Revision]:
     by_content = {revision.content: revision for revision in known}
-    expired = [each for each in known if not each.reserve and (each.employee or "").startswith(EXPIRED)]
+    expired = [each for each in known if each.is_expired]
     for arrival in arrivals:
         if before := by_content.get(arrival.content):
             by_content[arrival.content] = before.merged(arrival)

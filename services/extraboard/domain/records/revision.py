@@ -1,5 +1,6 @@
 """One thing that a source has said of one absence."""
 
+import re
 from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
@@ -11,6 +12,9 @@ STANDS, STANDS_LONG, VOID = "stands", "stands-long", "void"
 LONG_SECONDS = 25 * 3600
 EXPIRED = "~"
 """Begins the label that takes the place of a regular operator's id."""
+EXPIRED_IN_ID = "~~"
+"""Begins it where an absence's own id goes on telling who it was."""
+_PUNCTUATION, _LONG_NUMBER = re.compile(r"[\W_]+"), re.compile(r"[1-9]\d{2,}")
 
 
 class Revision(NamedTuple):
@@ -47,6 +51,23 @@ class Revision(NamedTuple):
     @property
     def stands(self) -> bool:
         return self.state != VOID
+
+    @property
+    def is_expired(self) -> bool:
+        """`employee` is then a label, and no longer the operator's id."""
+        return not self.reserve and (self.employee or "").startswith(EXPIRED)
+
+    @property
+    def has_badge_in_id(self) -> bool:
+        """Some sources build an absence's id from its operator's, or from the number in that.
+
+        Where the operator goes by name, a column headed "ID" may well be of badges.
+        """
+        if self.employee is None or self.is_expired:
+            return (self.employee or "").startswith(EXPIRED_IN_ID)
+        badge, own = (f" {_PUNCTUATION.sub(' ', text.lower())} " for text in (self.employee, self.absence))
+        is_name = not any(map(str.isdigit, badge))
+        return is_name or badge in own or any(number in own for number in _LONG_NUMBER.findall(badge))
 
     @property
     def claim(self) -> tuple[object, ...]:

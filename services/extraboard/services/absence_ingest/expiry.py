@@ -1,9 +1,10 @@
 """Regular operators' ids are kept only for a time."""
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Iterable
 
-from extraboard.domain.records.revision import EXPIRED, Revision
+from extraboard.domain.records.revision import EXPIRED, EXPIRED_IN_ID, Revision
 from extraboard.domain.workload import day_at
 from extraboard.runtime.service import Store
 from extraboard.services.absence_ingest.tables import REGISTER, IngestState
@@ -18,15 +19,16 @@ def unname(store: Store, division: IngestState, before: dt.date) -> list[Revisio
     since = calendar.start_of(division.unnamed_before).timestamp() if division.unnamed_before else 0
     until = calendar.start_of(before).timestamp()
     named = REGISTER.between(store, since, until, ~c.reserve, ~c.employee.startswith(EXPIRED))
-    labels: dict[object, str] = {}
+    fellows = defaultdict(list)
+    for each in sorted(named, key=lambda each: (each.starts, each.content)):
+        fellows[each.employee, day_at(calendar, each.starts or 0)].append(each)
     return [
-        each._replace(
-            employee=labels.setdefault(
-                (each.employee, day_at(calendar, each.starts or 0)), EXPIRED + each.content
-            )
-        )
-        for each in sorted(named, key=lambda each: (each.starts, each.content))
+        each._replace(employee=label) for own in fellows.values() for label in [_label(own)] for each in own
     ]
+
+
+def _label(fellows: list[Revision]) -> str:
+    return (EXPIRED_IN_ID if any(each.has_badge_in_id for each in fellows) else EXPIRED) + fellows[0].content
 
 
 def reopened(division: IngestState, written: Iterable[Revision]) -> dt.date | None:

@@ -43,7 +43,8 @@ class Clerk:
         self.folder.mkdir(exist_ok=True)
         (self.folder / "division.toml").write_text(SETTINGS + mapping)
         for name, text in ({"reserves": ROSTER} | files).items():
-            (self.folder / f"{name}.csv").write_text(text)
+            if not (file := self.folder / f"{name}.csv").exists() or file.read_text() != text:
+                file.write_text(text)
         with self.garage.engine.begin() as connection:
             outbox.write(connection, "import", import_folder(self.folder, self.garage.now).events)
         self.wait()

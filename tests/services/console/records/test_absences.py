@@ -17,6 +17,7 @@ pytestmark = pytest.mark.parametrize("engine", ["sqlite"], indirect=True)
 SHEET = f"""id,employee,role,run,start,end,declared_at
 E4711-1,E4711,regular,<b>12,{EVE} 23:00,{CHRISTMAS} 05:00,{EVE} 21:30
 B,0801,reserve,,{EVE} 06:00,{EVE} 14:00,
+K5150x,05150,regular,,{EVE} 06:00,{EVE} 07:00,
 C,E2,regular,,{EVE - 2 * DAY} 06:00,{EVE - 2 * DAY} 14:00,
 """.encode()
 
@@ -24,8 +25,8 @@ C,E2,regular,,{EVE - 2 * DAY} 06:00,{EVE - 2 * DAY} 14:00,
 def test_the_api_gives_what_stands_on_a_day(clerk):
     clerk.upload("sheet.csv", SHEET)
     day = clerk.day()
-    assert (day["status"], day["hours"], len(day["absences"])) == ("known", 4, 2)
-    night = day["absences"][0]
+    assert (day["status"], day["hours"], len(day["absences"])) == ("known", 5, 3)
+    night = day["absences"][1]
     assert [(each["source"], each["author"], each["status"]) for each in night.pop("history")] == [
         ("sheet.csv", "Ann", "stands")
     ]
@@ -68,6 +69,14 @@ def test_a_largely_rejected_sheet_leaves_its_day_unknown_and_says_why(clerk):
     assert (clerk.hours(), "torn.csv Mended" in clerk.see("/deliveries")) == (18, True)
 
 
+def test_today_s_faulty_sheet_is_mended_by_leaving_out_its_bad_row(clerk):
+    rows = f"start,end\n{CHRISTMAS} 06:00,{CHRISTMAS} 14:00\n".encode()
+    clerk.upload("today.csv", rows + b"soon,later\n")
+    assert clerk.day(CHRISTMAS)["status"] == "unknown"
+    clerk.upload("today.csv", rows)
+    assert (clerk.day(CHRISTMAS)["status"], clerk.hours(CHRISTMAS)) == ("open", 8)
+
+
 def every_page(console, **options):
     """The text of all that can be reached from the day's page."""
     found, waiting = (
@@ -91,7 +100,7 @@ def test_only_those_who_correct_records_see_a_regular_operators_id(clerk):
         asked = console.get("/correct", params=HERE | {"action": "afresh"}, headers=signed_in("viewer"))
     with serving(clerk.garage.engine, lambda: clerk.garage.now, read_only=True) as console:
         seen["replay"] = every_page(console)
-    for secret in ("E4711", ">E2", "the first was wrong"):
+    for secret in ("E4711", "K5150x", ">E2", "the first was wrong"):
         assert [who for who, text in seen.items() if secret in text] == ["dispatcher"]
     assert asked.status_code == 403
     assert "0801" in seen["viewer"]
@@ -99,15 +108,18 @@ def test_only_those_who_correct_records_see_a_regular_operators_id(clerk):
 
 def test_the_id_expires_and_the_absence_can_still_be_corrected(clerk):
     clerk.upload("id2.csv")
+    late = "".join(f"{ids},{EVE} 20:00,{EVE} 21:00\n" for ids in ("5009,5009", "A9,5008", "5007,Ana Ruiz"))
+    clerk.upload("late.csv", f"id,employee,start,end\n{late}".encode(), answer="It adds")
     clerk.garage.now = at(EVE + 182 * DAY, 4)
     clerk.garage.send(DayClosed(division="north", date=EVE + 181 * DAY))
     assert "Absences may be missing" in clerk.see("/absences")
     assert {each["employee"] for each in clerk.day()["absences"]} == {None}
+    assert "A9" in {each["id"] for each in clerk.day()["absences"]}
     assert not re.search(r"\b500\d\b|~", every_page(clerk.console))
     clerk.correct(
         "edit", **clerk.which(), start=f"{EVE}T06:00", end=f"{EVE}T07:00", declared_at=f"{EVE}T05:10"
     )
-    assert clerk.hours() == 13
+    assert clerk.hours() == 16
 
 
 def test_a_batch_sent_to_the_api_is_one_delivery_that_can_be_undone(clerk):

@@ -176,3 +176,9 @@ def test_an_empty_roster_from_the_api_waits_for_a_person(clerk):
     assert clerk.ask("confirm", delivery=held).status_code == 422
     clerk.correct("undo", delivery=confirmed)
     assert board_size(clerk) == 14
+
+
+def test_an_uploaded_roster_outlasts_an_import_of_the_folder_with_another_setting(clerk):
+    clerk.upload("new.csv", b"id,name,seniority\nR1,Ana,1\n", kind="reserves", answer="The whole roster")
+    clerk.import_folder("rules.max_consecutive_days = 7\n")
+    assert "R1 Ana" in clerk.see("/roster") and "0801" not in clerk.see("/roster")

@@ -66,9 +66,10 @@ def test_no_source_path_or_unused_column_leaves_the_folder(mapped):
     ] == []
 
 
-def test_a_plain_sheet_is_still_read_and_the_misfit_is_asked_about(mapped):
+def test_a_plain_sheet_is_still_read_and_says_so(mapped):
     shown = mapped.upload("sheet.csv", f"employee,start,end\nE7,{EVE} 06:00,{EVE} 14:00\n".encode())
-    assert "It does not fit the division's mapping" in shown
+    assert "it was read by its own header" in shown
+    assert "I have checked" not in shown and "division.toml" not in shown
     assert mapped.hours() == 8
 
 

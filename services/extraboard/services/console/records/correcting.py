@@ -108,9 +108,8 @@ class Corrector:
         target = register.find(store, self.form.delivery)
         history = RosterHistory(division)
         if self.form.action == "confirm":
-            if target not in history.held:
-                raise InputError("delivery: it no longer waits to be confirmed; see the roster's history")
-            return corrections.confirm_roster(division.id, signature, target, division.today)
+            held = history.records, target.delivery
+            return corrections.confirm_roster(division.id, signature, *held, division.calendar)
         earlier = history.before_records if target.delivery.holds == "roster" else None
         check_undo(register, store, target, earlier is not None)
         return corrections.undo(division.id, signature, register.log(store), target.delivery, earlier)
@@ -149,7 +148,7 @@ class Corrector:
         day = day_at(division.calendar, piece.start)
         if abs((day - division.today).days) > _FAR_DAYS and day != self.form.date:
             doubts.append(f"{wording.span(day, 1)} is far from today. Is the date mistyped?")
-        if new.employee:
+        if new.employee and not new.is_expired:
             others = register.standing(division.store, piece.start, piece.end)
             if any(each.employee == new.employee and each not in ended for each in others):
                 doubts.append(f"{new.employee} is already absent for some of that time. It counts once.")

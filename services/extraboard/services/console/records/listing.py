@@ -1,7 +1,6 @@
 """Absences as a page or the API may show them. Regular operators' ids are held back here, and only here."""
 
 import datetime as dt
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -11,7 +10,7 @@ from starlette.exceptions import HTTPException
 
 from extraboard.domain.record import Record
 from extraboard.domain.records.log import DeliveryLog
-from extraboard.domain.records.revision import EXPIRED, Revision
+from extraboard.domain.records.revision import Revision
 from extraboard.domain.records.words import word_of
 from extraboard.domain.workload import ALWAYS_KNOWN, day_at
 from extraboard.events.envelope import digest
@@ -106,9 +105,10 @@ class AbsenceListing:
 
     def shown(self, revision: Revision, log: DeliveryLog | None = None) -> AbsenceOnRecord:
         calendar = self.division.calendar
+        is_held_back = revision.has_badge_in_id and not self._may_name(revision)
         return AbsenceOnRecord(
             **dict(self._version(revision)),
-            id=self._id(revision),
+            id=key_of(revision) if is_held_back else revision.absence,
             source=revision.source or "earlier records",
             delivery=word_of(revision, log, calendar).delivery.id if log else None,
             key=key_of(revision),
@@ -137,22 +137,17 @@ class AbsenceListing:
 
     def _version(self, revision: Revision) -> AbsenceVersion:
         declared = revision.known if revision.stands else revision.declared
-        is_named = self.names_operators and not (revision.employee or "").startswith(EXPIRED)
         return AbsenceVersion(
             start=self._local(revision.starts or 0),
             end=self._local(revision.ends or 0),
-            employee=revision.employee if revision.reserve or is_named else None,
+            employee=revision.employee if self._may_name(revision) else None,
             role="reserve" if revision.reserve else "regular",
             run=revision.run,
             declared_at=None if declared == ALWAYS_KNOWN else self._local(declared),
         )
 
-    def _id(self, revision: Revision) -> str:
-        """Some sources build it from the badge."""
-        if self.names_operators or revision.reserve or not revision.employee:
-            return revision.absence
-        badge = rf"(?<![^\W_]){re.escape(revision.employee)}(?![^\W_])"
-        return key_of(revision) if re.search(badge, revision.absence) else revision.absence
+    def _may_name(self, revision: Revision) -> bool:
+        return revision.reserve or (self.names_operators and not revision.is_expired)
 
     def _local(self, seconds: float) -> dt.datetime:
         return dt.datetime.fromtimestamp(seconds, self.division.calendar.zone)

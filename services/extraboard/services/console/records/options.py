@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from extraboard.domain.calendar import DAY, days_between
+from extraboard.domain.calendar import days_between
 from extraboard.domain.records.delivery import Delivery
 from extraboard.domain.records.rosters import roster_change
 from extraboard.domain.roster import Reserve
-from extraboard.domain.stretches import holds, merge, spelled, through
+from extraboard.domain.stretches import holds, merge, spelled
 from extraboard.events.envelope import digest
 from extraboard.feeds import layouts
 from extraboard.feeds.importing import ship_upload
@@ -115,14 +115,9 @@ class Uploader:
         return {"author": self.author, "reason": self.reason}
 
     def _doubts(self, about: str) -> list[str]:
-        misfit = self.file.misfit
-        unmapped = (
-            "It does not fit the division's mapping, so it was read by its own header and without the "
-            f"mapping's filters. With the mapping: {misfit}"
-        )
         is_early = KnownDays(self.division).awaits_copy
         early = "The earlier records have not reached the console since the upgrade, so this may double them."
-        return [unmapped] * bool(misfit) + [early] * is_early + self.confirmation.doubts(about)
+        return [early] * is_early + self.confirmation.doubts(about)
 
     def _odd_dates(self, delivery: Delivery, effect: ChangePreview) -> Iterator[str]:
         """Those that a file alone cannot show to be strays: it is too short, or they lie ahead."""
@@ -138,5 +133,7 @@ class Uploader:
             yield f"Far ahead of today and of its other rows: {spelled((lone,))}. Is a date mistyped?"
 
     def _newly_known(self, delivery: Delivery) -> list[dt.date]:
-        known, past = KnownDays(self.division), through(delivery.vouches, self.division.today - DAY)
-        return [day for stretch in past for day in days_between(*stretch) if known.status(day) == "unknown"]
+        """Today is among them only while a faulty delivery has it in doubt."""
+        known = KnownDays(self.division)
+        days = (day for stretch in delivery.vouches for day in days_between(*stretch))
+        return [day for day in days if known.status(day) == "unknown"]

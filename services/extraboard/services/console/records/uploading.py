@@ -28,6 +28,10 @@ _CURES = {
     **{f"columns.choice_{n}": f"head that column “choice_{n}”" for n in range(2, MOST_CHOICES + 1)},
 }
 _CURES_OF_ABSENCES = {"columns.id": "delete the column of ids"}
+_UNMAPPED = (
+    "it lacks the columns of the division's export, so it was read by its own header, and the mapping's "
+    "filters left nothing out"
+)
 AFTER_EDITING = "A change to division.toml counts here once the folder is imported again"
 
 
@@ -35,8 +39,6 @@ AFTER_EDITING = "A change to division.toml counts here once the folder is import
 class UploadedFile:
     layout: Layout
     contents: Contents
-    misfit: str | None = None
-    """Why the division's mapping could not read it, if it was read by its own header instead."""
 
     @property
     def report(self) -> Report:
@@ -67,8 +69,9 @@ def read_file(
         misfit = str(error)
     if (plain := _without_names(division, layout)) != division:
         try:
-            file = UploadedFile(layout, read(plain), misfit)
+            file = UploadedFile(layout, read(plain))
             if file.report.records.accepted:
+                file.report.warn(_UNMAPPED)
                 return file
         except Undecided:
             raise
