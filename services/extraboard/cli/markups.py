@@ -58,6 +58,7 @@ def show_changes(markup: Markup) -> None:
 def show_scores(name: str, outcomes: Sequence[HorizonOutcome]) -> None:
     trial = any(outcome.markup.trial for outcome in outcomes)
     call_ins = any(outcome.markup.briefing.settings.call_in.per_day for outcome in outcomes)
+    lineups = any(outcome.days_scored and outcome.uncovered_hours is not None for outcome in outcomes)
     headers = (
         "Horizon",
         "Days",
@@ -65,13 +66,14 @@ def show_scores(name: str, outcomes: Sequence[HorizonOutcome]) -> None:
         "Expected",
         "10–90%",
         "Realized",
+        *["Uncovered"] * lineups,
         *["With ours"] * trial,
         *["Call-ins"] * call_ins,
         "Score",
     )
     scores = table(*headers, title=f"{name}: cancelled hours", numbers_from=1)
     for outcome in outcomes:
-        scores.add_row(*_score_row(outcome, trial, call_ins))
+        scores.add_row(*_score_row(outcome, trial, call_ins, lineups))
     forecast = [outcome for outcome in outcomes if outcome.markup.expected]
     if len(forecast) > 1:
         ours = [outcome.score.trial for outcome in forecast if outcome.score and outcome.score.trial]
@@ -85,6 +87,7 @@ def show_scores(name: str, outcomes: Sequence[HorizonOutcome]) -> None:
             f"{sum(outcome.expected_to_date for outcome in forecast):,.1f}",
             "",
             f"{sum(outcome.realized.cancelled_hours for outcome in forecast):,.1f}",
+            *[_uncovered(forecast)] * lineups,
             *[f"{sum(each.cancelled_hours for each in ours):,.1f}" if whole else "-"] * trial,
             *[f"{sum(outcome.realized.call_ins for outcome in forecast):,.0f}"] * call_ins,
             style="bold",
@@ -102,9 +105,16 @@ def show_legend() -> None:
     say("Expected is for the days scored, and * marks a horizon above its band.", "dim")
     say("Score is the mean preference score: of seven patterns, the favorite scores 7.", "dim")
     say(REALIZED, "dim")
+    say("Uncovered is what the daily lineups really left, without hindsight and under the rules.", "dim")
 
 
-def _score_row(outcome: HorizonOutcome, trial: bool, call_ins: bool) -> list[str]:
+def _uncovered(outcomes: Sequence[HorizonOutcome]) -> str:
+    """Unknown unless every day that is scored had a lineup."""
+    hours = [outcome.uncovered_hours for outcome in outcomes if outcome.days_scored]
+    return "-" if not hours or None in hours else f"{sum(filter(None, hours)):,.1f}"
+
+
+def _score_row(outcome: HorizonOutcome, trial: bool, call_ins: bool, lineups: bool) -> list[str]:
     markup, score, realized = outcome.markup, outcome.score, outcome.realized
     scored = so_far(score)
     band = scored or markup.expected
@@ -118,6 +128,7 @@ def _score_row(outcome: HorizonOutcome, trial: bool, call_ins: bool) -> list[str
         f"{expected:,.1f}" if markup.expected else "-",
         f"{band.low:,.0f}–{band.high:,.0f}" if band and markup.expected else "-",
         f"{'* ' if above else ''}{realized.cancelled_hours:,.1f}" if scored else "-",
+        *[_uncovered([outcome])] * lineups,
         *[ours] * trial,
         *[f"{realized.call_ins:,.0f}" if scored else "-"] * call_ins,
         "-" if markup.preference_score is None else f"{markup.preference_score:.2f}",

@@ -4,6 +4,7 @@ import datetime as dt
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from extraboard.domain.calendar import DAY, cutoff_day, days_between
@@ -32,6 +33,7 @@ def replay(
     kafka: str | None = None,
     progress: Progress | None = None,
     until: dt.date = dt.date.max,
+    lineups_from: dt.date | None = None,
 ) -> list[HorizonOutcome]:
     """Every markup from `first_horizon`, which is always made, to the one that holds the last absence.
 
@@ -47,6 +49,7 @@ def replay(
     today = calendar.day_of(now)
     if days and today <= days[1]:  # vacations ahead do not make the future a run of zeros
         script = Script(folder, calendar.first_horizon, (days[0], today - DAY), today)
+    script = replace(script, lineups_from=lineups_from)
     last_day = max([script.first_day, *(min(day, until) for day in days)])
     if last_day - script.first_day > LONGEST_REPLAY_YEARS * 366 * DAY:
         raise InputError(

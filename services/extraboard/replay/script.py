@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from extraboard.domain.calendar import DAY, Calendar, cutoff_day, days_between
-from extraboard.domain.settings import Settings
+from extraboard.domain.settings import LineupSettings, Settings
 from extraboard.domain.stretches import Stretch
 from extraboard.domain.workload import ALWAYS_KNOWN, day_at
 from extraboard.events.absences import AbsenceReported, DayClosed, HistoryLoaded
@@ -28,6 +28,8 @@ class Script:
     """The days on which no absence in the folder means that there was none."""
     unfinished_day: dt.date | None = None
     """The real today, of which the folder has only a part."""
+    lineups_from: dt.date | None = None
+    """Earlier days get none, which saves most of a replay's time."""
 
     @cached_property
     def settings(self) -> Settings:
@@ -55,12 +57,19 @@ class Script:
     def before(self, day: dt.date, today: dt.date) -> Iterator[Data]:
         """All that was said before `day`, as one import made `today`."""
         folder = self.folder
-        yield DivisionConfigured(division=folder.id, effective_from=today, settings=self.settings)
+        yield from self._editions(today)
         yield RosterUpdated(division=folder.id, effective_from=today, reserves=folder.reserves)
         yield from (absence for absence in folder.absences if self._day_said(absence) < day)
         yield from filter(None, (folder.vacancies, folder.cancellations, folder.pins))
         yield from (posted for posted in folder.posted if cutoff_day(posted.horizon_start) < day)
         yield self._complete_through(min(day, today) - DAY)
+
+    def _editions(self, today: dt.date) -> Iterator[DivisionConfigured]:
+        settings, since = self.settings, max(self.lineups_from or today, today)
+        if since > today:
+            without = settings.model_copy(update={"lineup": LineupSettings(method="none")})
+            yield DivisionConfigured(division=self.folder.id, effective_from=today, settings=without)
+        yield DivisionConfigured(division=self.folder.id, effective_from=since, settings=settings)
 
     def on(self, day: dt.date) -> Iterator[Data]:
         yield from self._by_day.get(day, ())

@@ -43,8 +43,9 @@ def demo(
             write_sample(files, now, name=name, board=board, horizons=_HORIZONS, seed=seed)
             folder = read_folder(files)
             yesterday = folder.settings.calendar.day_of(now) - dt.timedelta(days=1)
+            recent = folder.settings.calendar.horizon_of(yesterday - dt.timedelta(days=6))
             with progress(folder.settings.name) as advance:
-                outcomes = replay(folder, now, state, progress=advance, until=yesterday)
+                outcomes = replay(folder, now, state, progress=advance, until=yesterday, lineups_from=recent)
             show_scores(f"{folder.settings.name}, {board} reserves", outcomes)
         show_legend()
         say("\nNext, with your own files: extraboard init my-garage")
