@@ -1,11 +1,11 @@
 """Unknown is not zero."""
 
 from extraboard.domain.calendar import DAY
-from extraboard.events.absences import FeedChecked, HistoryLoaded
+from extraboard.events.absences import DayClosed, FeedChecked, HistoryLoaded
 from extraboard.events.alerts import AlertCleared, AlertRaised
 from extraboard.events.markups import MarkupPublished
 from extraboard.events.scores import DayScored
-from extraboard.events.shapes import HistorySettled
+from extraboard.events.shapes import DaySettled, HistorySettled
 from extraboard.feeds.records import corrections
 from extraboard.feeds.records.packing import pack
 from tests.support.garage import CUTOFF, DIVISION, START, absence, at
@@ -31,6 +31,16 @@ def test_a_missing_sheet_is_unknown_and_so_is_one_that_was_undone(office):
     assert TUESDAY in office.known()
     office.undo(tuesday)
     assert office.known() == {MONDAY, WEDNESDAY}
+
+
+def test_a_feed_s_first_word_vouches_for_no_missing_sheet_before_it(office):
+    office.upload("monday.csv", sheet(("1", "E1", MONDAY, 8)))
+    office.send(FeedChecked(division=DIVISION, date=MONDAY + 2 * DAY))
+    office.send(
+        FeedChecked(division=DIVISION, date=MONDAY + 4 * DAY),
+        DayClosed(division=DIVISION, date=MONDAY + 4 * DAY),
+    )
+    assert office.last(DaySettled).known_days == ((MONDAY, MONDAY), (MONDAY + 2 * DAY, MONDAY + 4 * DAY))
 
 
 def test_a_stray_row_vouches_for_nothing(office):

@@ -13,8 +13,9 @@ from extraboard.services.absence_ingest.tables import REGISTER, IngestState
 
 
 def known_days(division: IngestState, last: dt.date) -> Stretches:
-    settings = division.settings
-    heard = through(bridged(division.heard, _alive(division), settings.silent_after_days - 1), last)
+    """A quiet spell lies between two days on which a feed was heard. One after a file is a missing file."""
+    settings, alive = division.settings, _alive(division)
+    heard = through(merge(division.heard + bridged(alive, alive, settings.silent_after_days - 1)), last)
     return without(minus(heard, division.doubted), settings.unknown_days)
 
 
