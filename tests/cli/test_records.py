@@ -45,7 +45,7 @@ def send(folder, name, *rows, flags=()):
 def test_a_file_adds_and_says_when_replacing_is_probably_meant(north):
     assert hours(TUESDAY) is None
     first = send(north, "tue.csv", ("", "", TUESDAY, 8))
-    assert first["warnings"] == []
+    assert (first["warnings"], first["hours"][0]["before"]) == ([], None)
     assert "with --replace" in send(north, "tue.csv", ("", "", TUESDAY, 5))["warnings"][0]
     assert ask("import", "tue.csv", "--replace")["hours"] == [
         {"date": str(TUESDAY), "before": 13, "after": 5}
@@ -72,6 +72,33 @@ def test_a_folder_s_file_is_its_whole_record(north):
     assert (hours(), hours(TUESDAY)) == (8, 8)
     replaced = [each["name"] for each in ask("deliveries")["deliveries"] if "replaced" in each["status"]]
     assert replaced == ["absences.csv"]
+
+
+def test_a_file_from_elsewhere_is_read_by_the_mapping_and_the_roster_on_record(north):
+    mapping = '[absences]\nonly = { garage = ["N"] }\ncolumns = { employee = "employee", start = "start" }\n'
+    (north / "division.toml").write_text(SETTINGS + mapping + "reserves_from_roster = true\n")
+    ask("import", "north")
+    rows = [
+        f"{who},{TUESDAY} 06:00,{TUESDAY} 14:00,{garage}"
+        for who, garage in zip(("E1", "E2", "R1"), "NSN", strict=True)
+    ]
+    (north.parent / "export.csv").write_text(sheet(*rows, header="employee,start,end,garage"))
+    ask("import", "export.csv")
+    listed = ask("absences", TUESDAY)
+    assert (listed["hours"], sorted(each["role"] for each in listed["absences"])) == (
+        8,
+        ["regular", "reserve"],
+    )
+    assert "its own header" in send(north, "plain.csv", ("7", "E7", TUESDAY, 2))["files"][0]["warnings"][-1]
+
+
+def test_a_slip_in_a_typed_absence_is_pointed_out(north):
+    assert "23 hours" in ask("correct", "1", "--end", "05:00", *WHY)["warnings"][0]
+    far, reserve = ask(
+        "correct", "--add", "--employee", "R1", "--start", "2062-01-05 06:00", "--end", "14:00", *WHY
+    )["warnings"]
+    assert "far from today" in far and "R1 is on the roster" in reserve
+    assert "2062-01-05" in extraboard("deliveries", "--limit", 1).out
 
 
 def test_a_followed_folder_s_roster_is_a_repeat_to_an_import(north):
@@ -130,6 +157,10 @@ def test_after_a_fresh_start_the_same_folder_can_be_imported(north):
         (("correct", "1", "--end", "noon", *WHY), "--end: 'noon' is not a time"),
         (("correct", "1", "--start", "15:00", *WHY), "end is not after start"),
         (("correct", "--add", "--start", "06:00", "--end", "14:00", *WHY), "give the day too"),
+        (
+            ("correct", "--add", "--employee", "E1", "--start", f"{MONDAY} 06:00", "--end", "14:00", *WHY),
+            "on record",
+        ),
         (("absences", "--history", "7"), "no absence has had"),
     ],
 )

@@ -15,8 +15,6 @@ from extraboard.domain.workload import ALWAYS_KNOWN, day_at
 from extraboard.feeds.records.history import history_of
 from extraboard.feeds.records.preview import absent_hours
 from extraboard.live.records import LiveRecord
-from extraboard.services.absence_ingest.known import known_days
-from extraboard.services.absence_ingest.tables import state_of
 
 _SHORTEST_BEGINNING = 6
 """Of a made id. Any fewer characters might be a mistyped id of the file's own."""
@@ -30,7 +28,7 @@ def show_day(record: LiveRecord, day: dt.date, as_json: bool) -> None:
     log = register.log(store, standing)
     rows = [_row(calendar, each, word_of(each, log, calendar).delivery) for each in standing]
     hours = absent_hours(calendar, map(Revision.piece, standing)).get(day, 0.0)
-    is_known = holds(known_days(state_of(store), record.today), day)
+    is_known = holds(record.known_days(), day)
     if as_json:
         about = {"division": store.division, "date": str(day), "known": is_known}
         print_json(about | {"hours": hours if rows or is_known else None, "absences": rows})

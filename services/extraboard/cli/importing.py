@@ -16,7 +16,7 @@ from extraboard.domain.workload import day_at
 from extraboard.events.divisions import RosterUpdated
 from extraboard.feeds.importing import Shipment, unspent
 from extraboard.feeds.records.corrections import Signature
-from extraboard.feeds.records.history import delivery_status, roster_in_force
+from extraboard.feeds.records.history import delivery_status
 from extraboard.feeds.records.preview import ChangePreview
 from extraboard.live.records import LiveRecord, is_within_reach, live_record
 from extraboard.runtime.deployment import Deployment
@@ -27,7 +27,7 @@ _SAID_BY_THE_READER = ("stray_date",)
 
 class Compared(NamedTuple):
     shipment: Shipment
-    seen: ChangePreview | None
+    seen: records.ShownChange | None
     notes: list[str]
     warnings: list[str]
 
@@ -75,7 +75,7 @@ def _against(record: LiveRecord, shipment: Shipment) -> Compared:
     warnings += [each.message for each in seen.surprises if each.kind not in _SAID_BY_THE_READER]
     return Compared(
         shipment,
-        seen,
+        records.ShownChange.of(record, seen),
         notes,
         [*warnings, *_of_overlaps(delivery, seen), *_of_leftovers(record, delivery, seen)],
     )
@@ -96,10 +96,8 @@ def _without_superseded_roster(record: LiveRecord, shipment: Shipment) -> Shipme
 
 
 def _of_the_roster(record: LiveRecord, shipment: Shipment) -> Iterator[str]:
-    in_force = roster_in_force(record.register, record.store, record.today)
     for roster in (each.data for each in shipment.events if isinstance(each.data, RosterUpdated)):
-        before = record.roster(in_force.delivery.id) if in_force else record.earlier_roster() or ()
-        if roster.delivery and (losses := roster_change(before, roster.reserves).losses):
+        if roster.delivery and (losses := roster_change(record.roster_in_force(), roster.reserves).losses):
             yield f"{' '.join(losses)} If that is wrong: extraboard undo {roster.delivery.id} --reason ..."
 
 

@@ -4,15 +4,18 @@ import datetime as dt
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple, Self
 
 from extraboard.cli.dispatching import author
 from extraboard.cli.output import console, print_json, say, table, warn
 from extraboard.domain.calendar import DAY, Calendar
 from extraboard.domain.errors import InputError, NoResult
 from extraboard.domain.records.delivery import RowCounts
+from extraboard.domain.stretches import holds
 from extraboard.events.envelope import Data, Event
 from extraboard.feeds.importing import deliveries_in
 from extraboard.feeds.records.corrections import Signature
+from extraboard.feeds.records.doubts import doubts_of_entry
 from extraboard.feeds.records.preview import ChangePreview
 from extraboard.live.records import LiveRecord, live_record
 from extraboard.live.settings_lookup import find_division
@@ -43,16 +46,27 @@ def change(
     """Sends one change, and shows what it does."""
     with opened(data_dir, division) as record:
         events = make(record, Signature(author(name), reason, record.store.now))
-        seen = record.preview(events)
+        (delivery,), seen = deliveries_in(events), record.preview(events)
+        shown, warnings = ShownChange.of(record, seen), [surprise.message for surprise in seen.surprises]
+        if delivery.kind == "hand":
+            warnings += doubts_of_entry(
+                record.register, record.store, record.calendar, record.roster_in_force(), seen
+            )
     send(Deployment.read(data_dir=data_dir), events)
-    (delivery,) = deliveries_in(events)
-    for surprise in seen.surprises:
-        warn(surprise.message, stderr=True)
+    for warning in warnings:
+        warn(warning, stderr=True)
     if as_json:
-        print_json({"division": record.store.division, "delivery": delivery.id, **change_as_json(seen)})
+        print_json(
+            {
+                "division": record.store.division,
+                "delivery": delivery.id,
+                "warnings": warnings,
+                **shown.as_json(),
+            }
+        )
         return
     if delivery.holds == "absences":
-        show_change(seen)
+        shown.show()
     say(f"Sent as delivery {delivery.id}. To take it back: extraboard undo {delivery.id} --reason ...")
 
 
@@ -61,25 +75,36 @@ def counted(counts: RowCounts, rejected: int = 0) -> str:
     return ", ".join(f"{count:,} {fate}" for fate, count in fates if count)
 
 
-def change_as_json(seen: ChangePreview) -> dict[str, object]:
-    hours = [{"date": str(day), "before": was, "after": now} for day, (was, now) in _moved(seen).items()]
-    return {"absences": seen.counts.model_dump(), "hours": hours}
+class ShownChange(NamedTuple):
+    counts: RowCounts
+    moved: dict[dt.date, tuple[float | None, float]]
+    """Absent hours before and after. A past day that nothing spoke of had no hours, and not zero."""
 
+    @classmethod
+    def of(cls, record: LiveRecord, seen: ChangePreview) -> Self:
+        known = record.known_days()
+        moved = {
+            day: (before if before or day >= record.today or holds(known, day) else None, after)
+            for day, (before, after) in sorted(seen.hours.items())
+            if before != after
+        }
+        return cls(seen.counts, moved)
 
-def show_change(seen: ChangePreview) -> None:
-    say(f"Absences: {counted(seen.counts) or 'no change'}.")
-    if 0 < len(moved := _moved(seen)) <= _DAYS_SHOWN:
-        rows = table("Day", "Absent hours before", "After", numbers_from=1)
-        for day, (before, after) in moved.items():
-            rows.add_row(f"{day:%a %Y-%m-%d}", f"{before:,.1f}", f"{after:,.1f}")
-        console().print(rows)
-    elif moved:
-        before, after = map(sum, zip(*moved.values(), strict=True))
-        say(f"From {min(moved)} to {max(moved)}, {before:,.1f} absent hours become {after:,.1f}.")
+    def as_json(self) -> dict[str, object]:
+        hours = [{"date": str(day), "before": was, "after": now} for day, (was, now) in self.moved.items()]
+        return {"absences": self.counts.model_dump(), "hours": hours}
 
-
-def _moved(seen: ChangePreview) -> dict[dt.date, tuple[float, float]]:
-    return {day: hours for day, hours in sorted(seen.hours.items()) if hours[0] != hours[1]}
+    def show(self) -> None:
+        say(f"Absences: {counted(self.counts) or 'no change'}.")
+        if 0 < len(moved := self.moved) <= _DAYS_SHOWN:
+            rows = table("Day", "Absent hours before", "After", numbers_from=1)
+            for day, (before, after) in moved.items():
+                was = "unknown" if before is None else f"{before:,.1f}"
+                rows.add_row(f"{day:%a %Y-%m-%d}", was, f"{after:,.1f}" if after else "none left")
+            console().print(rows)
+        elif moved:
+            before, after = (sum(filter(None, hours)) for hours in zip(*moved.values(), strict=True))
+            say(f"From {min(moved)} to {max(moved)}, {before:,.1f} hours on record become {after:,.1f}.")
 
 
 def local(calendar: Calendar, seconds: float) -> dt.datetime:

@@ -23,10 +23,11 @@ from extraboard.feeds.contents import Contents, read_contents
 from extraboard.feeds.division import SETTINGS_FILE, Division, load_division
 from extraboard.feeds.kinds import kind_of
 from extraboard.feeds.pins import no_pins
-from extraboard.feeds.portable import pack_mapping
+from extraboard.feeds.portable import ReaderSetup, pack_mapping, unpacked
 from extraboard.feeds.records.packing import describe, fingerprint_of, pack, roster_fingerprint
 from extraboard.feeds.records.repeats import earlier_or_new
 from extraboard.feeds.report import Report
+from extraboard.feeds.single_file import read_single
 from extraboard.feeds.tables.header import Layout
 from extraboard.feeds.tables.source import Source
 from extraboard.feeds.tables.table import Progress
@@ -99,22 +100,31 @@ def import_file(
     now: dt.datetime,
     progress: Progress | None = None,
     replaces: Sequence[str] = (),
+    on_record: ReaderSetup | None = None,
     **signed: str,
 ) -> Shipment:
-    """One file of any kind, through the mapping of a division.toml beside it, if there is one."""
-    source, stamp = Source.of_path(path), _stamp(path)
-    contents = Contents(Division(division, settings), now)
+    """One file of any kind, through the mapping of a division.toml beside it, or else the one on record."""
+    source, stamp, known = Source.of_path(path), _stamp(path), on_record or ReaderSetup()
     if (beside := path.parent / SETTINGS_FILE).is_file():
-        contents.division = replace(load_division(path.parent), id=division, settings=settings)
-    layout = kind_of(path, source, contents.division)
-    if layout is layouts.FINISHES:
-        raise InputError(f"{path.name} is only for `extraboard lineup`; the live system keeps its own hours")
-    if layout is layouts.ABSENCES and contents.division.feeds.absences.reserves_from_roster:
-        contents.add_files(layouts.RESERVES)
-    contents.add(layout, source, progress).check_usable()
-    if layout not in (layouts.ABSENCES, layouts.RESERVES) and beside.is_file():
-        stamp += _stamp(beside)
+        contents = Contents(replace(load_division(path.parent), id=division, settings=settings), now)
+        layout = _importable(path, source, contents.division)
+        if layout is layouts.ABSENCES and contents.division.feeds.absences.reserves_from_roster:
+            contents.add_files(layouts.RESERVES)
+        contents.add(layout, source, progress)
+        stamp += _stamp(beside) * (layout not in (layouts.ABSENCES, layouts.RESERVES))
+    else:
+        with unpacked(division, settings, known.mapping) as mapped:
+            layout = _importable(path, source, mapped)
+            roster = known.roster if layout is layouts.ABSENCES else None
+            contents = read_single(mapped, layout, source, roster, now, progress)
+    contents.reports[layout.kind].check_usable()
     return _ship_file(contents, layout, stamp, path.name, replaces, kind="import", **signed)
+
+
+def _importable(path: Path, source: Source, division: Division) -> Layout:
+    if (layout := kind_of(path, source, division)) is layouts.FINISHES:
+        raise InputError(f"{path.name} is only for `extraboard lineup`; the live system keeps its own hours")
+    return layout
 
 
 def ship_upload(

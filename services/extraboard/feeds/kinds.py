@@ -19,6 +19,10 @@ def kind_of(path: Path, source: Source, division: Division) -> Layout:
     for layout in layouts.LAYOUTS.values():
         if word(path.stem).startswith(word(layout.kind)):
             return layout
+    return kind_by_header(source, division)
+
+
+def kind_by_header(source: Source, division: Division) -> Layout:
     for layout, telling in (
         (layouts.POSTED_MARKUPS, ("horizon_start",)),
         (layouts.RESERVES, ("choice_1", "choices", "current_pattern", "seniority")),

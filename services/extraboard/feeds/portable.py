@@ -9,8 +9,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from extraboard.domain.patterns import DAY_NAMES
+from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Settings
 from extraboard.events.mappings import MappingUpdated
 from extraboard.feeds.division import Division
@@ -30,6 +32,13 @@ _TODS_COLUMNS = {
     "calendar_dates_supplement": _DATES,
 }
 _CHARACTERS_A_PART = 500_000
+
+
+class ReaderSetup(NamedTuple):
+    """What the live system has on record for reading a division's files."""
+
+    mapping: Sequence[MappingUpdated] = ()
+    roster: tuple[Reserve, ...] | None = None
 
 
 def pack_mapping(division: Division) -> list[MappingUpdated]:

@@ -10,9 +10,10 @@ import sqlalchemy as sa
 from extraboard.domain.calendar import Calendar
 from extraboard.domain.errors import InputError
 from extraboard.domain.roster import Reserve
+from extraboard.domain.stretches import Stretches
 from extraboard.events.envelope import Data, Event
 from extraboard.feeds.absences.reading import Reading
-from extraboard.feeds.records.history import roster_before_records
+from extraboard.feeds.records.history import roster_before_records, roster_in_force
 from extraboard.feeds.records.preview import ChangePreview, preview
 from extraboard.runtime import outbox, tables
 from extraboard.runtime.database import reading
@@ -22,7 +23,8 @@ from extraboard.runtime.runner import Received, Runner
 from extraboard.runtime.sending import live_store
 from extraboard.runtime.service import Store
 from extraboard.services import wiring
-from extraboard.services.absence_ingest.tables import DIVISIONS, REGISTER, ROSTERS
+from extraboard.services.absence_ingest.known import known_days
+from extraboard.services.absence_ingest.tables import DIVISIONS, REGISTER, ROSTERS, state_of
 from extraboard.services.markup_solver.tables import ROSTERS as EDITIONS
 
 _INGEST = wiring.SERVICES["absence-ingest"]
@@ -42,9 +44,13 @@ class LiveRecord:
     def preview(self, events: Sequence[Event[Data]], file: Reading | None = None) -> ChangePreview:
         return preview(REGISTER, self.store, self.calendar, events, file)
 
-    def roster(self, delivery: str) -> tuple[Reserve, ...]:
-        found = ROSTERS.get(self.store, delivery)
-        return found.reserves if found else ()
+    def roster_in_force(self) -> tuple[Reserve, ...]:
+        origin = roster_in_force(REGISTER, self.store, self.today)
+        found = ROSTERS.get(self.store, origin.delivery.id) if origin else None
+        return found.reserves if found else self.earlier_roster() or ()
+
+    def known_days(self) -> Stretches:
+        return known_days(state_of(self.store), self.today)
 
     def earlier_roster(self) -> tuple[Reserve, ...] | None:
         return roster_before_records(EDITIONS.all(self.store))

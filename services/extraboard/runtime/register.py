@@ -18,6 +18,7 @@ from extraboard.runtime.register_tables import delivery_columns, revision_column
 from extraboard.runtime.service import Store
 
 Condition = sa.ColumnElement[bool]
+_OF_FEEDS = "check", "events", "api", "poll", "topic"
 
 
 class Register:
@@ -85,9 +86,11 @@ class Register:
         found = (self.records(store, self.deliveries.c.id.in_(part)) for part in in_parts(list(ids)))
         return {record.delivery.id: record for records in found for record in records}
 
-    def latest(self, store: Store, limit: int) -> list[DeliveryRecord]:
+    def latest(self, store: Store, limit: int, *, feeds: bool = True) -> list[DeliveryRecord]:
         """Without the daily signs that a feed is alive."""
-        return self.records(store, self.deliveries.c.kind != "check", most=limit)
+        c = self.deliveries.c
+        wanted = c.kind != "check" if feeds else c.kind.not_in(_OF_FEEDS)
+        return self.records(store, wanted, most=limit)
 
     def rosters(self, store: Store) -> list[DeliveryRecord]:
         return self.records(store, self.deliveries.c.holds == "roster")

@@ -19,6 +19,7 @@ DeliveryId = Annotated[str, typer.Argument(metavar="DELIVERY", help="Its id, or 
 @app.command(rich_help_panel="Records")
 def deliveries(
     limit: Annotated[int, typer.Option(min=1, max=1_000_000, help="How many to show.")] = 20,
+    feeds: Annotated[bool, typer.Option(help="Polls, API batches and single events too.")] = True,
     division: DivisionOption = None,
     data_dir: DataDir = None,
     as_json: JsonFlag = False,
@@ -29,13 +30,14 @@ def deliveries(
     """
     from extraboard.cli import records
     from extraboard.domain.stretches import spelled
-    from extraboard.feeds.records.history import delivery_status, roster_in_force
+    from extraboard.feeds.records.history import days_corrected, delivery_status, roster_in_force
     from extraboard.services.absence_ingest.queries import delivery_alerts
 
     with records.opened(data_dir, division) as record:
         register, store = record.register, record.store
         log, roster = register.log(store), roster_in_force(register, store, record.today)
-        listed = [(each, delivery_status(log, each)) for each in register.latest(store, limit)]
+        listed = [(each, delivery_status(log, each)) for each in register.latest(store, limit, feeds=feeds)]
+        corrected = days_corrected(register, store, record.calendar, (each for each, _ in listed))
         alerts = delivery_alerts(store)
     if as_json:
         found = [
@@ -52,7 +54,7 @@ def deliveries(
             f"{delivery.time.astimezone(record.calendar.zone):%Y-%m-%d %H:%M}",
             plain(delivery.summary + f": {delivery.reason}" * bool(delivery.reason)),
             plain(delivery.author),
-            spelled(delivery.covers, most=1),
+            spelled(corrected.get(delivery.id, delivery.covers or each.heard), most=1),
             records.counted(each.counts, delivery.rejected),
             "in force" if each == roster else status,
         )

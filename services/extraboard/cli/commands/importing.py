@@ -37,7 +37,7 @@ def import_(
 
     Example: extraboard import north --data-dir live
     """
-    from extraboard.cli import importing, records
+    from extraboard.cli import importing
     from extraboard.feeds.importing import import_file, import_folder
     from extraboard.runtime.deployment import Deployment
     from extraboard.runtime.sending import send
@@ -52,12 +52,14 @@ def import_(
         if path.is_dir():
             shipment = import_folder(path, now, advance, division, **signed)
         else:
+            from extraboard.live.reader_setup import reader_setup
             from extraboard.live.settings_lookup import find_division
 
             division, settings = find_division(deployment, division, now)
             names = [path.name] * bool(replace or in_place_of)
             names += importing.sources_of(in_place_of or (), data_dir, division)
-            shipment = import_file(path, division, settings, now, advance, names, **signed)
+            setup = reader_setup(deployment, division, now)
+            shipment = import_file(path, division, settings, now, advance, names, setup, **signed)
     size = shipment.size
     with progress("Comparing"):
         shipment, seen, notes, warnings = importing.compared(shipment, deployment, now)
@@ -74,10 +76,10 @@ def import_(
         ]
         sent = {"division": shipment.division, "events": size, "files": files}
         about = {"deliveries": [each.id for each in shipment.deliveries], "warnings": warnings}
-        print_json(sent | about | (records.change_as_json(seen) if seen else {}))
+        print_json(sent | about | (seen.as_json() if seen else {}))
         return
     if seen:
-        records.show_change(seen)
+        seen.show()
     for note in [*notes, *(f"{each.name} is delivery {each.id}." for each in shipment.deliveries)]:
         say(note)
     place = "Kafka" if deployment.kafka_brokers else "PostgreSQL" if deployment.database_url else None

@@ -130,7 +130,7 @@ def confirm_roster(
 
 def _correction(division: str, signature: Signature, seen: Revision, about: object) -> DeliveryMade:
     if not seen.stands:
-        raise InputError(f"absence {seen.absence} has been changed or withdrawn meanwhile; look at it again")
+        raise InputError("that absence has been changed or withdrawn meanwhile; look at it again")
     about = seen.absence, seen.content, about
     delivery = signature.delivery("hand", about, instant(seen.first_sent), source=seen.source)
     return DeliveryMade(division=division, delivery=delivery, corrects=seen.corrects or seen.content)

@@ -1,19 +1,21 @@
 """Where an absence or the roster came from, and what has become of each delivery."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from extraboard.domain.calendar import Calendar
 from extraboard.domain.errors import InputError
-from extraboard.domain.records.delivery import Delivery, DeliveryRecord
+from extraboard.domain.records.delivery import BY_HAND, Delivery, DeliveryRecord
 from extraboard.domain.records.identity import absences_among
 from extraboard.domain.records.log import DeliveryLog
 from extraboard.domain.records.revision import Revision
 from extraboard.domain.records.rosters import in_force
 from extraboard.domain.records.words import word_of
 from extraboard.domain.roster import Reserve
-from extraboard.domain.stretches import minus
+from extraboard.domain.stretches import Stretches, merge, minus
+from extraboard.domain.workload import day_at
 from extraboard.events.divisions import RosterUpdated
 from extraboard.runtime.register import Register
 from extraboard.runtime.service import Store
@@ -61,6 +63,34 @@ def delivery_status(log: DeliveryLog, record: DeliveryRecord) -> str:
         if later.whole or left != (delivery.covers or record.heard):
             return f"partly replaced by {later.id}" if left else f"replaced by {later.id}"
     return ""
+
+
+def rows_of(register: Register, store: Store, record: DeliveryRecord) -> list[Revision]:
+    """By start. For a withdrawal, the absence that it took away."""
+    return _reports(register, store, register.listed_by(store, record))
+
+
+def days_corrected(
+    register: Register, store: Store, calendar: Calendar, records: Iterable[DeliveryRecord]
+) -> dict[str, Stretches]:
+    """By delivery. A correction covers no day, but a person looks for it by the day of its absence."""
+    c, by_hand = register.revisions.c, defaultdict(list)
+    wanted = [each for each in records if each.delivery.kind == "hand"]
+    for each in register.select(store, c.corrects.is_not(None) | (c.source == BY_HAND)) if wanted else ():
+        by_hand[each.source, each.deliveries].append(each)
+
+    def days(record: DeliveryRecord) -> Stretches:
+        rows = _reports(register, store, by_hand[record.delivery.source, str(record.number)])
+        return merge((day := day_at(calendar, each.starts or 0), day) for each in rows)
+
+    return {each.delivery.id: days(each) for each in wanted}
+
+
+def _reports(register: Register, store: Store, listed: Sequence[Revision]) -> list[Revision]:
+    taken = {(each.absence, each.corrects) for each in listed if each.corrects and not each.starts}
+    namesakes = register.with_ids(store, (absence for absence, _ in taken))
+    found = [*listed, *(each for each in namesakes if (each.absence, each.content) in taken)]
+    return sorted((each for each in found if each.starts), key=lambda each: each.starts or 0)
 
 
 def roster_in_force(register: Register, store: Store, day: dt.date) -> DeliveryRecord | None:

@@ -129,6 +129,7 @@ def test_a_batch_sent_to_the_api_is_one_delivery_that_can_be_undone(clerk):
         clerk.console.post("/api/v1/events", json=batch).raise_for_status()
         clerk.wait()
     assert clerk.see("/deliveries").count("/payroll Sent to the API") == 1
+    assert "/payroll" not in clerk.see("/deliveries", feeds=False)
     assert "3 new" in clerk.see("/deliveries")
     assert clerk.hours(CHRISTMAS) == 24
     clerk.correct("undo", delivery=clerk.delivery("/payroll"))

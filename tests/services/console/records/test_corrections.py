@@ -80,7 +80,7 @@ def test_an_impossible_absence_is_refused_by_its_field(clerk, fields, told):
 def test_a_doubtful_absence_is_asked_about(clerk):
     clerk.upload("id2.csv")
     for fields, question in (
-        ({"employee": "5001"}, "5001 is already absent"),
+        ({"employee": "5001", "end": f"{EVE}T09:00"}, "5001 is already absent"),
         ({"employee": "0801"}, "0801 is on the roster, yet"),
         ({"start": "2026-02-24T06:00", "end": "2026-02-24T14:00"}, "Is the date mistyped?"),
     ):

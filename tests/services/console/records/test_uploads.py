@@ -168,3 +168,7 @@ def test_a_shorter_roster_says_who_leaves_and_can_be_an_update_instead(clerk):
     assert "Reserves who leave the board: 0813, 0814." in words(clerk.preview("a.csv", short, "reserves"))
     clerk.upload("a.csv", short, kind="reserves", answer="An update")
     assert (len(roster(clerk)), roster(clerk)["0801"].name) == (14, "Ann")
+
+
+def test_a_roster_that_is_sent_as_absences_is_recognised(clerk):
+    assert "choose Reserves" in clerk.preview("roster-grid.csv").json()["detail"]

@@ -6,17 +6,16 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, NaiveDatetime
 
-from extraboard.domain import wording
 from extraboard.domain.errors import InputError
 from extraboard.domain.record import Date, Id, Text
 from extraboard.domain.records.revision import Revision
 from extraboard.domain.records.rosters import roster_change
-from extraboard.domain.workload import day_at
 from extraboard.events.divisions import RosterUpdated
 from extraboard.events.envelope import Data, Event
 from extraboard.events.records import DeliveryMade
 from extraboard.feeds.records import corrections
 from extraboard.feeds.records.corrections import Signature
+from extraboard.feeds.records.doubts import doubts_of_entry
 from extraboard.feeds.records.history import check_undo
 from extraboard.feeds.records.preview import preview
 from extraboard.services.console.division import DivisionView
@@ -25,8 +24,6 @@ from extraboard.services.console.read_model import register
 from extraboard.services.console.records.confirming import Proposal
 from extraboard.services.console.records.listing import AbsenceListing
 from extraboard.services.console.records.rosters import RosterHistory
-
-_FAR_DAYS = 60
 
 
 def _to_the_minute(time: dt.datetime) -> dt.datetime:
@@ -82,9 +79,9 @@ class Corrector:
         effect = preview(register, division.store, division.calendar, events)
         questions = [surprise.message for surprise in effect.surprises]
         if self.form.action in ("add", "edit"):
-            questions += [
-                doubt for each in effect.begun() for doubt in self._doubts(each, list(effect.ended()))
-            ]
+            questions += doubts_of_entry(
+                register, division.store, division.calendar, division.roster(), effect
+            )
         if self.form.action == "afresh":
             questions.append(
                 "Every absence is set aside, and every day is unknown until it is delivered again."
@@ -142,21 +139,6 @@ class Corrector:
             name: value.replace(tzinfo=zone) if isinstance(value, dt.datetime) else value
             for name, value in fields.items()
         }
-
-    def _doubts(self, new: Revision, ended: list[Revision]) -> list[str]:
-        division, piece, doubts = self.division, new.piece(), []
-        day = day_at(division.calendar, piece.start)
-        if abs((day - division.today).days) > _FAR_DAYS and day != self.form.date:
-            doubts.append(f"{wording.span(day, 1)} is far from today. Is the date mistyped?")
-        if new.employee and not new.is_expired:
-            others = register.standing(division.store, piece.start, piece.end)
-            if any(each.employee == new.employee and each not in ended for each in others):
-                doubts.append(f"{new.employee} is already absent for some of that time. It counts once.")
-            on_board = any(each.id == new.employee and each.employed_on(day) for each in division.roster())
-            if on_board != new.reserve:
-                roles = ("is", "a regular operator") if on_board else ("is not", "a reserve")
-                doubts.append(f"{new.employee} {roles[0]} on the roster, yet would count as {roles[1]}.")
-        return doubts
 
 
 def _as_typed(value: object) -> object:

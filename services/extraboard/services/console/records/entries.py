@@ -1,17 +1,13 @@
 """Deliveries as the pages list them: what each was, and what has become of it."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from extraboard.domain.records.days import open_faults
-from extraboard.domain.records.delivery import BY_HAND, Delivery, DeliveryRecord
+from extraboard.domain.records.delivery import Delivery, DeliveryRecord
 from extraboard.domain.records.log import DeliveryLog
-from extraboard.domain.records.revision import Revision
-from extraboard.domain.stretches import Stretches, merge
-from extraboard.domain.workload import day_at
-from extraboard.feeds.records.history import delivery_status
-from extraboard.runtime.service import Store
+from extraboard.domain.stretches import Stretches
+from extraboard.feeds.records.history import days_corrected, delivery_status
 from extraboard.services.console.division import DivisionView
 from extraboard.services.console.read_model import register
 from extraboard.services.console.records.naming import first_undone, title_of
@@ -41,35 +37,8 @@ def entries_of(division: DivisionView, records: Sequence[DeliveryRecord]) -> lis
     has_faults = any(each.delivery.fault for each in records)
     faults = open_faults(register.whole_log(store), division.calendar) if has_faults else []
     entries = [_entry(log, record, {delivery.id for delivery, _ in faults}) for record in records]
-    return _with_days_corrected(division, entries)
-
-
-def rows_of(store: Store, record: DeliveryRecord) -> list[Revision]:
-    """By start. For a withdrawal, the absence that it took away."""
-    return _reports(store, register.listed_by(store, record))
-
-
-def _reports(store: Store, listed: Sequence[Revision]) -> list[Revision]:
-    taken = {(each.absence, each.corrects) for each in listed if each.corrects and not each.starts}
-    namesakes = register.with_ids(store, (absence for absence, _ in taken))
-    found = [*listed, *(each for each in namesakes if (each.absence, each.content) in taken)]
-    return sorted((each for each in found if each.starts), key=lambda each: each.starts or 0)
-
-
-def _with_days_corrected(division: DivisionView, entries: list[DeliveryEntry]) -> list[DeliveryEntry]:
-    """A correction covers no day, but a person looks for it by the day of its absence."""
-    store, c = division.store, register.revisions.c
-    if not any(entry.about.delivery.kind == "hand" for entry in entries):
-        return entries
-    by_hand = defaultdict(list)
-    for each in register.select(store, c.corrects.is_not(None) | (c.source == BY_HAND)):
-        by_hand[each.source, each.deliveries].append(each)
-
-    def days(record: DeliveryRecord) -> Stretches:
-        rows = _reports(store, by_hand[record.delivery.source, str(record.number)])
-        return merge((day := day_at(division.calendar, each.starts or 0), day) for each in rows)
-
-    return [entry._replace(days=entry.days or days(entry.about)) for entry in entries]
+    days = days_corrected(register, store, division.calendar, [entry.about for entry in entries])
+    return [entry._replace(days=days.get(entry.about.delivery.id, entry.days)) for entry in entries]
 
 
 def _entry(log: DeliveryLog, record: DeliveryRecord, open_ids: set[str]) -> DeliveryEntry:

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 from extraboard.domain.errors import InputError
 from extraboard.domain.roster import Reserve
 from extraboard.feeds.contents import Contents
-from extraboard.feeds.division import SETTINGS_FILE, Division
-from extraboard.feeds.layouts import ABSENCES, MOST_CHOICES
-from extraboard.feeds.mapping import Feeds
+from extraboard.feeds.division import Division
+from extraboard.feeds.kinds import kind_by_header
+from extraboard.feeds.layouts import ABSENCES, MOST_CHOICES, RESERVES
 from extraboard.feeds.report import Report, Undecided
+from extraboard.feeds.single_file import read_single
 from extraboard.feeds.tables.header import Layout
 from extraboard.feeds.tables.source import Source
 
@@ -28,11 +29,6 @@ _CURES = {
     **{f"columns.choice_{n}": f"head that column “choice_{n}”" for n in range(2, MOST_CHOICES + 1)},
 }
 _CURES_OF_ABSENCES = {"columns.id": "delete the column of ids"}
-_UNMAPPED = (
-    "it lacks the columns of the division's export, so it was read by its own header, and the mapping's "
-    "filters left nothing out"
-)
-AFTER_EDITING = "A change to division.toml counts here once the folder is imported again"
 
 
 @dataclass(frozen=True)
@@ -53,36 +49,15 @@ def read_file(
     roster: Sequence[Reserve],
     now: dt.datetime,
 ) -> UploadedFile:
-    """`choices` are the form's, and go over the mapping. A clerk's sheet need not look like the export."""
-
-    def read(by: Division) -> Contents:
-        cures = _CURES | (_CURES_OF_ABSENCES if layout is ABSENCES else {})
-        contents = Contents(replace(by, cures=cures).choosing(layout, choices), now, tuple(roster))
-        contents.add(layout, source)
-        return contents
-
+    """`choices` are the form's, and go over the mapping."""
+    cures = _CURES | (_CURES_OF_ABSENCES if layout is ABSENCES else {})
+    chosen = replace(division, cures=cures).choosing(layout, choices)
     try:
-        return UploadedFile(layout, read(division))
-    except Undecided:
-        raise
+        return UploadedFile(layout, read_single(chosen, layout, source, tuple(roster), now))
     except InputError as error:
-        misfit = str(error)
-    if (plain := _without_names(division, layout)) != division:
-        try:
-            file = UploadedFile(layout, read(plain))
-            if file.report.records.accepted:
-                file.report.warn(_UNMAPPED)
-                return file
-        except Undecided:
-            raise
-        except InputError:
-            pass  # the mapping's own complaint says more
-    raise InputError(f"{misfit}. {AFTER_EDITING}" if SETTINGS_FILE in misfit else misfit)
-
-
-def _without_names(division: Division, layout: Layout) -> Division:
-    """Without the settings that name columns of the division's export."""
-    mapping = division.mapping(layout)
-    defaults = getattr(Feeds(), layout.kind).model_dump(include={"columns", *mapping.named_columns()})
-    feeds = division.feeds.model_copy(update={layout.kind: mapping.model_copy(update=defaults)})
-    return replace(division, feeds=feeds)
+        is_mistaken = layout is ABSENCES and not isinstance(error, Undecided)
+        if is_mistaken and kind_by_header(source, division) is RESERVES:
+            raise InputError(
+                f"{source.name} looks like a roster; choose Reserves under “The file holds”"
+            ) from None
+        raise

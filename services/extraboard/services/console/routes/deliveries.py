@@ -7,9 +7,10 @@ from starlette.exceptions import HTTPException
 
 from extraboard.domain.record import Id
 from extraboard.domain.roster import by_seniority
+from extraboard.feeds.records.history import rows_of
 from extraboard.services.console.read_model import register
 from extraboard.services.console.records.confirming import on_their_way
-from extraboard.services.console.records.entries import entries_of, rows_of
+from extraboard.services.console.records.entries import entries_of
 from extraboard.services.console.records.listing import AbsenceListing
 from extraboard.services.console.records.rosters import RosterHistory
 from extraboard.services.console.rendering import page
@@ -20,15 +21,18 @@ _A_PAGE = 50
 
 
 @router.get("/deliveries")
-def deliveries(request: Request, division: Id, skip: Annotated[int, Query(ge=0, le=10**6)] = 0) -> Response:
+def deliveries(
+    request: Request, division: Id, skip: Annotated[int, Query(ge=0, le=10**6)] = 0, feeds: bool = True
+) -> Response:
     with site_of(request).division(division) as opened:
         pending = on_their_way(opened.store)
-        records = register.latest(opened.store, skip + _A_PAGE + 1)[skip:]
+        records = register.latest(opened.store, skip + _A_PAGE + 1, feeds=feeds)[skip:]
         return page(
             request,
             "deliveries.html",
             division=opened,
             entries=entries_of(opened, records[:_A_PAGE]),
+            feeds=feeds,
             newer=max(skip - _A_PAGE, 0) if skip else None,
             older=skip + _A_PAGE if records[_A_PAGE:] else None,
             pending=pending,
@@ -45,7 +49,7 @@ def delivery(request: Request, division: Id, id_: Annotated[Id, Query(alias="id"
             raise HTTPException(404, f"id: there is no delivery {id_!r}; choose one from the list")
         (entry,) = entries_of(opened, [record])
         rosters, about = RosterHistory(opened), entry.about
-        rows = rows_of(store, about)
+        rows = rows_of(register, store, about)
         return page(
             request,
             "delivery.html",

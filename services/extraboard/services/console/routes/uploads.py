@@ -12,6 +12,7 @@ from extraboard.feeds.layouts import LAYOUTS
 from extraboard.feeds.mapping import DateOrder
 from extraboard.feeds.portable import unpacked
 from extraboard.feeds.report import Undecided
+from extraboard.feeds.single_file import AFTER_EDITING
 from extraboard.feeds.tables.source import Source
 from extraboard.services.console.division import DivisionView
 from extraboard.services.console.forms import SignedForm
@@ -21,7 +22,7 @@ from extraboard.services.console.records.confirming import Confirmation
 from extraboard.services.console.records.days import KnownDays
 from extraboard.services.console.records.listing import AbsenceListing
 from extraboard.services.console.records.options import Uploader
-from extraboard.services.console.records.uploading import AFTER_EDITING, read_file
+from extraboard.services.console.records.uploading import read_file
 from extraboard.services.console.rendering import page
 from extraboard.services.console.site import site_of, user_of
 
