@@ -4,9 +4,12 @@ import datetime as dt
 
 import pytest
 
+from extraboard.replay.upgrading import copy_records
+from extraboard.runtime.database import open_folder
 from tests.releases.installation import noon
 from tests.releases.recording import RECORDED, Recording
 from tests.releases.today import Today
+from tests.support.console import serving
 
 NORTH = "--division", "north"
 WHY = "--reason", "A test"
@@ -64,6 +67,18 @@ def test_a_folder_says_what_it_can_no_longer_withdraw(site):
     (warning,) = site.ask("import", "north")["warnings"]
     assert warning.count("but not in it: 1.") and "undo earlier" in warning
     assert site.ask("undo", "earlier", *NORTH, *WHY)["hours"][0]["date"] == "2025-12-22"
+
+
+def test_its_replay_lists_its_absences_when_it_is_served(tmp_path):
+    Recording(RECORDED / "a262b20").unpack("replay", tmp_path)
+    copy_records(kept := tmp_path / "replayed", noon(30))
+    engine = open_folder(kept)
+    with serving(engine, lambda: noon(30), read_only=True) as console:
+        day = console.get("/api/v1/absences", params={"division": "west", "date": "2026-01-05"}).json()
+    engine.dispose()
+    rows = (tmp_path / "west/absences.csv").read_text()
+    assert day["status"] == "known" and day["hours"] > 0
+    assert day["absences"] and all(f"{each['id']}," in rows for each in day["absences"])
 
 
 def _drop_a_row(site):

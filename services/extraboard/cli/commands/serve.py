@@ -1,5 +1,6 @@
 """extraboard serve"""
 
+import datetime as dt
 from pathlib import Path
 from typing import Annotated
 
@@ -22,6 +23,8 @@ def serve(
 
     Example: extraboard serve --data-dir state
     """
+    from extraboard.replay.upgrading import copy_records
     from extraboard.services.console.serving import serve_replay
 
+    copy_records(data_dir, dt.datetime.now(dt.UTC))
     serve_replay(data_dir, lambda address: say(f"The console is at {address} (Ctrl-C stops it)"), host, port)
