@@ -24,6 +24,8 @@ channels:
         $ref: '#/components/messages/extraboard.absence.retracted.v1'
       extraboard.delivery.made.v1:
         $ref: '#/components/messages/extraboard.delivery.made.v1'
+      extraboard.records.requested.v1:
+        $ref: '#/components/messages/extraboard.records.requested.v1'
       extraboard.vacancies.listed.v1:
         $ref: '#/components/messages/extraboard.vacancies.listed.v1'
       extraboard.cancellations.reported.v1:
@@ -139,6 +141,7 @@ operations:
     - $ref: '#/channels/absences/messages/extraboard.absence.reported.v1'
     - $ref: '#/channels/absences/messages/extraboard.absence.retracted.v1'
     - $ref: '#/channels/absences/messages/extraboard.delivery.made.v1'
+    - $ref: '#/channels/absences/messages/extraboard.records.requested.v1'
     - $ref: '#/channels/absences/messages/extraboard.vacancies.listed.v1'
     - $ref: '#/channels/absences/messages/extraboard.cancellations.reported.v1'
     - $ref: '#/channels/absences/messages/extraboard.feed.checked.v1'
@@ -519,6 +522,7 @@ operations:
     - $ref: '#/channels/absences/messages/extraboard.absence.reported.v1'
     - $ref: '#/channels/absences/messages/extraboard.absence.retracted.v1'
     - $ref: '#/channels/absences/messages/extraboard.delivery.made.v1'
+    - $ref: '#/channels/absences/messages/extraboard.records.requested.v1'
     - $ref: '#/channels/absences/messages/extraboard.vacancies.listed.v1'
     - $ref: '#/channels/absences/messages/extraboard.cancellations.reported.v1'
     - $ref: '#/channels/absences/messages/extraboard.feed.checked.v1'
@@ -665,6 +669,29 @@ components:
             retracted: []
             corrects: null
             earlier_roster: null
+    extraboard.records.requested.v1:
+      name: extraboard.records.requested.v1
+      summary: A copy of the record has missed an update, and asks for the whole record.
+      payload:
+        $ref: ./events/extraboard.records.requested.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: records.requested/north/key-72
+          source: /agency/dispatch
+          type: extraboard.records.requested.v1
+          subject: north
+          time: '2026-01-05T11:00:06+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            expected: 2
+            received: 9
     extraboard.vacancies.listed.v1:
       name: extraboard.vacancies.listed.v1
       summary: Vacant runs, which count as known duties. Replaces what was listed from its earliest date on.

@@ -27,7 +27,7 @@ _RESULTS = {
     "lineups": [lineups.MarkupsRequested, *_on("lineups")],
     "evaluator": _on("scores") + _on("alerts"),
     "clock": [absences.DayClosed, triggers.MarkupDue, lineups.LineupDue],
-    "console": [*FROM_DISPATCHERS, records.DeliveryMade],
+    "console": [*FROM_DISPATCHERS, records.DeliveryMade, records.RecordsRequested],
 }
 SENDS = {service: [*kinds, dead_letters.EventRejected] for service, kinds in _RESULTS.items()}
 _DESCRIPTION = (

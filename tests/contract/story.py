@@ -80,6 +80,7 @@ def _work(garage):
     for mistake in (refused, roster):
         (undone,) = undo(DIVISION, Signature("clerk", "Wrong file", garage.now), DeliveryLog(()), mistake)
         garage.send(undone.data)
+    garage.send(records.RecordsRequested(**_OURS, expected=2, received=9))
     posted = {"R1": "Sat-Sun", "R2": "Sun-Mon", "R3": "Fri-Sat", "R4": "Tue-Wed"}
     garage.send(triggers.MarkupPosted(**_OURS, horizon_start=NEXT_HORIZON, assignment=posted))
 

@@ -37,8 +37,10 @@ def show_day(record: LiveRecord, day: dt.date, as_json: bool) -> None:
     total = f"{day:%a %Y-%m-%d}: {hours:,.1f} hours of regular operators' absence."
     if is_known:
         say(total)
+    elif rows:
+        say(f"{total} No delivery vouches for the day, so there may be more.")
     else:
-        say(f"{total} No delivery vouches for the day, so there may be more." if rows else f"{day}: unknown.")
+        say(f"{day}: {'unknown' if day < record.today else 'none yet'}.")
 
 
 def show_history(record: LiveRecord, id_: str, day: dt.date | None, as_json: bool) -> None:

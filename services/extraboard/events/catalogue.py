@@ -20,6 +20,7 @@ KINDS: tuple[type[Data], ...] = (
     absences.AbsenceReported,
     absences.AbsenceRetracted,
     records.DeliveryMade,
+    records.RecordsRequested,
     absences.VacanciesListed,
     absences.CancellationsReported,
     absences.FeedChecked,

@@ -53,9 +53,25 @@ class RecordsUpdated(Data):
     topic: ClassVar[str] = "records"
 
     revision: int
+    """Counts from 1 without gaps, so that a copy can tell that it has missed one."""
     part: int = 1
+    parts: int = 1
     deliveries: tuple[DeliveryRecord, ...] = ()
     revisions: tuple[RevisionFields, ...] = ()
 
     def key(self) -> str:
         return f"{self.revision}/{self.part}"
+
+
+class RecordsRequested(Data):
+    """A copy of the record has missed an update, and asks for the whole record."""
+
+    event_name: ClassVar[str] = "records.requested"
+    topic: ClassVar[str] = "absences"
+
+    expected: int
+    received: int
+    """Each is the `revision` of a `records.updated`."""
+
+    def key(self) -> str:
+        return f"{self.expected}/{self.received}"

@@ -28,7 +28,6 @@ class Register:
         self._fields = sa.select(*(self.revisions.c[name] for name in Revision._fields))
 
     def copy(self, store: Store, event: Event[RecordsUpdated]) -> None:
-        """A handler."""
         self.put(store, event.data.deliveries, (Revision(**vars(each)) for each in event.data.revisions))
 
     def put(self, store: Store, records: Iterable[DeliveryRecord], revisions: Iterable[Revision]) -> None:

@@ -136,7 +136,7 @@ def _of_the_ids(namesakes: Sequence[Revision], effect: Effect, delivery: Deliver
         yield Surprise(
             "ids_restart",
             f"Other absences have some of its ids ({_some(taken)}). Both are kept, as with sheets that "
-            "number their rows anew. If a date was corrected, withdraw the earlier absence.",
+            "number their rows anew. If a date was corrected, undo the earlier delivery.",
         )
     others = [
         old.absence

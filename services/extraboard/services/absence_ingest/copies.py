@@ -4,8 +4,9 @@ from collections.abc import Collection
 
 from extraboard.domain.records.delivery import DeliveryRecord
 from extraboard.domain.records.revision import Revision
+from extraboard.events.envelope import Event
 from extraboard.events.parts import split
-from extraboard.events.records import RecordsUpdated, RevisionFields
+from extraboard.events.records import RecordsRequested, RecordsUpdated, RevisionFields
 from extraboard.runtime.service import Store
 from extraboard.services.absence_ingest.tables import COPIES, DIVISIONS, REGISTER, CopyState
 
@@ -16,34 +17,39 @@ def put(
     if not records and not revisions:
         return []
     REGISTER.put(store, records, revisions)
-    return _announce(store, records, revisions)
+    return _announce(store, records, revisions) if COPIES.get(store) else send_all(store)
 
 
 def catch_up(store: Store) -> list[RecordsUpdated]:
     """A tick. What was stored before there were copies is sent without waiting for a change."""
     if COPIES.get(store) or not DIVISIONS.get(store):
         return []
-    return _announce(store, (), ())
+    return send_all(store)
+
+
+def send_all(store: Store, _: Event[RecordsRequested] | None = None) -> list[RecordsUpdated]:
+    return _announce(store, REGISTER.records(store), REGISTER.select(store))
 
 
 def _announce(
     store: Store, records: Collection[DeliveryRecord], revisions: Collection[Revision]
 ) -> list[RecordsUpdated]:
     """The deliveries go first, so that a copy never holds a revision without them."""
-    if (state := COPIES.get(store)) is None:
-        state, records, revisions = CopyState(), REGISTER.records(store), REGISTER.select(store)
+    state = COPIES.get(store) or CopyState()
     COPIES.put(store, state.model_copy(update={"updates": state.updates + 1}))
     changed: list[DeliveryRecord | RevisionFields] = [
         *records,
         *(RevisionFields(*each) for each in revisions),
     ]
+    parts = list(split(changed)) or [[]]
     return [
         RecordsUpdated.model_construct(
             division=store.division,
             revision=state.updates + 1,
             part=number,
+            parts=len(parts),
             deliveries=tuple(each for each in part if isinstance(each, DeliveryRecord)),
             revisions=tuple(each for each in part if not isinstance(each, DeliveryRecord)),
         )
-        for number, part in enumerate(split(changed), 1)
+        for number, part in enumerate(parts, 1)
     ]

@@ -19,7 +19,7 @@ from extraboard.events.absences import (
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event
 from extraboard.events.lineups import LineupDue
-from extraboard.events.records import DeliveryMade
+from extraboard.events.records import DeliveryMade, RecordsRequested
 from extraboard.events.shapes import DaySettled, RequestSettled
 from extraboard.runtime.service import InBulk, NotYet, Service, Store
 from extraboard.services.absence_ingest import copies, deliveries, expiry, known, pieces, rosters, shapes
@@ -124,6 +124,7 @@ SERVICE = Service(
         AbsenceReported: _ABSENCES,
         AbsenceRetracted: _ABSENCES,
         DeliveryMade: deliveries.take_delivery,
+        RecordsRequested: copies.send_all,
         RosterUpdated: rosters.take_roster,
         VacanciesListed: take_vacancies,
         CancellationsReported: take_cancellations,

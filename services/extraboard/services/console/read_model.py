@@ -28,6 +28,8 @@ class Feed(Record):
     silent_days: int = 0
     known_days: Stretches = ()
     doubted_days: Stretches = ()
+    next_update: tuple[int, int] = (1, 1)
+    """The revision and part of the `records.updated` that is due."""
 
 
 class Shape(Record):

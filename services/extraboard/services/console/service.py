@@ -11,7 +11,7 @@ from extraboard.events.envelope import Data, Event, digest
 from extraboard.events.lineups import LineupChanged, LineupPublished
 from extraboard.events.mappings import MappingUpdated
 from extraboard.events.markups import MarkupDrafted, MarkupPublished, RequestRefused
-from extraboard.events.records import RecordsUpdated
+from extraboard.events.records import RecordsRequested, RecordsUpdated
 from extraboard.events.scores import DayScored, HorizonScored, OutlookUpdated
 from extraboard.events.shapes import DaySettled, HistorySettled, ShapeUpdated
 from extraboard.runtime.database import upsert
@@ -48,6 +48,17 @@ def keep_marker(store: Store, event: Event[DaySettled | HistorySettled]) -> None
         silent_days = marker.silent_days if isinstance(marker, DaySettled) else 0
         changes |= {"closed": marker.date, "silent_days": silent_days}
     model.feeds.put(store, feed.model_copy(update=changes))
+
+
+def keep_records(store: Store, event: Event[RecordsUpdated]) -> list[RecordsRequested]:
+    """After a gap, as when the console was down for longer than its topic keeps them, it asks for all."""
+    feed, update = model.feeds.get(store) or Feed(), event.data
+    model.register.copy(store, event)
+    follows = (update.revision, update.part + 1) if update.part < update.parts else (update.revision + 1, 1)
+    model.feeds.put(store, feed.model_copy(update={"next_update": follows}))
+    if (update.revision, update.part) == feed.next_update:
+        return []
+    return [RecordsRequested(division=store.division, expected=feed.next_update[0], received=update.revision)]
 
 
 def keep_draft(store: Store, event: Event[MarkupDrafted]) -> None:
@@ -152,7 +163,7 @@ SERVICE = Service(
         DivisionConfigured: model.settings.keep,
         RosterUpdated: model.rosters.keep,
         MappingUpdated: keep_mapping,
-        RecordsUpdated: model.register.copy,
+        RecordsUpdated: keep_records,
         ShapeUpdated: InBulk(keep_shapes),
         DaySettled: keep_marker,
         HistorySettled: keep_marker,

@@ -7,10 +7,14 @@ import pytest
 
 from extraboard.domain.calendar import DAY
 from extraboard.events.absences import DayClosed
+from extraboard.events.records import RecordsRequested
+from extraboard.runtime import outbox
+from extraboard.runtime.embedded import EmbeddedBus, move_cursors
 from tests.services.console.agency import HERE
 from tests.services.console.records.clerk import CHRISTMAS, EVE, words
 from tests.support.console import USERS, cloud_event, serving, signed_in
 from tests.support.garage import at
+from tests.support.office import read_upload
 
 pytestmark = pytest.mark.parametrize("engine", ["sqlite"], indirect=True)
 
@@ -144,3 +148,16 @@ def test_what_is_not_there_is_said_so(clerk):
     ):
         assert clerk.console.get(path, params=query).status_code == 404
     assert "Nothing is on record" in words(clerk.console.get("/absences", params=HERE))
+
+
+def test_a_console_that_has_missed_an_update_gets_the_whole_record_again(clerk):
+    garage, first = clerk.garage, read_upload("absences", "lost.csv", SHEET.decode(), clerk.garage.now)
+    with garage.engine.begin() as connection:
+        outbox.write(connection, "test", first.events)
+    EmbeddedBus(garage.engine, [garage.runners["absence-ingest"]]).drain(garage.now)
+    with garage.engine.begin() as connection:
+        move_cursors(connection, ["console"], outbox.end(connection))
+    assert (clerk.day()["absences"], garage.said(RecordsRequested)) == ([], [])
+    for name in ("n21.csv", "e1.csv"):
+        clerk.upload(name)
+    assert (clerk.hours(), len(garage.said(RecordsRequested))) == (5, 1)
