@@ -104,13 +104,21 @@ channels:
     messages:
       extraboard.pins.listed.v1:
         $ref: '#/components/messages/extraboard.pins.listed.v1'
+      extraboard.dispatch.requested.v1:
+        $ref: '#/components/messages/extraboard.dispatch.requested.v1'
   lineups:
     address: extraboard.lineups
     messages:
+      extraboard.lineup.drafted.v1:
+        $ref: '#/components/messages/extraboard.lineup.drafted.v1'
       extraboard.lineup.published.v1:
         $ref: '#/components/messages/extraboard.lineup.published.v1'
       extraboard.lineup.changed.v1:
         $ref: '#/components/messages/extraboard.lineup.changed.v1'
+      extraboard.dispatch.answered.v1:
+        $ref: '#/components/messages/extraboard.dispatch.answered.v1'
+      extraboard.pins.updated.v1:
+        $ref: '#/components/messages/extraboard.pins.updated.v1'
   scores:
     address: extraboard.scores
     messages:
@@ -317,6 +325,7 @@ operations:
       $ref: '#/channels/dispatch'
     messages:
     - $ref: '#/channels/dispatch/messages/extraboard.pins.listed.v1'
+    - $ref: '#/channels/dispatch/messages/extraboard.dispatch.requested.v1'
     tags:
     - name: lineups
   lineups.send.triggers:
@@ -332,8 +341,11 @@ operations:
     channel:
       $ref: '#/channels/lineups'
     messages:
+    - $ref: '#/channels/lineups/messages/extraboard.lineup.drafted.v1'
     - $ref: '#/channels/lineups/messages/extraboard.lineup.published.v1'
     - $ref: '#/channels/lineups/messages/extraboard.lineup.changed.v1'
+    - $ref: '#/channels/lineups/messages/extraboard.dispatch.answered.v1'
+    - $ref: '#/channels/lineups/messages/extraboard.pins.updated.v1'
     tags:
     - name: lineups
   lineups.send.dead-letters:
@@ -491,8 +503,11 @@ operations:
     channel:
       $ref: '#/channels/lineups'
     messages:
+    - $ref: '#/channels/lineups/messages/extraboard.lineup.drafted.v1'
     - $ref: '#/channels/lineups/messages/extraboard.lineup.published.v1'
     - $ref: '#/channels/lineups/messages/extraboard.lineup.changed.v1'
+    - $ref: '#/channels/lineups/messages/extraboard.dispatch.answered.v1'
+    - $ref: '#/channels/lineups/messages/extraboard.pins.updated.v1'
     tags:
     - name: console
   console.receive.scores:
@@ -556,6 +571,7 @@ operations:
       $ref: '#/channels/dispatch'
     messages:
     - $ref: '#/channels/dispatch/messages/extraboard.pins.listed.v1'
+    - $ref: '#/channels/dispatch/messages/extraboard.dispatch.requested.v1'
     tags:
     - name: console
   console.send.dead-letters:
@@ -1312,6 +1328,50 @@ components:
               end: '17:00:00'
             author: dispatch
             reason: ''
+    extraboard.dispatch.requested.v1:
+      name: extraboard.dispatch.requested.v1
+      summary: A dispatcher's action. They are decided one at a time, and each gets a `dispatch.answered`.
+      payload:
+        $ref: ./events/extraboard.dispatch.requested.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: dispatch.requested/north/key-72
+          source: /agency/dispatch
+          type: extraboard.dispatch.requested.v1
+          subject: north
+          time: '2026-01-06T00:00:00+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            request: 7f3a
+            action: post
+            date: '2026-01-06'
+            based_on: 1
+            author: dispatch
+            reason: ''
+            job: null
+            reserve: null
+            at: null
+            overrides: []
+            pin: null
+            hold_down: null
+            list: null
+    extraboard.lineup.drafted.v1:
+      name: extraboard.lineup.drafted.v1
+      summary: Under `lineup.require_approval`, a lineup that is not posted yet.
+      payload:
+        $ref: ./events/extraboard.lineup.drafted.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
     extraboard.lineup.published.v1:
       name: extraboard.lineup.published.v1
       summary: A day's lineup as it was posted. It never changes.
@@ -1332,6 +1392,78 @@ components:
           key:
             type: string
             description: The division's id.
+    extraboard.dispatch.answered.v1:
+      name: extraboard.dispatch.answered.v1
+      summary: A line of a day's log. It follows the versions of the lineup that the action made.
+      payload:
+        $ref: ./events/extraboard.dispatch.answered.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: dispatch.answered/north/7f3a/b898e279a1e9c20dae6cd7ef
+          source: /extraboard/lineups
+          type: extraboard.dispatch.answered.v1
+          subject: north
+          time: '2026-01-06T00:00:01+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            request: 7f3a
+            date: '2026-01-06'
+            author: dispatch
+            reason: ''
+            done: true
+            message: Approved and posted the lineup.
+            broken: []
+    extraboard.pins.updated.v1:
+      name: extraboard.pins.updated.v1
+      summary: The pins and hold-downs that are not over, up to a thousand. Those made at the desk come first.
+      payload:
+        $ref: ./events/extraboard.pins.updated.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: pins.updated/north/1
+          source: /extraboard/lineups
+          type: extraboard.pins.updated.v1
+          subject: north
+          time: '2026-01-05T11:00:02+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            revision: 1
+            standing:
+            - list: week 2
+              at_desk: false
+              author: dispatch
+              pin:
+                reserve: R1
+                first_day: '2026-01-05'
+                last_day: null
+                run: '12'
+                absence: null
+                override: false
+              hold_down: null
+            - list: week 2
+              at_desk: false
+              author: dispatch
+              pin: null
+              hold_down:
+                reserve: R2
+                first_day: '2026-01-05'
+                last_day: null
+                start: 05:00:00
+                end: '17:00:00'
     extraboard.day.scored.v1:
       name: extraboard.day.scored.v1
       summary: A day under the version in force on it. Late corrections to absences revise even a final score.

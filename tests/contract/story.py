@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from extraboard.domain.calendar import DAY
 from extraboard.domain.records.delivery import Delivery
 from extraboard.domain.records.log import DeliveryLog
-from extraboard.events import absences, lineups, records, triggers
+from extraboard.events import absences, desk, lineups, records, triggers
 from extraboard.events.divisions import RosterUpdated
 from extraboard.events.envelope import announce
 from extraboard.events.mappings import MappingUpdated
@@ -39,7 +39,7 @@ def tell():
 
 
 def _plan(garage):
-    garage.configure(board(4), horizon_weeks=1).load(days=14)
+    garage.configure(board(4), horizon_weeks=1, lineup={"require_approval": True}).load(days=14)
     garage.send(absences.VacanciesListed(**_OURS, duties={START + DAY: 1}), triggers.MarkupDue(**_HORIZON))
     garage.send(lineups.LineupDue(**_OURS, date=CUTOFF))  # a day without a markup
     garage.plan()
@@ -81,6 +81,13 @@ def _work(garage):
         (undone,) = undo(DIVISION, Signature("clerk", "Wrong file", garage.now), DeliveryLog(()), mistake)
         garage.send(undone.data)
     garage.send(records.RecordsRequested(**_OURS, expected=2, received=9))
+    garage.tick(at(today, 16))
+    draft = garage.last(lineups.LineupDrafted)
+    garage.send(
+        desk.DispatchRequested(
+            **_OURS, request="7f3a", action="post", date=draft.date, based_on=draft.version, author="dispatch"
+        )
+    )
     posted = {"R1": "Sat-Sun", "R2": "Sun-Mon", "R3": "Fri-Sat", "R4": "Tue-Wed"}
     garage.send(triggers.MarkupPosted(**_OURS, horizon_start=NEXT_HORIZON, assignment=posted))
 

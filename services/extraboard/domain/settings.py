@@ -97,6 +97,8 @@ class LineupSettings(Record):
     """Who is first up under the rotation."""
     posted_at: Annotated[dt.time, BeforeValidator(parse_posting_time)] = dt.time(16)
     """On the operating day before."""
+    require_approval: bool = False
+    """A live lineup is a draft until a dispatcher posts it, or its day begins."""
     min_rest_hours: float = Field(default=8, ge=0, le=16)
     max_week_hours: float = Field(default=60, gt=0, le=168)
     """Of work, in any seven days."""

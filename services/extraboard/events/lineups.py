@@ -4,6 +4,7 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
+from extraboard.domain.desk import DeskJob
 from extraboard.domain.lineup import LineupSheet
 from extraboard.domain.listing import Listing
 from extraboard.domain.pins import HoldDown, WorkPin
@@ -84,9 +85,19 @@ class LineupVersion(LineupSheet, Data):
 
     version: int
     """From 1, within the day. The highest stands."""
+    jobs: tuple[DeskJob, ...] = ()
+    """The work that was not over when this version was made, the soonest first."""
+    signed_off: tuple[str, ...] = ()
+    """Those whose release is their real sign-off."""
 
     def key(self) -> str:
         return f"{self.date}/{self.version}"
+
+
+class LineupDrafted(LineupVersion):
+    """Under `lineup.require_approval`, a lineup that is not posted yet."""
+
+    event_name: ClassVar[str] = "lineup.drafted"
 
 
 class LineupPublished(LineupVersion):

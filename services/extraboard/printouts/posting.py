@@ -9,8 +9,8 @@ from extraboard.domain import wording
 from extraboard.domain.lineup import PINNED, LineupSheet, ShiftLine, Uncovered, Work
 from extraboard.domain.settings import Settings
 
-Stage = Literal["provisional", "posted", "worked"]
-"""Before it is due; until its day is over; and after."""
+Stage = Literal["provisional", "draft", "posted", "worked"]
+"""Before it is due; while it waits for approval; until its day is over; and after."""
 Completeness = Literal["complete", "partial", "unknown"]
 """Whether the absences on record are all that were declared for the day."""
 
@@ -39,6 +39,7 @@ class Posting:
         at = wording.moment(self.sheet.posted_at, self.settings.timezone)
         return {
             "provisional": f"Provisional: it can change until it is posted on {at}.",
+            "draft": f"Drafted {at}. It can change until a dispatcher posts it, or its day begins.",
             "posted": f"Posted {at}, and shown with any calls since.",
             "worked": f"Posted {at}, and shown as the day ended.",
         }[self.stage]

@@ -46,9 +46,17 @@ class Signature:
 
 def add_absence(division: str, signature: Signature, **fields: Any) -> list[Event[Data]]:
     """`fields` are those of `absence.reported`. The id is made, unless they give one."""
-    delivery = signature.delivery("hand", sorted(fields.items()))
-    report = _report(division, {"id": f"H-{delivery.id[:8]}"} | fields)
-    return _sent(DeliveryMade(division=division, delivery=delivery, reported=(report,)))
+    return add_pieces(division, signature, [fields])
+
+
+def add_pieces(division: str, signature: Signature, pieces: Sequence[dict[str, Any]]) -> list[Event[Data]]:
+    """One absence. If it has several pieces, each has its id before a slash."""
+    delivery = signature.delivery("hand", [field for fields in pieces for field in sorted(fields.items())])
+    reports = [
+        _report(division, {"id": f"H-{delivery.id[:8]}" + f"/{number}" * (len(pieces) > 1)} | fields)
+        for number, fields in enumerate(pieces, 1)
+    ]
+    return _sent(DeliveryMade(division=division, delivery=delivery, reported=reports))
 
 
 def edit_absence(division: str, signature: Signature, seen: Revision, **changes: Any) -> list[Event[Data]]:

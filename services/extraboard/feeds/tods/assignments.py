@@ -82,6 +82,17 @@ class Tods:
         running = [run for service, run in services.items() if self._services.runs_on(service, day)]
         return [run for run in running if run.service in self._own] or running
 
+    def running(self, day: dt.date) -> list[str]:
+        """The ids of the runs that `of_run` finds on that day."""
+        return [id_ for id_ in self._runs if self.of_run(id_, None, day, is_due=True)]
+
+    def holder(self, id_: str, day: dt.date) -> str | None:
+        """None unless just one operator has a run of that id."""
+        held = [
+            who for who, days in self._assigned.items() if any(run.id == id_ for run in days.get(day, ()))
+        ]
+        return held[0] if len(held) == 1 else None
+
     def is_vacant(self, run: ScheduledRun, day: dt.date) -> bool:
         """It runs that day and nobody holds it, though the schedule says who holds the others."""
         if run.service not in self._own or not self._first <= day <= self._last:

@@ -56,6 +56,8 @@ class Part(NamedTuple):
     state: str = OPEN
     curtailed: bool = False
     """Nobody chose its length: once it was under way, its reserve left or its piece was revised."""
+    waived: tuple[str, ...] = ()
+    """The rules that a dispatcher has let its shift break."""
 
     @property
     def is_whole(self) -> bool:

@@ -26,10 +26,10 @@ def shed(lineup: Lineup, shift: Shift, now: int) -> Shift:
 
 
 def refilled(lineup: Lineup, shift: Shift, parts: Iterable[Part]) -> Shift:
-    """Takes each in turn, if it breaks no rule that the shift would keep without any work."""
+    """Takes each in turn, if all that it breaks is waived, or would be broken without any work."""
     anyway = set(rules.broken_by(lineup, shift.holding(())))
     for part in parts:
-        if anyway.issuperset(rules.broken_by(lineup, option := shift.taking([part]))):
+        if anyway.union(part.waived).issuperset(rules.broken_by(lineup, option := shift.taking([part]))):
             shift = option
     return shift
 

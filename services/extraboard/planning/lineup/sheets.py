@@ -29,7 +29,7 @@ def sheet_of(day: LineupDay, facts: Facts, zone: ZoneInfo, names: Mapping[str, s
     return LineupSheet(
         date=lineup.date,
         method=day.method,
-        posted_at=_instant(day.posted_at, zone),
+        posted_at=instant_of(day.posted_at, zone),
         shifts=[_line(lineup, shift, zone, names.get(shift.reserve, "")) for shift in shifts],
         absent=day.absent,
         uncovered=[*_uncovered(lineup, zone), *[no_times] * unseated],
@@ -38,28 +38,26 @@ def sheet_of(day: LineupDay, facts: Facts, zone: ZoneInfo, names: Mapping[str, s
         overtime_hours=_hours(sum(max(shift.work(contract) - contract.guarantee, 0) for shift in shifts)),
         cuts=cuts,
         cost=round(cost, 4),
-        breaches=[
-            RuleBreach(
-                reserve=shift.reserve, rule=rule, message=f"{shift.reserve} {rules.RULES[rule].broken}."
-            )
-            for shift in shifts
-            for rule in rules.broken_by(lineup, shift)
-        ],
+        breaches=[breach(shift.reserve, rule) for shift in shifts for rule in rules.broken_by(lineup, shift)],
         passed_over=list(_passed_over(lineup, zone)),
         warnings=[*day.warnings, *_warnings(day, facts)],
     )
+
+
+def breach(reserve: str, rule: str) -> RuleBreach:
+    return RuleBreach(reserve=reserve, rule=rule, message=f"{reserve} {rules.RULES[rule].broken}.")
 
 
 def _line(lineup: Lineup, shift: Shift, zone: ZoneInfo, name: str) -> ShiftLine:
     return ShiftLine(
         reserve=shift.reserve,
         name=name,
-        report=_instant(shift.report, zone),
-        release=_instant(shift.release(lineup.contract), zone),
+        report=instant_of(shift.report, zone),
+        release=instant_of(shift.release(lineup.contract), zone),
         work=[
             Work(
                 **_about(part, zone),
-                assigned_at=_instant(part.assigned, zone),
+                assigned_at=instant_of(part.assigned, zone),
                 state=part.state,
                 cut=not part.is_whole,
             )
@@ -91,7 +89,7 @@ def _passed_over(lineup: Lineup, zone: ZoneInfo) -> Iterator[PassOver]:
         yield PassOver(
             absence=piece.absence,
             run=piece.label,
-            at=_instant(at, zone),
+            at=instant_of(at, zone),
             rule=rule,
             reserves=dict.fromkeys(reserves).keys(),
             message=f"With it, the reserve {rules.RULES[rule].broken}.",
@@ -106,11 +104,11 @@ def _warnings(day: LineupDay, facts: Facts) -> Iterator[str]:
 
 
 def _about(part: Part, zone: ZoneInfo) -> dict[str, Any]:
-    piece, start, end = part.piece, _instant(part.start, zone), _instant(part.end, zone)
+    piece, start, end = part.piece, instant_of(part.start, zone), instant_of(part.end, zone)
     return {"absence": piece.absence, "source": piece.source, "run": piece.label, "start": start, "end": end}
 
 
-def _instant(minute: int, zone: ZoneInfo) -> dt.datetime:
+def instant_of(minute: int, zone: ZoneInfo) -> dt.datetime:
     """With a fixed offset, since Python compares two times of one zone by their clock faces."""
     local = dt.datetime.fromtimestamp(60 * minute, zone)
     return local.replace(tzinfo=dt.timezone(local.utcoffset() or dt.timedelta()), fold=0)

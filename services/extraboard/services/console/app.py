@@ -23,6 +23,7 @@ from extraboard.services.console.routes import (
     charts,
     corrections,
     deliveries,
+    desk,
     markups,
     monitoring,
     overview,
@@ -32,7 +33,19 @@ from extraboard.services.console.routes import (
 from extraboard.services.console.site import Site
 from extraboard.services.console.webhook import Webhook
 
-PAGES = (overview, monitoring, charts, markups, reserves, actions, absences, deliveries, corrections, uploads)
+PAGES = (
+    overview,
+    desk,
+    monitoring,
+    charts,
+    markups,
+    reserves,
+    actions,
+    absences,
+    deliveries,
+    corrections,
+    uploads,
+)
 
 
 def create_app(

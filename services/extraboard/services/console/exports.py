@@ -5,12 +5,18 @@ import re
 from typing import Any
 
 import xlsxwriter
+from starlette.responses import Response
 
 from extraboard.printouts.spreadsheets import csv_file, print_across, write_cell
 from extraboard.services.console.grid import DAY_WORDS, MarkupGrid
 
 Cell = str | float | None
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _COLUMNS = ("id", "name", "seniority", "pattern", "choice")
+
+
+def download(content: bytes, media_type: str, name: str) -> Response:
+    return Response(content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, media_type)
 
 
 def file_name(grid: MarkupGrid, extension: str) -> str:

@@ -16,9 +16,9 @@ EVENTS = "/api/v1/events"
 LARGEST_BODY = {EVENTS: 10_000_000, "/upload": 20_000_000}
 _LARGEST_FORM = 100_000
 _READS = ("GET", "HEAD")
-_POLICY = "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+POLICY = "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 _HEADERS = {
-    "Content-Security-Policy": _POLICY,
+    "Content-Security-Policy": POLICY,
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-store",

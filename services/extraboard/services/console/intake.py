@@ -9,7 +9,7 @@ from pydantic_core import from_json, to_json
 from starlette.exceptions import HTTPException
 
 from extraboard.domain.errors import InputError
-from extraboard.events import absences, divisions, lineups, triggers
+from extraboard.events import absences, desk, divisions, lineups, triggers
 from extraboard.events.decoding import check_size, decode, structured
 from extraboard.events.envelope import Data, Event
 from extraboard.services.console.access import User
@@ -33,6 +33,7 @@ FROM_DISPATCHERS: tuple[type[Data], ...] = (
     triggers.DraftApproved,
     triggers.MarkupPosted,
     lineups.PinsListed,
+    desk.DispatchRequested,
 )
 _OUR_SOURCES = "/extraboard/"
 _LONGEST_SOURCE = 500

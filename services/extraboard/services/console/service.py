@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from extraboard.events.alerts import AlertChange, AlertCleared, AlertRaised
+from extraboard.events.desk import DispatchAnswered, PinsUpdated
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event, digest
-from extraboard.events.lineups import LineupChanged, LineupPublished
+from extraboard.events.lineups import LineupChanged, LineupDrafted, LineupPublished
 from extraboard.events.mappings import MappingUpdated
 from extraboard.events.markups import MarkupDrafted, MarkupPublished, RequestRefused
 from extraboard.events.records import RecordsRequested, RecordsUpdated
@@ -18,6 +19,7 @@ from extraboard.runtime.database import upsert
 from extraboard.runtime.revised import keep_highest
 from extraboard.runtime.service import InBulk, Service, Store
 from extraboard.services.console import read_model as model
+from extraboard.services.console.desk import tables as desk
 from extraboard.services.console.mappings import keep_mapping
 from extraboard.services.console.read_model import (
     Answer,
@@ -172,6 +174,9 @@ SERVICE = Service(
         RequestRefused: keep_refusal,
         LineupPublished: keep_posted_lineup,
         LineupChanged: InBulk(keep_changed_lineups),
+        LineupDrafted: desk.keep_drafted_lineup,
+        DispatchAnswered: desk.keep_answer,
+        PinsUpdated: desk.keep_pins,
         DayScored: InBulk(keep_days),
         HorizonScored: keep_horizon,
         OutlookUpdated: keep_outlook,

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from extraboard.domain.calendar import DAY
 from extraboard.domain.settings import Settings
+from extraboard.events.desk import DispatchAnswered
 from extraboard.events.envelope import Data, Event, digest
 from extraboard.events.lineups import PiecesListed
 from extraboard.planning.lineup import times
@@ -101,6 +102,7 @@ def waiting(store: Store) -> tuple[list[dt.date], int]:
 
 def work_off(store: Store) -> Iterator[Data]:
     """A few days, the latest first as people are waiting for those. A job does any others."""
+    yield from _post_unapproved(store)
     dates, until = waiting(store)
     if len(dates) > _DAYS_AT_ONCE and JOBS.count(store) <= 1:
         JOBS.add(store, LineupJob(), rank="~")
@@ -150,7 +152,33 @@ def tick(store: Store) -> Iterator[Data]:
     yield from work_off(store)
     today = state.settings.calendar.day_of(store.now)
     for kept in DAYS.between(store, today - DAY, today + DAY):
-        lineup = kept.day.lineup
-        if witness(lineup, now, at_once=kept.day.method == "rotation"):
-            DAYS.put(store, kept, lineup.date)
+        yield from _witness(store, state.settings, kept, now)
     save(store, witnessed=now)
+
+
+def _witness(store: Store, settings: Settings, kept: KeptDay, now: int) -> Iterator[Data]:
+    lineup = kept.day.lineup
+    shifts = lineup.shifts[:]
+    is_news = witness(lineup, now, at_once=kept.day.method == "rotation" and not kept.is_draft)
+    if lineup.shifts != shifts:
+        dispatch = loading.load(store, settings, [lineup.date])
+        dispatch.days[lineup.date] = kept.day
+        yield from loading.keep(store, dispatch, lineup.date)
+    elif is_news:
+        DAYS.put(store, kept, lineup.date)
+
+
+def _post_unapproved(store: Store) -> Iterator[Data]:
+    """People cannot work without a lineup, so a draft goes up when its day begins."""
+    state = state_of(store)
+    for date in state.drafts:
+        if state.settings and state.settings.calendar.start_of(date) <= store.now:
+            yield from loading.keep(store, loading.load(store, state.settings, [date]), date, is_draft=False)
+            yield DispatchAnswered(
+                division=store.division,
+                request=f"post {date}",
+                date=date,
+                author="the clock",
+                done=True,
+                message="Posted the draft: its day began, and nobody had approved it.",
+            )

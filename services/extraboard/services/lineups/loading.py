@@ -7,13 +7,27 @@ from extraboard.domain.briefing import GONE, LEAVE, WORK
 from extraboard.domain.calendar import DAY
 from extraboard.domain.settings import Settings
 from extraboard.events.envelope import digest
-from extraboard.events.lineups import LineupChanged, LineupPublished, LineupVersion
+from extraboard.events.lineups import LineupChanged, LineupDrafted, LineupPublished, LineupVersion
+from extraboard.planning.lineup.advice import desk_jobs
 from extraboard.planning.lineup.dispatch import DayBoard, Dispatch
 from extraboard.planning.lineup.facts import Facts
 from extraboard.planning.lineup.hours import SHARED_OVER
+from extraboard.planning.lineup.model import minute_of
 from extraboard.planning.lineup.sheets import sheet_of
 from extraboard.runtime.service import Store
-from extraboard.services.lineups.tables import BOARDS, DAYS, FACTS, HOURS, PINS, KeptBoard, KeptDay, KeptHours
+from extraboard.services.lineups.basis import marked
+from extraboard.services.lineups.tables import (
+    BOARDS,
+    DAYS,
+    FACTS,
+    HOURS,
+    PINS,
+    KeptBoard,
+    KeptDay,
+    KeptHours,
+    save,
+    state_of,
+)
 
 _LONGEST_HORIZON = 26 * 7 * DAY
 
@@ -57,17 +71,24 @@ def load(
 def keep(store: Store, dispatch: Dispatch, date: dt.date, **changes: object) -> Iterator[LineupVersion]:
     """Stores a day, and yields its next version if people would see a difference."""
     day, before, markup = dispatch.days[date], DAYS.get(store, date), markup_on(store, date)
-    sheet = sheet_of(
-        day,
-        dispatch.facts.get(date, Facts()),
-        dispatch.settings.calendar.zone,
-        markup.names if markup else {},
-    )
-    said = digest(sheet.model_dump_json())
-    kept = before or KeptDay(day=day, version=0, said="")
-    version = kept.version + (said != kept.said)
-    DAYS.put(store, kept.model_copy(update={"day": day, "version": version, "said": said, **changes}), date)
+    zone, names = dispatch.settings.calendar.zone, markup.names if markup else {}
+    sheet = sheet_of(day, dispatch.facts.get(date, Facts()), zone, names)
+    signed_off = [shift.reserve for shift in day.lineup.shifts if shift.signed_off is not None]
+    kept = (before or KeptDay(day=day, version=0, said="")).model_copy(update={"day": day, **changes})
+    said = digest(f"{sheet.model_dump_json()} {signed_off} {kept.is_draft}")
+    is_new = said != kept.said
+    if is_new:
+        marks = marked(day.lineup, kept.marks, kept.version + 1)
+        kept = kept.model_copy(update={"version": kept.version + 1, "said": said, "marks": marks})
+    DAYS.put(store, kept, date)
     HOURS.put(store, KeptHours(date=date, by_reserve=dispatch.hours[date]), date)
-    if version != kept.version:
-        kind = LineupChanged if before else LineupPublished
-        yield kind(**dict(sheet), division=store.division, version=version)
+    if kept.is_draft != (was_draft := bool(before and before.is_draft)):
+        save(store, drafts=tuple(sorted({*state_of(store).drafts} ^ {date})))
+    if is_new:
+        kind = (
+            LineupDrafted if kept.is_draft else LineupPublished if was_draft or not before else LineupChanged
+        )
+        jobs = list(desk_jobs(day, zone, minute_of(store.now)))
+        yield kind(
+            **dict(sheet), division=store.division, version=kept.version, jobs=jobs, signed_off=signed_off
+        )

@@ -72,7 +72,8 @@ def _finish(basis: object, used: Dispatch, store: Store, day: LineupDay) -> Iter
         queue(store, date)
         return
     used.days[date], used.hours[date] = day, hours_of(day.lineup)
-    yield from loading.keep(store, used, date)
+    is_draft = used.settings.lineup.require_approval and store.now < used.settings.calendar.start_of(date)
+    yield from loading.keep(store, used, date, is_draft=is_draft)
     _no_longer_due(store, date)
     kept = DAYS.get(store, date)
     assert kept is not None

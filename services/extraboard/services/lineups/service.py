@@ -4,23 +4,21 @@ import datetime as dt
 from collections.abc import Iterator
 from pathlib import Path
 
-from extraboard.domain.calendar import DAY
 from extraboard.domain.roster import by_seniority
-from extraboard.events.envelope import Data, Event, digest
+from extraboard.events.desk import DispatchRequested
+from extraboard.events.envelope import Data, Event
 from extraboard.events.lineups import PiecesListed, PiecesSettled, PinsListed
 from extraboard.events.markups import MarkupPublished
 from extraboard.runtime.jobs import Jobs
 from extraboard.runtime.revised import keep_highest
 from extraboard.runtime.service import InBulk, Service, Store
-from extraboard.services.lineups import calls, loading, posting
+from extraboard.services.lineups import calls, desk, loading, pins, posting
 from extraboard.services.lineups.tables import (
     BOARDS,
     HOURS,
     JOBS,
-    PINS,
     TABLES,
     KeptBoard,
-    KeptPins,
     state_of,
 )
 
@@ -55,17 +53,6 @@ def _differs(one: KeptBoard, other: KeptBoard, date: dt.date) -> bool:
     )
 
 
-def take_pins(store: Store, event: Event[PinsListed]) -> Iterator[Data]:
-    key = digest(event.data.name)
-    if (before := PINS.get(store, key)) and before.time > event.time:
-        return
-    PINS.put(store, KeptPins(time=event.time, listed=event.data), key)
-    if settings := state_of(store).settings:  # days that are over stay as they were worked
-        today = settings.calendar.day_of(store.now)
-        calls.note(store, [kept.date for kept in HOURS.between(store, today, today + 7 * DAY)], "update")
-        yield from calls.work_off(store)
-
-
 SERVICE = Service(
     name="lineups",
     tables=TABLES,
@@ -74,7 +61,8 @@ SERVICE = Service(
         PiecesListed: InBulk(calls.take_pieces),
         PiecesSettled: posting.take_due,
         MarkupPublished: take_markup,
-        PinsListed: take_pins,
+        PinsListed: pins.take_pins,
+        DispatchRequested: desk.take_request,
     },
     tick=calls.tick,
     jobs=Jobs(JOBS, posting.step),

@@ -1,7 +1,7 @@
 """What the lineups service keeps."""
 
 import datetime as dt
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import sqlalchemy as sa
 
@@ -11,6 +11,7 @@ from extraboard.events.lineups import PinsListed
 from extraboard.planning.lineup.day import LineupDay
 from extraboard.planning.lineup.facts import Facts
 from extraboard.planning.lineup.hours import Worked
+from extraboard.planning.lineup.model import Part
 from extraboard.runtime.jobs import Job, JobQueue
 from extraboard.runtime.service import Store
 from extraboard.runtime.shelf import Shelf
@@ -30,6 +31,9 @@ class LineupsState(Record):
     witnessed: int = 0
     """The last minute at which the service was seen to be running live."""
     asked_for_markups: bool = False
+    drafts: tuple[dt.date, ...] = ()
+    """Days whose lineups wait for approval."""
+    pins_revision: int = 0
 
 
 class KeptFacts(Record):
@@ -53,6 +57,7 @@ class KeptBoard(Record):
 class KeptPins(Record):
     time: dt.datetime
     listed: PinsListed
+    at_desk: bool = False
 
 
 class Original(Record):
@@ -63,12 +68,24 @@ class Original(Record):
     day: LineupDay
 
 
+class LastChange(NamedTuple):
+    state: str
+    """A digest."""
+    since: int
+    """The lineup's version."""
+
+
 class KeptDay(Record):
     day: LineupDay
     version: int
     said: str
     """A digest of the last sheet that was sent."""
     original: Original | None = None
+    is_draft: bool = False
+    marks: dict[str, LastChange] = {}
+    """See `basis.py`."""
+    cut_off: dict[str, tuple[Part, ...]] = {}
+    """By reserve: the work that their sign-off took, to come back if it is corrected."""
 
 
 class KeptHours(Record):

@@ -15,7 +15,6 @@ from extraboard.services.console.site import site_of
 
 router = APIRouter()
 Number = Annotated[int, Field(ge=1, lt=2**31)]
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 class Which(Record):
@@ -65,18 +64,16 @@ def for_the_wall(request: Request, which: Annotated[Which, Query()]) -> Response
 def as_csv(request: Request, which: Annotated[Which, Query()]) -> Response:
     with site_of(request).division(which.division) as division:
         grid = which.grid(division)
-    return _download(exports.as_csv(grid), "text/csv", exports.file_name(grid, "csv"))
+    return exports.download(exports.as_csv(grid), "text/csv", exports.file_name(grid, "csv"))
 
 
 @router.get("/markup.xlsx")
 def as_xlsx(request: Request, which: Annotated[Which, Query()]) -> Response:
     with site_of(request).division(which.division) as division:
         grid = which.grid(division)
-    return _download(exports.as_xlsx(grid, division.settings.name), _XLSX, exports.file_name(grid, "xlsx"))
-
-
-def _download(content: bytes, media_type: str, name: str) -> Response:
-    return Response(content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, media_type)
+    return exports.download(
+        exports.as_xlsx(grid, division.settings.name), exports.XLSX, exports.file_name(grid, "xlsx")
+    )
 
 
 def _to_browse(division: DivisionView) -> list[dt.date]:

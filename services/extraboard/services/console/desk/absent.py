@@ -1,0 +1,44 @@
+"""A day's absences as a dispatcher thinks of them: one for each run, and for each reserve."""
+
+import datetime as dt
+from collections import defaultdict
+from typing import NamedTuple
+
+from extraboard.domain.records.revision import Revision
+from extraboard.domain.workload import day_at
+from extraboard.events.envelope import digest
+from extraboard.services.console.division import DivisionView
+from extraboard.services.console.records.listing import AbsenceListing, key_of
+
+
+class Absentee(NamedTuple):
+    key: str
+    """It changes with any of the rows."""
+    name: str
+    """Never a regular operator's id."""
+    times: str
+    rows: list[Revision]
+
+
+def absentees(division: DivisionView, date: dt.date) -> list[Absentee]:
+    listing, calendar = AbsenceListing(division, names_operators=False), division.calendar
+    groups = defaultdict(list)
+    for row in listing.standing(date):
+        if row.reserve or day_at(calendar, row.starts or 0) == date:
+            groups[row.reserve, row.employee or row.run or row.absence].append(row)
+    found = []
+    for rows in groups.values():
+        shown = [listing.shown(row) for row in rows]
+        first = shown[0]
+        name = f"reserve {first.employee or first.id}" if first.role == "reserve" else first.id
+        times = ", ".join(
+            f"{each.start:%H:%M}–{each.end:%H:%M}"
+            if each.hours < 24
+            else f"{each.start:%b %d %H:%M} – {each.end:%b %d %H:%M}"
+            for each in shown
+        )
+        key = digest(" ".join(map(key_of, rows)))
+        found.append(
+            Absentee(key, f"run {first.run}" if first.run and not rows[0].reserve else name, times, rows)
+        )
+    return found

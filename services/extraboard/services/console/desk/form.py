@@ -1,0 +1,85 @@
+"""What the desk's forms send, and the clock times that are typed into them."""
+
+import datetime as dt
+import re
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from extraboard.domain.calendar import DAY, Calendar
+from extraboard.domain.errors import InputError
+from extraboard.domain.record import Date, Id, Text
+from extraboard.events.desk import DispatchRequested
+from extraboard.events.envelope import digest
+from extraboard.services.console.forms import SignedForm
+
+
+def _typed_time(text: object) -> dt.time:
+    """Hours from 24 on are those after midnight, as on a run sheet."""
+    found = re.fullmatch(r"([0-9]{1,2}?)[:.]?([0-5][0-9])?", str(text).strip())
+    if not found or int(found[1]) >= 36:
+        raise ValueError("write a time on the 24-hour clock, such as 6, 615 or 14:30")
+    return dt.time(int(found[1]) % 24, int(found[2] or 0))
+
+
+TypedTime = Annotated[dt.time, BeforeValidator(_typed_time)]
+RecordAction = Literal["call", "sick", "withdraw"]
+LineupAction = Literal[
+    "give", "call_in", "leave", "cover", "report", "sign_off", "stay", "post", "pin", "hold_down", "lift"
+]
+
+
+class DeskForm(SignedForm):
+    action: Literal[RecordAction, LineupAction]
+    date: Date
+    token: Id
+    """Made with the page, so that a form which is sent twice is known for the same."""
+    based_on: Annotated[int, Field(ge=0, lt=2**31)] = 0
+    reason: Text = ""
+
+    job: Id | None = None
+    reserve: Id | None = None
+    run: Id | None = None
+    start: TypedTime | None = None
+    end: TypedTime | None = None
+    until: Date | None = None
+    overrides: Text = ""
+    """Names of rules, separated by spaces."""
+    key: Id | None = None
+    """Of the absence to withdraw, or the pin to lift."""
+
+    def request(self, author: str) -> str:
+        return digest(f"{author} {self.model_dump_json()}")
+
+    def span(self, calendar: Calendar) -> tuple[dt.datetime, dt.datetime]:
+        """It starts within the operating day, and ends when the clock next shows `end`."""
+        if self.start is None or self.end is None:
+            raise InputError(f"{'To' if self.start else 'From'}: give a time, such as 6, 615 or 14:30")
+        if self.start == self.end:
+            raise InputError("To: it is the same as the start; give the time at which the work ends")
+        start = calendar.at(self.date, self.start)
+        return start, next_at(calendar, start, self.end)
+
+    def as_request(self, calendar: Calendar, author: str, at: dt.datetime | None) -> DispatchRequested:
+        days = {"reserve": self.reserve, "first_day": self.date, "last_day": self.until}
+        if self.action == "pin" and not self.run:
+            raise InputError("Run: name the run to pin them to")
+        if self.action == "hold_down":
+            self.span(calendar)
+        return DispatchRequested(
+            **self.model_dump(include={"division", "date", "based_on", "reason", "job", "reserve"}),
+            request=self.request(author),
+            action="sign_off" if self.action == "stay" else self.action,
+            author=author,
+            at=at,
+            overrides=self.overrides.split(),
+            pin=days | {"run": self.run.strip()} if self.action == "pin" and self.run else None,
+            hold_down=days | {"start": self.start, "end": self.end} if self.action == "hold_down" else None,
+            list=self.key,
+        )
+
+
+def next_at(calendar: Calendar, after: dt.datetime, time: dt.time) -> dt.datetime:
+    date = after.astimezone(calendar.zone).date()
+    times = (dt.datetime.combine(day, time, calendar.zone).astimezone(dt.UTC) for day in (date, date + DAY))
+    return next(at for at in times if at > after)

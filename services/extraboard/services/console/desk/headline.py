@@ -1,0 +1,49 @@
+"""A day in one line, and its tone."""
+
+from typing import NamedTuple
+
+from extraboard.domain import wording
+from extraboard.services.console.desk.day import DeskDay
+
+
+class DayHeadline(NamedTuple):
+    tone: str
+    words: str
+    detail: str = ""
+
+
+def headline_of(day: DeskDay) -> DayHeadline:
+    if (lineup := day.lineup) is None:
+        return _without_lineup(day)
+    if ahead := day.hours_uncovered_ahead:
+        return DayHeadline("bad", f"{_hours(ahead)} uncovered ahead")
+    if lineup.uncovered_hours:
+        return DayHeadline("warn", f"{_hours(lineup.uncovered_hours)} went uncovered")
+    if day.doubts:
+        return DayHeadline("warn", "Cover is not confirmed")
+    if lineup.breaches:
+        return DayHeadline("warn", f"Covered, with {wording.count(len(lineup.breaches), 'rule')} broken")
+    if day.is_draft:
+        return DayHeadline("warn", "Covered, but not posted")
+    return DayHeadline("good", "All work was covered" if day.is_over else "All known work is covered")
+
+
+def _hours(hours: float) -> str:
+    return f"{wording.number(hours)} h" if hours >= 1 else f"{max(round(60 * hours), 1)} min"
+
+
+def _without_lineup(day: DeskDay) -> DayHeadline:
+    division, settings = day.division, day.division.settings
+    due = wording.moment(settings.posting_time(day.date), settings.timezone)
+    if settings.lineup.method == "none":
+        return DayHeadline("quiet", "No lineup", 'This division makes none: lineup.method is "none".')
+    if day.is_over:
+        return DayHeadline("quiet", "No lineup", "None was made for this day.")
+    if division.calendar.horizon_of(day.date) not in division.published_horizons:
+        cause = "No markup is published for this day, so it is not known who is at work."
+        return DayHeadline("warn", "No lineup", cause)
+    if day.now < settings.posting_time(day.date):
+        return DayHeadline(
+            "quiet", "No lineup yet", f"It will be made on {due}, with the calls taken by then."
+        )
+    return DayHeadline("bad", "No lineup", f"It was due on {due}. Nothing is known to be covered.")

@@ -1,0 +1,66 @@
+"""The desk's share of the read model, and the handlers that fill it."""
+
+import datetime as dt
+
+from extraboard.domain.record import Record
+from extraboard.events.desk import DispatchAnswered, DispatchRequested, PinsUpdated
+from extraboard.events.envelope import Event, digest
+from extraboard.events.lineups import LineupDrafted, LineupVersion
+from extraboard.runtime.revised import keep_highest
+from extraboard.runtime.service import Store
+from extraboard.runtime.shelf import M, Shelf
+from extraboard.services.console.read_model import TABLES, changed_lineups, posted_lineups
+
+
+class DeskEntry(Record):
+    """What a dispatcher has sent from here: a request to the lineups service, or a change to the records."""
+
+    request: str
+    date: dt.date
+    time: dt.datetime
+    author: str
+    reason: str = ""
+    asked: DispatchRequested | None = None
+    words: str = ""
+    """Of a change to the records."""
+    subject: str = ""
+    """The same for two such changes of which only one should be made."""
+    delivery: str = ""
+    absences: tuple[str, ...] = ()
+    """The ids of the work that a call leaves open."""
+
+
+class DeskAnswer(Record):
+    time: dt.datetime
+    said: DispatchAnswered
+
+
+drafted_lineups = Shelf(TABLES, "console_drafted_lineups", LineupDrafted)  # by day, the latest
+pins = Shelf(TABLES, "console_pins", PinsUpdated)
+entries = Shelf(TABLES, "console_desk_entries", DeskEntry)  # by day and request
+answers = Shelf(TABLES, "console_desk_answers", DeskAnswer)  # by day and event
+
+
+def of_day(store: Store, shelf: Shelf[M], date: dt.date) -> list[M]:
+    return shelf.between(store, f"{date} ", f"{date} ~")
+
+
+def lineup_on(store: Store, date: dt.date) -> LineupVersion | None:
+    """As it stands."""
+    return (
+        changed_lineups.get(store, date)
+        or posted_lineups.get(store, date)
+        or drafted_lineups.get(store, date)
+    )
+
+
+def keep_drafted_lineup(store: Store, event: Event[LineupDrafted]) -> None:
+    keep_highest(store, drafted_lineups, [(event.data.date, event.data)], by="version")
+
+
+def keep_pins(store: Store, event: Event[PinsUpdated]) -> None:
+    keep_highest(store, pins, [("", event.data)])
+
+
+def keep_answer(store: Store, event: Event[DispatchAnswered]) -> None:
+    answers.put(store, DeskAnswer(time=event.time, said=event.data), f"{event.data.date} {digest(event.id)}")

@@ -1,0 +1,154 @@
+"""The desk's page and forms, without a browser."""
+
+import re
+
+import pytest
+
+from extraboard.events.desk import DispatchRequested
+from extraboard.events.lineups import LineupChanged
+from extraboard.events.records import DeliveryMade
+from extraboard.services.wiring import SERVICES
+from tests.services.console.agency import HERE
+from tests.services.console.desk_support import (
+    EVE,
+    MONDAY,
+    give_schedule,
+    hear_from_feed,
+    staffed,
+    submit,
+    words_at,
+)
+from tests.support.console import USERS, serving, signed_in
+from tests.support.garage import START, Garage, absence, at
+from tests.support.snapshots import Snapshot
+
+
+def until_the_day_begins(garage):
+    staffed(garage).tick(at(EVE, 16))
+    garage.tick(at(START, 3))
+
+
+@pytest.fixture(scope="module")
+def snapshot(tmp_path_factory):
+    return Snapshot(tmp_path_factory.mktemp("desk"), until_the_day_begins, *SERVICES)
+
+
+@pytest.fixture
+def garage(snapshot, tmp_path):
+    with snapshot.copied(tmp_path / "store") as copy:
+        yield copy
+
+
+@pytest.fixture
+def console(garage):
+    with serving(garage.engine, lambda: garage.now) as client:
+        yield client
+
+
+def is_green(console):
+    return "pill good" in console.get("/desk", params=HERE).text
+
+
+def open_hours(garage):
+    garage.settle()
+    return garage.last(LineupChanged, date=START).open_hours
+
+
+def test_a_day_is_green_only_with_a_lineup_and_fresh_data_that_it_has_taken_in(garage, console):
+    assert not is_green(console)
+    assert "Open and uncovered hours: unknown" in words_at(console)
+    assert "No lineup yet It will be made on Sun, Jan 4, 16:00" in words_at(console)
+    hear_from_feed(garage)
+    assert is_green(console)
+
+    without_lineups = Garage(garage.engine, "absence-ingest", "console")
+    without_lineups.now = garage.now
+    submit(console, "call", run="7", start="6", end="14")
+    without_lineups.settle()
+    assert "On record, but not in the lineup yet: run 7." in words_at(console)
+    assert not is_green(console)
+    garage.now = at(START, 17)
+    assert "It was due on Sun, Jan 4, 16:00" in words_at(console)
+
+
+def test_a_scheduled_run_needs_only_its_name(garage, console, tmp_path):
+    give_schedule(garage, tmp_path)
+    assert '<option value="102">' in console.get("/desk", params=HERE).text
+    there = submit(console, "call", run="102").headers["location"]
+    assert open_hours(garage) == 7
+    assert "Took a call for run 102 (07:00–10:00, 14:00–18:00)." in words_at(console, there)
+    submit(console, "call", run="101", start="10")
+    assert open_hours(garage) == 11
+    assert "The schedule has no run 103" in submit(console, "call", run="103").json()["detail"]
+
+
+def test_a_call_counts_once_however_often_and_by_whomever_it_is_sent(garage, console):
+    call = {"run": "7", "start": "615", "end": "14:15"}
+    first, again = (submit(console, "call", token="same", **call) for _ in range(2))
+    assert first.headers["location"] == again.headers["location"]
+    assert "Ana has just done that" in submit(console, "call", "Ben", **call).json()["detail"]
+    assert open_hours(garage) == 8
+    assert "on record as open" in submit(console, "call", "Ben", **call).json()["detail"]
+    assert len([each for each in garage.said(DeliveryMade) if each.delivery.kind == "hand"]) == 1
+
+    for _ in range(2):
+        submit(console, "leave", token="same", job="nothing")
+    assert len(garage.said(DispatchRequested)) == 1
+
+
+def test_absences_are_withdrawn_and_can_be_called_in_again(garage, console):
+    for _ in range(2):
+        submit(console, "call", run="7", start="22", end="2510")
+        submit(console, "sick", reserve="R2")
+        assert open_hours(garage) == pytest.approx(3 + 1 / 6, abs=0.001)
+        assert garage.last(LineupChanged, date=START).absent == ("R2",)
+        garage.tick(garage.now + (at(START, 0.1) - at(START)))
+        page = console.get("/desk", params=HERE).text
+        keys = set(re.findall(r'name="key" value="(\w+)"', page))
+        assert [submit(console, "withdraw", key=key).status_code for key in keys] == [303, 303]
+        assert (open_hours(garage), garage.last(LineupChanged, date=START).absent) == (0, ())
+        assert "withdrawn since you looked" in submit(console, "withdraw", key=min(keys)).json()["detail"]
+        garage.tick(garage.now + (at(START, 0.1) - at(START)))
+
+
+def test_a_mistyped_form_says_what_to_mend_and_sends_nothing(garage, console):
+    garage.now = at(START, 12)
+    for action, fields, words in [
+        ("call", {"run": "7"}, "Give its times"),
+        ("call", {"run": "7", "start": "675", "end": "14"}, "start: write a time on the 24-hour clock"),
+        ("call", {"run": "7", "start": "14", "end": "14"}, "To: it is the same as the start"),
+        ("call", {"run": "7", "start": "6", "end": "10"}, "is over. Choose tomorrow"),
+        ("sick", {"reserve": "R9"}, "choose one from the roster"),
+        ("pin", {"reserve": "R1", "run": "7", "until": str(EVE)}, "is before first_day"),
+        ("give", {"job": "1"}, "give needs reserve"),
+    ]:
+        assert words in submit(console, action, **fields).json()["detail"]
+    assert "Sent" not in words_at(console) and garage.said(DispatchRequested) == []
+
+
+def test_the_page_is_sent_again_only_when_it_has_changed(garage, console):
+    seen = HERE | {"seen": re.search(r'data-stamp="(\w+)"', console.get("/desk", params=HERE).text)[1]}
+    assert console.get("/desk", params=seen).status_code == 204
+    garage.send(absence("A", START, declared_at=garage.now))
+    assert console.get("/desk", params=seen).status_code == 200
+
+
+def test_a_viewer_sees_no_form_and_no_reason(garage, console):
+    submit(console, "pin", reserve="R1", run="7", reason="For badge 4711")
+    garage.settle()
+    assert "For badge 4711" in words_at(console)
+    with serving(garage.engine, lambda: garage.now, users=USERS) as guarded:
+        page = guarded.get("/desk", params=HERE | {"reserve": "R1"}, headers=signed_in("viewer")).text
+    assert "R1 is pinned to run 7" in page
+    assert "<form" not in page and "4711" not in page and "<script>alert" not in page
+
+
+def test_a_lineup_is_exported_as_it_stands(garage, console):
+    submit(console, "call", run="7", start="12", end="15")
+    garage.settle()
+    day = HERE | {"date": str(START)}
+    assert ",7,H-" in console.get("/lineup/file", params=day | {"kind": "csv"}).text
+    assert console.get("/lineup/file", params=day | {"kind": "xlsx"}).content.startswith(b"PK")
+    assert "20260104,,7," in console.get("/lineup/file", params=day | {"kind": "tods"}).text
+    assert "service_id is empty" in console.get("/lineup/tods", params=day).text
+    assert console.get("/lineup/print", params=HERE | {"date": str(MONDAY)}).status_code == 404
