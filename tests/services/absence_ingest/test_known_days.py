@@ -43,6 +43,13 @@ def test_a_feed_s_first_word_vouches_for_no_missing_sheet_before_it(office):
     assert office.last(DaySettled).known_days == ((MONDAY, MONDAY), (MONDAY + 2 * DAY, MONDAY + 4 * DAY))
 
 
+def test_a_poll_s_short_silence_is_a_quiet_spell(office):
+    polled = office.signature().delivery("poll", None, source="payroll", vouches=((MONDAY, MONDAY),))
+    office.send(*pack(DIVISION, polled), FeedChecked(division=DIVISION, date=WEDNESDAY))
+    office.send(DayClosed(division=DIVISION, date=WEDNESDAY))
+    assert office.last(DaySettled).known_days == ((MONDAY, WEDNESDAY),)
+
+
 def test_a_stray_row_vouches_for_nothing(office):
     office.upload("mon.csv", days_sheet(MONDAY) + sheet(("X", "E7", MONDAY - 300 * DAY, 8), header=""))
     assert office.known() == {MONDAY}

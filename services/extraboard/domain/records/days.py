@@ -33,9 +33,15 @@ def vouched(
             later = log.successors(delivery)
             if not any(each.whole for each in later):
                 taken = merge(days for each in later for days in each.covers)
-                listed += minus(through(delivery.vouches, calendar.day_of(delivery.time)), taken)
+                own = heard if _is_of_a_feed(delivery) else listed
+                own += minus(through(delivery.vouches, calendar.day_of(delivery.time)), taken)
                 heard += minus(record.heard, taken)
     return merge(listed + heard), merge(heard)
+
+
+def _is_of_a_feed(delivery: Delivery) -> bool:
+    """One that goes on from day to day, and is no series of sheets."""
+    return delivery.kind in ("poll", "topic") or (delivery.kind, delivery.source) == ("followed", FOLDER)
 
 
 def bridged(days: Stretches, heard: Stretches, longest: int) -> Stretches:
