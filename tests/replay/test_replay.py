@@ -178,3 +178,16 @@ def test_a_replay_scores_nothing_past_today_and_its_folder_stays_at_yesterday(un
         assert "feed_silent" not in console.get("/api/v1/alerts").text
         assert len(console.get("/api/v1/markups", params={"division": "north"}).json()) == 1
     assert claim(tmp_path, None).now == calendar.start_of(today)
+
+
+@pytest.mark.slow
+def test_the_sample_s_replay_is_served_at_the_end_of_its_history(tmp_path):
+    """The sample lists leave for six weeks ahead."""
+    extraboard("init", tmp_path / "north")
+    extraboard("replay", tmp_path / "north", "--data-dir", state := tmp_path / "state")
+    calendar, now = read_folder(tmp_path / "north").settings.calendar, claim(state, None).now
+    assert now == calendar.start_of(calendar.day_of(dt.datetime.now(dt.UTC)))
+    with serving(open_folder(state), lambda: now, read_only=True) as console:
+        assert "feed_silent" not in console.get("/api/v1/alerts").text
+        yesterday = {"division": "north", "date": str(calendar.day_of(now) - dt.timedelta(days=1))}
+        assert console.get("/api/v1/absences", params=yesterday).json()["status"] == "known"

@@ -28,6 +28,7 @@ def serving(engine, clock, *, read_only=False, **settings):
         try:
             address = address_of(listener)
             with httpx.Client(base_url=address, timeout=120, trust_env=False) as client:
+                client.app = app
                 yield client
         finally:
             server.stop()
