@@ -49,6 +49,12 @@ def is_green(console):
     return "pill good" in console.get("/desk", params=HERE).text
 
 
+def row_of(console, date):
+    page = console.get("/desk", params=HERE).text
+    row = re.search(rf'<div id="row-{date}R1".*?</div>', page, re.DOTALL)[0]
+    return " ".join(re.sub(r"<[^>]*>", " ", row).split())
+
+
 def open_hours(garage):
     garage.settle()
     return garage.last(LineupChanged, date=START).open_hours
@@ -152,3 +158,18 @@ def test_a_lineup_is_exported_as_it_stands(garage, console):
     assert "20260104,,7," in console.get("/lineup/file", params=day | {"kind": "tods"}).text
     assert "service_id is empty" in console.get("/lineup/tods", params=day).text
     assert console.get("/lineup/print", params=HERE | {"date": str(MONDAY)}).status_code == 404
+
+
+def test_a_row_has_the_rest_before_and_the_hours_so_far(garage, console):
+    submit(console, "report", reserve="R1", start="8", based_on=99)
+    submit(console, "pin", reserve="R1", run="7")
+    submit(console, "call", run="7", start="8", end="15")
+    garage.settle()
+    garage.tick(at(START, 10.5))
+    assert "08:00 on 7 " in row_of(console, START)
+    assert row_of(console, START).endswith("Release 16:00. – 2.5 /7 –")  # no lineup tells of the days before
+
+    garage.tick(at(START, 16))
+    submit(console, "report", date=MONDAY, reserve="R1", start="530", based_on=99)
+    garage.settle()
+    assert row_of(console, MONDAY).endswith("Release 13:30. 13.5 0 /0 –")

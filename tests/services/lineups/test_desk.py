@@ -1,6 +1,7 @@
 """Dispatchers' requests, through the real services."""
 
 import itertools
+import random
 
 import pytest
 
@@ -8,6 +9,7 @@ from extraboard.domain.calendar import DAY
 from extraboard.events.absences import AbsenceRetracted
 from extraboard.events.desk import DispatchAnswered, DispatchRequested, PinsUpdated
 from extraboard.events.lineups import LineupDrafted, LineupPublished, PinsListed
+from extraboard.planning.lineup.rules import IMPOSSIBLE, RULES
 from tests.services.lineups.test_lineups import EVE, MONDAY, call, holders, latest, planned
 from tests.support.garage import DIVISION, START, absence, at
 from tests.support.snapshots import Snapshot
@@ -246,3 +248,51 @@ def test_a_draft_that_nobody_approves_goes_up_when_its_day_begins(garage):
 def test_a_request_about_a_day_without_a_lineup_is_answered(morning):
     answer = ask(morning, "post", latest(morning).model_copy(update={"date": MONDAY}))
     assert (answer.done, answer.message) == (False, "There is no lineup for Mon, Jan 5 yet.")
+
+
+def test_under_the_rotation_the_first_up_is_suggested_and_another_can_still_be_chosen(garage):
+    planned(garage, lineup={"method": "rotation"}).tick(at(EVE, 16))
+    for reserve, hour in (("R2", 5), ("R1", 6), ("R3", 7)):
+        ask(garage, "report", reserve=reserve, at=at(START, hour))
+    call(garage, "A", 8, 12, at(START, 4))
+    found = job(garage, "A")
+    assert (found.holder, [each.reserve for each in found.runners_up]) == ("R2", ["R1", "R3"])
+    assert found.why.startswith("First up")
+    garage.tick(at(START, 4.1))
+    assert job(garage, "A").state == "handed_out"
+    assert ask(garage, "give", job=found.id, reserve="R3").done
+    rewind(garage)
+    assert holders(latest(garage), "A") == {"R3"}
+
+
+def anything(garage, chance, number):
+    """A call, a late correction or some request, sensible or not."""
+    lineup, hour = latest(garage), (garage.now - at(START)).total_seconds() // 3600
+    reserve, start = chance.choice(lineup.shifts).reserve, hour + chance.randint(-1, 5)
+    action = chance.choice(
+        ["call", "call", "rewind", "give", "give", "call_in", "leave", "cover", "report", "sign_off"]
+    )
+    if action == "rewind":
+        rewind(garage)
+        return
+    if action == "call" or not lineup.jobs:
+        end = start + chance.randint(1, 8)
+        garage.send(absence(f"C{number}", START, start, end, declared_at=garage.now))
+        return
+    time = at(START, start) if action == "report" else chance.choice([garage.now, at(START, hour - 1), None])
+    wish = {"job": chance.choice(lineup.jobs).id, "reserve": reserve, "at": time}
+    assert ask(garage, action, **wish, overrides=list(RULES), reason="Trying")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_whatever_dispatchers_do_each_minute_of_work_is_counted_once(morning, seed):
+    chance = random.Random(seed)
+    for number in range(45):
+        if number % 3 == 0:
+            morning.tick(at(START, 5 + number / 3))
+        anything(morning, chance, number)
+        lineup = latest(morning)
+        worked = sum(line.work_hours for line in lineup.shifts)
+        assert worked + lineup.uncovered_hours == pytest.approx(lineup.open_hours, abs=0.01)
+        assert IMPOSSIBLE.isdisjoint(breach.rule for breach in lineup.breaches)
