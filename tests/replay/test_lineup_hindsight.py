@@ -8,6 +8,10 @@ import pytest
 from extraboard.feeds.folder import read_division
 from extraboard.planning.lineup.model import minute_of
 from extraboard.replay.lineups.declarations import facts_by_day
+from extraboard.replay.marker import claim
+from extraboard.runtime.database import open_folder
+from tests.support.commands import extraboard
+from tests.support.console import serving
 from tests.support.depot import MONDAY, SUNDAY, TUESDAY, depot, holders, lineups, piece
 
 START = dt.datetime.fromisoformat(f"{SUNDAY}T00:00-04:00")
@@ -70,6 +74,22 @@ def test_the_command_decides_the_same_without_later_rows(tmp_path, method, seed)
     for hours, posted in ((17, 1), (41, 2), (65, 3)):
         assert [day["posted"] for day in played(at(hours))[:posted]] == [d["posted"] for d in whole[:posted]]
     assert any(holders(day["posted"]) for day in whole)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_services_decide_as_the_command_does(tmp_path, seed):
+    def figures(shifts):
+        return [(s["reserve"], s["report"], [(w["absence"], w["start"]) for w in s["work"]]) for s in shifts]
+
+    rows = [row for _, row in history(seed)]
+    folder = depot(tmp_path / "depot", rows, RESERVES, 'lineup.method = "rotation"')
+    extraboard("replay", folder, "--data-dir", tmp_path / "state")
+    now = claim(tmp_path / "state", None).now
+    with serving(open_folder(tmp_path / "state"), lambda: now, read_only=True) as console:
+        for day in lineups(folder, SUNDAY, LAST):
+            served = console.get(f"/api/v1/lineups/{day['date']}", params={"division": "depot"}).json()
+            assert figures(served["posted"]) == figures(day["posted"])
+            assert figures(served["worked"]) == figures(day["worked"])
 
 
 def test_work_counts_while_it_stands(tmp_path):

@@ -35,6 +35,8 @@ class ListedPiece(Record):
     """Null if it was always known."""
     reliefs: tuple[dt.datetime, ...] | None = None
     """Where it may be cut. Without a schedule, anywhere."""
+    until: dt.datetime | None = None
+    """When it was revised or withdrawn. Null while it stands."""
 
 
 class ListedAbsence(Record):
@@ -43,6 +45,7 @@ class ListedAbsence(Record):
     end: dt.datetime
     declared_at: dt.datetime | None
     takes_day: bool
+    until: dt.datetime | None = None
 
 
 class Listing(Record):

@@ -31,7 +31,7 @@ class LineupDue(Data):
 
 
 class PiecesListed(Listing, Data):
-    """All that stands for one day, sent again whenever it changes. It holds no regular operator's id."""
+    """All that stands or once stood for one day, sent again on a change. It names no regular operator."""
 
     event_name: ClassVar[str] = "pieces.listed"
     topic: ClassVar[str] = "pieces"

@@ -129,7 +129,7 @@ def _catch_up(system: Simulation, script: Script, closed: dt.date) -> None:
     now = script.calendar.end_of(closed)
     system.settle(now)
     with reading(system.engine) as connection:
-        gone = absence_ids(connection, script.folder.id) - {absence.id for absence in script.folder.absences}
+        gone = absence_ids(connection, script.folder.id) - {notice.id for notice in script.notices}
     if gone:
         raise InputError(
             f"{len(gone):,} absences that this replay has already played are no longer in the folder; "

@@ -14,7 +14,7 @@ from extraboard.events.absences import AbsenceReported, DayClosed, HistoryLoaded
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, digest
 from extraboard.events.lineups import LineupDue
-from extraboard.events.notices import piece_of
+from extraboard.events.notices import Notice, precedence_of
 from extraboard.feeds.folder import DivisionFolder
 
 _MOST_SLIPS = 3
@@ -59,7 +59,7 @@ class Script:
         folder = self.folder
         yield from self._editions(today)
         yield RosterUpdated(division=folder.id, effective_from=today, reserves=folder.reserves)
-        yield from (absence for absence in folder.absences if self._day_said(absence) < day)
+        yield from (notice for notice in self.notices if self._day_said(notice) < day)
         yield from filter(None, (folder.vacancies, folder.cancellations, folder.pins))
         yield from (posted for posted in folder.posted if cutoff_day(posted.horizon_start) < day)
         yield self._complete_through(min(day, today) - DAY)
@@ -76,7 +76,7 @@ class Script:
         yield from (posted for posted in self.folder.posted if cutoff_day(posted.horizon_start) == day)
         yield self._complete_through(day)
 
-    def after(self, day: dt.date) -> Iterator[AbsenceReported]:
+    def after(self, day: dt.date) -> Iterator[Notice]:
         for said_on in sorted(self._by_day):
             if said_on > day:
                 yield from self._by_day[said_on]
@@ -98,18 +98,26 @@ class Script:
 
     def goes_past(self, today: dt.date) -> bool:
         """Whether the folder tells of a future, as a synthetic one may. A few slips tell of none."""
-        late = {(each.employee or each.id, each.declared_at) for each in self.after(today)}
+        reports = (each for each in self.after(today) if isinstance(each, AbsenceReported))
+        late = {(each.employee or each.id, each.declared_at) for each in reports}
         return len(late) > min(_MOST_SLIPS, len(self.folder.absences) / 10)
 
     @cached_property
-    def _by_day(self) -> dict[dt.date, list[AbsenceReported]]:
+    def notices(self) -> list[Notice]:
+        """With the work that was withdrawn, since people planned around it while it stood."""
+        said = [*self.folder.absences, *self.folder.withdrawals]
+        reported = {each.id for each in said if isinstance(each, AbsenceReported)}
+        return [each for each in said if each.id in reported]
+
+    @cached_property
+    def _by_day(self) -> dict[dt.date, list[Notice]]:
         days = defaultdict(list)
-        for absence in self.folder.absences:
-            days[self._day_said(absence)].append(absence)
+        for notice in self.notices:
+            days[self._day_said(notice)].append(notice)
         return days
 
-    def _day_said(self, absence: AbsenceReported) -> dt.date:
-        declared = piece_of(absence).declared
+    def _day_said(self, notice: Notice) -> dt.date:
+        declared = precedence_of(notice).declared
         return dt.date.min if declared == ALWAYS_KNOWN else day_at(self.folder.settings.calendar, declared)
 
     def _complete_through(self, day: dt.date) -> HistoryLoaded:

@@ -139,6 +139,19 @@ def test_after_downtime_the_days_are_played_as_they_would_have_gone(tmp_path):
     assert run("down", down=True) == run("up", down=False)
 
 
+def test_a_posting_that_is_made_up_for_knows_nothing_of_later_revisions(garage):
+    planned(garage).now = at(START, 3)
+    garage.write(
+        *(absence(id_, START, 6, 14, employee=id_, declared_at=at(EVE, 12)) for id_ in ("again", "gone")),
+        absence("again", START, 6, 14, employee="again", declared_at=at(EVE, 20)),
+        AbsenceRetracted(division=DIVISION, id="gone", declared_at=at(EVE, 21)),
+    )
+    garage.tick(garage.now)
+    posted = garage.last(LineupPublished, date=START)
+    assert holders(latest(garage), "again") == holders(posted, "again") != set()
+    assert holders(posted, "gone") and not holders(latest(garage), "gone")
+
+
 def test_work_under_way_stays_put_when_an_earlier_call_is_learned_late(garage):
     planned(garage).tick(at(EVE, 16))
     call(garage, "under-way", 9, 15, at(START, 8))

@@ -4,7 +4,8 @@ import datetime as dt
 from dataclasses import dataclass, field
 
 from extraboard.domain.calendar import DAY
-from extraboard.domain.listing import Listing, NamedPiece, listings
+from extraboard.domain.declarations import Declaration, listings_over_time
+from extraboard.domain.listing import Listing, NamedPiece
 from extraboard.domain.settings import Settings
 from extraboard.domain.workload import Piece
 from extraboard.planning.lineup.dispatch import DayBoard, Dispatch
@@ -40,17 +41,12 @@ class Depot:
         return [row for row in rows.values() if row]
 
     def facts(self):
-        facts = self._listed(self.rows)
-        for count, (at, _, _) in enumerate(self.changes, 1):
-            latest, minute = self._listed(self.standing(count)), -int(-at // 60)
-            facts = {
-                date: facts.get(date, Facts()).revised(latest.get(date, Facts()), minute)
-                for date in {*facts, *latest}
-            }
-        return facts
-
-    def _listed(self, rows):
-        found = listings(self.settings.calendar, self.settings.duties.guarantee_hours, rows)
+        rows, said = {row.absence: row for row in self.rows}, []
+        for at, absence, row in self.changes:
+            said += [Declaration(rows[absence], at)] if rows.get(absence) else []
+            rows[absence] = row
+        said += [Declaration(row) for row in rows.values() if row]
+        found = listings_over_time(self.settings.calendar, self.settings.duties.guarantee_hours, said)
         return {
             date: Facts.of(found.get(date, Listing()))._replace(open_duties=self.open_duties.get(date, 0))
             for date in {*found, *self.open_duties}

@@ -46,31 +46,31 @@ class Facts(NamedTuple):
         return _said(self.pieces, now), _said(self.absences, now)
 
     def revised(self, latest: Self, withdrawn: int | None) -> "Facts":
-        """`latest` is all that stands. What has gone was withdrawn then or, with None, never was."""
-        pieces = _history(self.pieces, latest.pieces, withdrawn, lambda piece: piece.key)
+        """`latest` is all that is on record.
+
+        What has left the record, as when its delivery is undone, was withdrawn then or, with None, never was.
+        """
+        pieces = _off_the_record(self.pieces, latest.pieces, withdrawn, lambda piece: piece.key)
         # A run is named after its first piece, so it gets another name when that one goes.
         runs = {piece.key: piece.run for piece in latest.pieces}
         names = {old.run: runs[old.key] for old in self.pieces if old.key in runs}
         pieces = [piece._replace(run=names.get(piece.run, piece.run)) for piece in pieces]
-        absences = _history(self.absences, latest.absences, withdrawn, lambda away: away[:3])
+        absences = _off_the_record(self.absences, latest.absences, withdrawn, lambda away: away[:3])
         return Facts((*pieces, *latest.pieces), (*absences, *latest.absences), latest.open_duties)
 
 
-def _history(
+def _off_the_record(
     before: Sequence[Fact], latest: Sequence[Fact], withdrawn: int | None, key: Callable[[Fact], object]
 ) -> list[Fact]:
     """Those of `before` that once stood, each with its end."""
-    successors = {key(fact): fact for fact in latest}
+    on_record = set(map(key, latest))
     standing = {key(fact) for fact in before if fact.until == NEVER}
-    history = []
-    for old in before:
-        if (new := successors.get(key(old))) is None:
-            end = withdrawn if key(old) in standing else old.until
-        else:  # the same times with another `declared` are a correction of that alone
-            end = new.declared if old[:2] != new[:2] or old.until <= new.declared else None
-        if end is not None and end > old.declared:
-            history.append(old._replace(until=min(end, old.until)))
-    return history
+    ends = ((old, withdrawn if key(old) in standing else old.until) for old in before)
+    return [
+        old._replace(until=min(end, old.until))
+        for old, end in ends
+        if key(old) not in on_record and end is not None and end > old.declared
+    ]
 
 
 def _said(facts: Sequence[Fact], now: int) -> set[Fact]:
@@ -81,14 +81,16 @@ def _piece(listed: ListedPiece) -> OpenPiece:
     start, end = minute_of(listed.start), minute_of(listed.end)
     inside = {minute_of(at) for at in listed.reliefs or ()} - {start, end}
     reliefs = None if listed.reliefs is None else tuple(sorted(inside))
-    declared = minute_of(listed.declared_at) if listed.declared_at else 0
-    return OpenPiece(
-        start, end, listed.key, listed.fellows, declared, listed.absence, listed.source, listed.run, reliefs
-    )
+    declared, until = _lifetime(listed)
+    names = listed.absence, listed.source, listed.run
+    return OpenPiece(start, end, listed.key, listed.fellows, declared, *names, reliefs, until)
 
 
 def _away(listed: ListedAbsence) -> Away:
+    start, end, (declared, until) = minute_of(listed.start), minute_of(listed.end), _lifetime(listed)
+    return Away(start, end, listed.reserve or "", declared, listed.takes_day, until)
+
+
+def _lifetime(listed: ListedPiece | ListedAbsence) -> tuple[int, int]:
     declared = minute_of(listed.declared_at) if listed.declared_at else 0
-    return Away(
-        minute_of(listed.start), minute_of(listed.end), listed.reserve or "", declared, listed.takes_day
-    )
+    return declared, minute_of(listed.until) if listed.until else NEVER

@@ -108,5 +108,7 @@ def _open(booking: Booking, id_: str, kind: str, source: str, time: dt.datetime)
 
 def _reshape(store: Store, division: IngestState, booking: Booking) -> Iterator[Data]:
     effects = booking.effects.values()
-    moved = (each.piece() for effect in effects for each in (*effect.ended(), *effect.begun()))
+    moved = [each.piece() for effect in effects for each in (*effect.ended(), *effect.begun())]
+    if division.listed:  # lineups also need what stood only for a while
+        moved += [each.piece() for each in booking.revisions if each.starts and not each.stands]
     yield from shapes.refresh(store, division, days_affected(division.settings.calendar, moved))

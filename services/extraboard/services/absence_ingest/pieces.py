@@ -1,15 +1,18 @@
 """Lists a day's pieces one by one, for the days that lineups need. Until the first is due, that is none."""
 
 import datetime as dt
+import math
 from collections.abc import Iterable, Iterator
 
 from extraboard.domain.calendar import DAY, days_between
-from extraboard.domain.listing import LEARNED_FROM, Listing, NamedPiece, listings
+from extraboard.domain.declarations import Declaration, listings_over_time
+from extraboard.domain.listing import LEARNED_FROM, Listing, NamedPiece
 from extraboard.domain.stretches import holds, merge
 from extraboard.events.envelope import Data, Event
 from extraboard.events.lineups import LineupDue, PiecesListed, PiecesSettled
 from extraboard.runtime.service import NotYet, Store
 from extraboard.services.absence_ingest.queries import standing_absences
+from extraboard.services.absence_ingest.superseded import superseded
 from extraboard.services.absence_ingest.tables import SETTINGS, IngestState, save, state_of
 
 
@@ -34,10 +37,12 @@ def _listed(store: Store, division: IngestState, days: list[dt.date]) -> Iterato
     calendar, guarantee = division.settings.calendar, division.settings.duties.guarantee_hours
     for first, last in merge((day, day) for day in days):
         span = calendar.start_of(first - DAY).timestamp(), calendar.end_of(last + DAY).timestamp()
-        named = (
-            NamedPiece(a.piece(), a.id, a.source, a.run, a.reliefs) for a in standing_absences(store, *span)
+        said = [(absence, math.inf) for absence in standing_absences(store, *span)]
+        said += [(report.as_standing(), until) for report, until in superseded(store, calendar, *span)]
+        declarations = (
+            Declaration(NamedPiece(a.piece(), a.id, a.source, a.run, a.reliefs), until) for a, until in said
         )
-        found = listings(calendar, guarantee, named)
+        found = listings_over_time(calendar, guarantee, declarations)
         for day in days_between(first, last):
             listing = found.get(day, Listing())
             yield PiecesListed(
