@@ -144,3 +144,10 @@ def test_a_hold_down_after_posting_moves_the_report_and_lifting_it_brings_the_po
     assert (reports_of(held), held.breaches) == ({"R1": 14}, ())
     assert reasons(held) == [("A", 5, 13, "hold_down")]
     assert changed(dispatch, -2) == before
+
+
+@pytest.mark.parametrize(("start", "end", "run"), [(2, 14, "A"), (0, 13, "A"), (0, 2, "B")])
+def test_a_hold_down_from_before_the_day_starts_is_that_morning_if_it_reaches_it(method, start, end, run):
+    depot = small(1, piece("A", 5, 13), piece("B", 24, 26), method=method)
+    depot.hold_downs = [held_down("R1", start, end)]
+    assert holder(worked(depot), run) == "R1"

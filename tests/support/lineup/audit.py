@@ -197,8 +197,10 @@ class _DayAudit:
         """The first and the last report, and the last work."""
         for each in self.depot.hold_downs:
             if each.reserve == reserve and each.first_day <= self.date <= (each.last_day or self.date):
-                date = self.date + DAY * (each.start < self.settings.day_starts)
-                first = at(dt.datetime.combine(date, each.start, self.calendar.zone))
+                is_night = each.start < each.end <= self.settings.day_starts
+                date = self.date + DAY * is_night
+                start = each.start if is_night else max(each.start, self.settings.day_starts)
+                first = at(dt.datetime.combine(date, start, self.calendar.zone))
                 last = at(
                     dt.datetime.combine(date + DAY * (each.end <= each.start), each.end, self.calendar.zone)
                 )

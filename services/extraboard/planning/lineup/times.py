@@ -17,6 +17,12 @@ def posting_minute(settings: Settings, day: dt.date) -> int:
 
 
 def window(calendar: Calendar, hold_down: HoldDown, day: dt.date) -> Span:
-    start = calendar.at(day, hold_down.start)
-    date = start.astimezone(calendar.zone).date() + (hold_down.end <= hold_down.start) * DAY
-    return minute_of(start), minute_of(dt.datetime.combine(date, hold_down.end, calendar.zone))
+    """It begins on the day's own date, unless it would then be over before the operating day opens."""
+
+    def on(date: dt.date) -> Span:
+        last_date = date + (hold_down.end <= hold_down.start) * DAY
+        start = dt.datetime.combine(date, hold_down.start, calendar.zone)
+        return minute_of(start), minute_of(dt.datetime.combine(last_date, hold_down.end, calendar.zone))
+
+    (start, end), opens = on(day), bounds(calendar, day)[0]
+    return (max(start, opens), end) if end > opens else on(day + DAY)
