@@ -165,3 +165,12 @@ def test_the_sample_gives_a_lineup(tmp_path):
     [day] = extraboard("lineup", tmp_path, "--json").json["lineups"]
     assert day["data"] == "complete" and day["warnings"] == day["breaches"] == [] and len(day["posted"]) > 5
     assert all(work["run"] for shift in day["posted"] for work in shift["work"])
+
+
+def test_rejected_rows_reach_the_json_and_the_wall(tmp_path):
+    pins = ["reserve,first_day,run", f"R9,{MONDAY},run-A"]
+    folder = depot(tmp_path / "depot", [piece("A"), piece("B", "25:99")], pins=pins)
+    result = extraboard("lineup", folder, "--for", MONDAY, "--json", "--out", tmp_path / "wall.html")
+    for text in (" ".join(result.json["warnings"]), (tmp_path / "wall.html").read_text()):
+        assert "absences, line 3, rejected" in text and "R9" in text
+    assert result.err.count("line 3, rejected") == 1

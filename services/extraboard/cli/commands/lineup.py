@@ -40,6 +40,7 @@ def lineup(
     from extraboard.cli.lineup_out import check_out, write_out
     from extraboard.cli.lineups import show_lineups
     from extraboard.feeds.division import load_division
+    from extraboard.replay.lineups.doubts import left_out
     from extraboard.replay.lineups.playing import dates_to_play, play_lineups
 
     first, last = parse_date("--for", for_date), parse_date("--through", through)
@@ -51,10 +52,11 @@ def lineup(
     with progress("Making lineups") as advance:
         lineups, warnings = play_lineups(folder, dates, now, advance, math.inf if first else now.timestamp())
     postings = [each.worked for each in lineups]
-    warnings += [text for path in out or () for text in write_out(path, division, postings, warnings)]
+    read = left_out(folder)  # already shown, as the folder was read
+    warnings += [text for path in out or () for text in write_out(path, division, postings, read + warnings)]
     if as_json:
         entries = [each.as_json() for each in lineups]
-        print_json({"division": folder.settings.name, "warnings": warnings, "lineups": entries})
+        print_json({"division": folder.settings.name, "warnings": read + warnings, "lineups": entries})
     else:
         show_lineups(postings)
         for path in out or ():

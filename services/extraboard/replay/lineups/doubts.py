@@ -24,6 +24,14 @@ def completeness(folder: DivisionFolder, date: dt.date, facts: Facts, today: dt.
     return "partial" if facts.pieces or facts.open_duties else "unknown"
 
 
+def left_out(folder: DivisionFolder) -> list[str]:
+    """What reading the files found. A rejected absence is open work that no lineup shows."""
+    found = [f"absences, line {row}, rejected: {reason}" for row, reason in folder.rejected[:_MOST_NAMED]]
+    if (more := folder.records.rejected - len(found)) > 0:
+        found.append(f"{more:,} more absences were rejected; `extraboard inspect` lists them.")
+    return found + folder.warnings
+
+
 def doubts(
     folder: DivisionFolder,
     dispatch: Dispatch,
