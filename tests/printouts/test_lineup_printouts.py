@@ -2,12 +2,15 @@ import csv
 import datetime as dt
 import re
 import zipfile
+from dataclasses import replace
 
 import pytest
 from playwright.sync_api import sync_playwright
 from python_calamine import CalamineWorkbook
 
 from extraboard.feeds.folder import read_division
+from extraboard.printouts.lineup_files import lineups_csv
+from extraboard.printouts.run_dates import run_dates
 from extraboard.printouts.timeline import Timeline
 from extraboard.replay.lineups.playing import play_lineups
 from tests.support.commands import extraboard
@@ -149,3 +152,12 @@ def test_tods_without_a_schedule_says_that_it_lacks_services(tmp_path):
     reserve = holders(result["lineups"][0]["worked"])["A"]
     assert rows_of(out) == [{"date": "20251027", "service_id": "", "run_id": "run-A", "employee_id": reserve}]
     assert "names no run" in str(result["warnings"]) and "service_id is empty" in str(result["warnings"])
+
+
+@pytest.mark.parametrize("stage", ["posted", "worked"])
+def test_exports_say_which_work_may_still_change(tmp_path, stage):
+    rows = [piece("A"), piece("B", "09:00", "13:00", declared=f"{MONDAY}T05:00")]
+    posting = replace(posting_of(depot(tmp_path, rows), MONDAY), stage=stage)
+    marked = [line for line in lineups_csv([posting]).decode().splitlines() if "may still change" in line]
+    marked += [note for note in run_dates([posting]).omissions if "may still change" in note]
+    assert ["run-B" in text for text in marked] == ([True, True] if stage == "posted" else [])

@@ -98,7 +98,7 @@ class LineupSheet(Record):
 
 
 def report_of(posted: LineupSheet, worked: LineupSheet) -> dict[str, Any]:
-    """One day, as `extraboard lineup --json` and the API give it. The figures are those of `worked`."""
+    """One day before and after its calls. The figures are those of `worked`."""
     figures = worked.model_dump(mode="json", include=set(LineupSheet.model_fields) - {"shifts"})
     shifts = {"posted": posted.shifts, "worked": worked.shifts}
     return figures | {

@@ -71,7 +71,8 @@ def _entries(posting: Posting) -> Iterator[dict[str, Any]]:
         who = dict(line)
         for work in line.work:
             hours = round((work.end - work.start).total_seconds() / 3600, 4)
-            kind, note = "call-in" if line.call_in else "work", "part of a piece" if work.cut else None
+            notes = ["part of a piece"] * work.cut + ["may still change"] * posting.may_change(work)
+            kind, note = "call-in" if line.call_in else "work", "; ".join(notes) or None
             yield who | dict(work) | {"kind": kind, "hours": hours, "note": note}
         if not line.work:
             yield who | {"kind": without_work(line), "hours": line.work_hours}

@@ -3,10 +3,10 @@
 import datetime as dt
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Literal
+from typing import Any, Literal
 
 from extraboard.domain import wording
-from extraboard.domain.lineup import PINNED, LineupSheet, ShiftLine, Uncovered, Work
+from extraboard.domain.lineup import OPEN, PINNED, LineupSheet, ShiftLine, Uncovered, Work, report_of
 from extraboard.domain.settings import Settings
 
 Stage = Literal["provisional", "draft", "posted", "worked"]
@@ -47,6 +47,11 @@ class Posting:
     @property
     def figures(self) -> dict[str, float | None]:
         return {name: None if self.data == "unknown" else getattr(self.sheet, name) for name in FIGURES}
+
+    def entry(self, posted: LineupSheet) -> dict[str, Any]:
+        """One day, as `extraboard lineup --json` and the API give it."""
+        about = {"stage": self.stage, "data": self.data, "warnings": self.warnings}
+        return report_of(posted, self.sheet) | self.figures | about
 
     @property
     def summary(self) -> str:
@@ -90,6 +95,10 @@ class Posting:
 
     def between(self, start: dt.datetime, end: dt.datetime) -> str:
         return f"{self.clock(start)}–{self.clock(end)}"
+
+    def may_change(self, work: Work) -> bool:
+        """Late work that is likely to be theirs, but is not handed out yet."""
+        return work.state == OPEN and self.stage != "worked" and work.assigned_at > self.sheet.posted_at
 
     def gap(self, gap: Uncovered) -> str:
         if gap.start and gap.end:

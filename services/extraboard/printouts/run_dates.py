@@ -52,6 +52,8 @@ def run_dates(postings: Sequence[Posting], schedule: Tods | None = None) -> RunD
     for (run, reserve), own in held.items():
         if _is_whole(run, own):
             rows.append((f"{run.date:%Y%m%d}", run.service, run.id, reserve))
+            if any(each.posting.may_change(each.work) for each in own):
+                omissions.append(f"{run.date}: {reserve} on {run.id} is in the file, but may still change.")
         else:
             omissions += (_left_out(each, "it is not the whole run, and TODS has no parts") for each in own)
     if rows and not schedule:

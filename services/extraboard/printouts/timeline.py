@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from extraboard.domain.lineup import OPEN, ShiftLine, Work
+from extraboard.domain.lineup import ShiftLine, Work
 from extraboard.printouts.posting import VACANT_RUN, Posting, name_of, without_work
 
 BarKind = Literal["report", "posted", "late", "planned", "uncovered"]
@@ -92,7 +92,7 @@ class Timeline:
     def _kind(self, work: Work) -> BarKind:
         if work.assigned_at <= self.posting.sheet.posted_at:
             return "posted"
-        return "planned" if work.state == OPEN and self.posting.stage != "worked" else "late"
+        return "planned" if self.posting.may_change(work) else "late"
 
     def _bar(self, kind: BarKind, start: dt.datetime, end: dt.datetime, label: str) -> TimeBar:
         left = self.place(start)

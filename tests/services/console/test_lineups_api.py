@@ -1,6 +1,7 @@
 from extraboard.domain.calendar import DAY
 from tests.services.console.agency import TODAY
-from tests.support.garage import DIVISION, absence
+from tests.support.console import serving
+from tests.support.garage import DIVISION, START, absence, at, board
 
 HERE = {"division": DIVISION}
 
@@ -24,3 +25,17 @@ def test_a_lineup_that_is_not_posted_is_not_an_empty_one(console):
     answer = console.get(f"/api/v1/lineups/{TODAY + DAY}", params=HERE)
     assert answer.status_code == 404
     assert "No lineup has been posted" in answer.json()["detail"]
+    assert "It is due on" in answer.json()["detail"]
+
+
+def test_a_day_without_data_has_no_figures(garage):
+    garage.configure(board(3), horizon_weeks=1).load(days=7).plan().tick(at(START + 2 * DAY, 4))
+    with serving(garage.engine, lambda: garage.now) as console:
+        day = console.get(f"/api/v1/lineups/{START}", params=HERE).json()
+    assert (day["stage"], day["data"], day["uncovered_hours"], day["cost"]) == (
+        "worked",
+        "unknown",
+        None,
+        None,
+    )
+    assert "unknown, not zero" in day["warnings"][0]

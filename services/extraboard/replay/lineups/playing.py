@@ -8,7 +8,7 @@ from typing import Any
 
 from extraboard.domain.calendar import DAY, days_between
 from extraboard.domain.errors import InputError
-from extraboard.domain.lineup import LineupSheet, report_of
+from extraboard.domain.lineup import LineupSheet
 from extraboard.feeds.folder import DivisionFolder
 from extraboard.planning.lineup.day import LineupDay
 from extraboard.planning.lineup.facts import Facts
@@ -29,9 +29,7 @@ class PlayedLineup:
     """As it stands after all that has been declared."""
 
     def as_json(self) -> dict[str, Any]:
-        worked = self.worked
-        about = {"stage": worked.stage, "data": worked.data, "warnings": worked.warnings}
-        return report_of(self.posted, worked.sheet) | worked.figures | about
+        return self.worked.entry(self.posted)
 
 
 def dates_to_play(today: dt.date, first: dt.date | None, last: dt.date | None) -> list[dt.date]:

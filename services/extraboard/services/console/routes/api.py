@@ -10,15 +10,17 @@ from fastapi.security.base import SecurityBase
 from pydantic import Field, create_model
 from starlette.exceptions import HTTPException
 
-from extraboard.domain.lineup import LineupSheet, ShiftLine, report_of
+from extraboard.domain.lineup import LineupSheet, ShiftLine
 from extraboard.domain.record import Date, Id, Record
 from extraboard.events.markups import MarkupDrafted, MarkupPublished
 from extraboard.events.scores import DayOutlook, DayScored, HorizonScored, ToDate
 from extraboard.feeds.records.batches import as_deliveries
+from extraboard.printouts.posting import FIGURES, Completeness, Stage
 from extraboard.runtime.database import reading
 from extraboard.services.console import read_model as model
 from extraboard.services.console.alerts import Alert, find_alerts
 from extraboard.services.console.intake import FROM_DISPATCHERS, LARGEST_BATCH, read_events
+from extraboard.services.console.lineups import posting_of, why_none
 from extraboard.services.console.read_model import Headline
 from extraboard.services.console.records.days import DayTotal, KnownDays
 from extraboard.services.console.records.listing import AbsenceListing, AbsenceOnRecord
@@ -84,6 +86,8 @@ _MARKUP = create_model("Markup", __base__=Record, **_SHOWN)
 _FIGURES: dict[str, Any] = {
     name: (field.annotation, field) for name, field in LineupSheet.model_fields.items() if name != "shifts"
 }
+_FIGURES |= {name: (_FIGURES[name][0] | None, Field(description="Null if unknown.")) for name in FIGURES}
+_FIGURES |= {"stage": Stage, "data": Completeness}
 _LINEUP = create_model(
     "Lineup", __base__=Record, version=int, posted=list[ShiftLine], worked=list[ShiftLine], **_FIGURES
 )
@@ -194,9 +198,11 @@ def get_lineup(request: Request, date: Date, division: Id) -> dict[str, Any]:
     """Who works what on an operating day: as it was posted, and as it stands."""
     with site_of(request).division(division) as opened:
         if (posted := model.posted_lineups.get(opened.store, date)) is None:
-            raise HTTPException(404, f"No lineup has been posted for {date}.")
+            raise HTTPException(
+                404, f"No lineup has been posted for {date}. {why_none(opened, date)}".strip()
+            )
         worked = model.changed_lineups.get(opened.store, date) or posted
-        return report_of(posted, worked) | {"version": worked.version}
+        return posting_of(opened, worked).entry(posted) | {"version": worked.version}
 
 
 @router.get("/alerts")
