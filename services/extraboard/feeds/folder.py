@@ -1,7 +1,7 @@
 """A division folder: its settings and every file in it."""
 
 import datetime as dt
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from extraboard.domain.roster import Reserve
@@ -47,6 +47,11 @@ class DivisionFolder:
     """The same days as `covered`, less any long gaps."""
     pins: PinsListed | None = None
     finishes: list[Finish] = field(default_factory=list)
+
+    def without_lineups(self) -> "DivisionFolder":
+        """For whoever needs only markups: lineups take most of the time of playing a day."""
+        none = self.settings.lineup.model_copy(update={"method": "none"})
+        return replace(self, settings=self.settings.model_copy(update={"lineup": none}))
 
 
 def read_division(path: Path, now: dt.datetime, progress: Progress | None = None) -> DivisionFolder:

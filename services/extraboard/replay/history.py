@@ -5,6 +5,7 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from extraboard.domain.calendar import DAY, cutoff_day, days_between
@@ -20,6 +21,7 @@ from extraboard.runtime.database import reading
 from extraboard.runtime.service import Store
 from extraboard.services.absence_ingest.queries import absence_ids
 from extraboard.services.clock.service import closed_through
+from extraboard.services.lineups.queries import first_due
 
 LONGEST_REPLAY_YEARS = 25
 
@@ -82,12 +84,22 @@ def _play_through(
             marker.write(data_dir, marker.ReplayStamp(now=max(ends, marked.now), inputs=inputs))
 
         to_play = days_between(closed + DAY if closed else script.first_day, last_day)
-        for done, _ in enumerate(play(system, script, to_play), 1):
-            if progress:
-                progress(done, len(to_play))
+        if progress and to_play:
+            system = replace(system, watch=partial(_report, system, script, to_play, progress))
+        list(play(system, script, to_play))
         _finish(system, script, max(last_day, closed or last_day))
         horizons = days_between(script.first_horizon, max(last_day, script.first_horizon))
         return [outcome_of(system.engine, folder.id, start) for start in horizons[:: calendar.horizon_days]]
+
+
+def _report(
+    system: Simulation, script: Script, days: list[dt.date], progress: Progress, now: dt.datetime
+) -> None:
+    """Sending a day takes no time. It is done when its lineup is."""
+    with reading(system.engine) as connection:
+        due = first_due(Store(connection, script.folder.id, now))
+    reached = min(due or dt.date.max, script.calendar.day_of(now))
+    progress(min(max((reached - days[0]).days, 0), len(days)), len(days))
 
 
 def load_history(system: Simulation, script: Script, today: dt.date) -> None:
@@ -136,5 +148,6 @@ def _catch_up(system: Simulation, script: Script, closed: dt.date) -> None:
             "use a new --data-dir to start again"
         )
     # A moment later than the day's own events, so that a correction stands over what it corrects.
-    lifted = [] if script.folder.pins else [no_pins(script.folder.id)]
-    system.send([*script.before(closed + DAY, closed + DAY), *lifted], now + dt.timedelta(microseconds=1))
+    now += dt.timedelta(microseconds=1)
+    system.send(script.before(closed + DAY, closed + DAY), now)
+    system.send_anew(script.folder.pins or no_pins(script.folder.id), now)

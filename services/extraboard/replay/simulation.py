@@ -2,7 +2,7 @@
 
 import datetime as dt
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,6 +32,8 @@ class Simulation:
     engine: sa.Engine
     runners: Mapping[str, Runner]
     bus: Bus
+    watch: Callable[[dt.datetime], None] = lambda now: None
+    """Called with the time while it settles, before each round of jobs and after the last."""
 
     def send(self, said: Iterable[Data], now: dt.datetime, *, tick: tuple[str, str] | None = None) -> None:
         """`tick` names a service and a division to tick in the same transaction."""
@@ -42,6 +44,12 @@ class Simulation:
                 store = runner.store(connection, tick[1], now)
                 runner.emit(store, runner.service.tick(store) if runner.service.tick else None)
 
+    def send_anew(self, data: Data, now: dt.datetime) -> None:
+        """For what may have been said before, and would then be dropped as a repeat."""
+        with self.engine.begin() as connection:
+            key = f"{data.key()}/{outbox.end(connection)}"
+            outbox.write(connection, _SENDER, [announce(data, _SENDER, now, key)])
+
     def settle(self, now: dt.datetime) -> None:
         """Runs the services until none has anything left to do."""
         workers = [
@@ -49,9 +57,11 @@ class Simulation:
             for runner in self.runners.values()
             if runner.service.jobs
         ]
-        self.bus.drain(now)
-        while any(worker.work(lambda: now) for worker in workers):  # in the order in which events flow
+        while True:
             self.bus.drain(now)
+            self.watch(now)
+            if not any(worker.work(lambda: now) for worker in workers):  # in the order in which events flow
+                return
 
 
 @contextmanager

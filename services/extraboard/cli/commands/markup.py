@@ -60,7 +60,7 @@ def why_not(
     holding, folder = parse_date("--for", for_date), read_folder(directory)
     pattern = folder.settings.offered(pattern)
     with progress("Planning"):
-        made = one_horizon(folder, dt.datetime.now(dt.UTC), holding).markup
+        made = one_horizon(folder.without_lineups(), dt.datetime.now(dt.UTC), holding).markup
         explanation = explain(made.briefing, made.assignment, reserve, pattern)
     if as_json:
         print_json(explanation.model_dump(mode="json"))

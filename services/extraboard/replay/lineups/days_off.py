@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from extraboard.domain.calendar import DAY, cutoff_day, days_between, weekday
@@ -56,8 +55,7 @@ def _our_markups(
     from extraboard.replay.script import Script
     from extraboard.replay.simulation import simulation
 
-    no_lineups = folder.settings.lineup.model_copy(update={"method": "none"})
-    folder = replace(folder, settings=folder.settings.model_copy(update={"lineup": no_lineups}))
+    folder = folder.without_lineups()
     if len(horizons) == 1:
         return {horizons[0]: one_horizon(folder, now, horizons[0]).markup.assignment}
     script = Script(folder, horizons[0], folder.covered)
