@@ -68,8 +68,8 @@ def parse_date(option: str, text: str | None) -> dt.date | None:
         if FIRST_YEAR < (date := dt.date.fromisoformat(text.strip())).year < LAST_YEAR:
             return date
     except ValueError:
-        pass
-    raise InputError(f"{option}: {text[:40]!r} is not a date of our times; write it as 2026-03-15")
+        raise InputError(f"{option}: {text[:40]!r} is not a date; write it as 2026-03-15") from None
+    raise InputError(f"{option}: {text[:40]!r} is not a date between {FIRST_YEAR + 1} and {LAST_YEAR - 1}")
 
 
 def _pairs(option: str, values: Many) -> list[tuple[str, str]]:

@@ -50,7 +50,7 @@ class Uncovered(Record):
     end: dt.datetime | None = None
     hours: float
     rule: str
-    """What stood in the way: the name of a rule, "people" if everyone had other work, or "left" by a
+    """What stood in the way: the name of a rule, "people" if nobody on duty was free, or "left" by a
     dispatcher. Later releases may add more."""
     reserve: str | None = None
     """The one who came nearest to taking it."""

@@ -52,3 +52,11 @@ def test_someone_whose_day_is_over_before_the_work_starts_is_not_passed_over():
     rows = piece("A", 5, 13), piece("B", 12, 13), piece("late", 14, 20, declared=9)
     sheet = worked(small(2, *rows, method="rotation"))
     assert (holder(sheet, "late"), passed_over(sheet)) == ("R2", [])
+
+
+def test_someone_with_the_rest_of_a_posted_run_ahead_is_not_passed_over():
+    split = piece("A1", 5, 9, run="7"), piece("A2", 13, 17, run="7")
+    sheet = worked(
+        small(2, *split, piece("B", 6, 7), piece("late", 9.5, 12.5, declared=9), method="rotation")
+    )
+    assert (holder(sheet, "late"), passed_over(sheet)) == ("R2", [])

@@ -36,9 +36,11 @@ def _options(lineup: Lineup, now: int) -> Iterator[Shift]:
 
 def _filled(lineup: Lineup, shift: Shift, gaps: list[Part], now: int) -> Shift:
     contract, held = lineup.contract, {part[:3] for part in shift.parts}
+    room = fitting.room_in(shift, contract, now)
     for gap in (gap for gap in gaps if gap[:3] not in held):
-        spans = fitting.longest_parts(fitting.room_in(shift, contract, now), gap, contract)
+        spans = fitting.longest_parts(room, gap, contract)
         options = [shift.taking([Part(start, end, gap.piece, now)]) for start, end in spans]
-        lawful = [option for option in options if rules.is_lawful(lineup, option)]
-        shift = max(lawful, key=lambda option: minutes_of(option.parts), default=shift)
+        if lawful := [option for option in options if rules.is_lawful(lineup, option)]:
+            shift = max(lawful, key=lambda option: minutes_of(option.parts))
+            room = fitting.room_in(shift, contract, now)
     return shift

@@ -9,7 +9,7 @@ from extraboard.planning.lineup.model import NEVER, Lineup, Part, Shift, cuts_in
 _WORDS = {
     "notice": "It fell open too late for anyone to be given it.",
     "left": "A dispatcher left it uncovered.",
-    "people": "Too few reserves: nobody on duty was free for it.",
+    "people": "Too few reserves: everyone had other work then, or was off duty.",
     "price": "{reserve} could take it, but that would cost more than it saves.",
     "report": "Nobody was free: {reserve} was nearest, but reports later.",
     "release": "Nobody was free: {reserve} was nearest, but was released before it fell open.",
@@ -50,7 +50,7 @@ def _obstacle(lineup: Lineup, gap: Part) -> Obstacle:
     if rule in _WORDS:
         return Obstacle(gap, rule, reserve, _WORDS[rule].format(reserve=reserve))
     return Obstacle(
-        gap, rule, reserve, f"With it, {reserve} {rules.RULES[rule].broken}; nobody else came nearer."
+        gap, rule, reserve, f"{reserve} came nearest, but with this work {rules.RULES[rule].broken}."
     )
 
 

@@ -74,9 +74,14 @@ def _offer(lineup: Lineup, places: Sequence[int], gaps: Sequence[Part], now: int
             lineup.shifts[place] = shift
             lineup.passed_over += passed
             return True
-        if gaps[0].start < lineup.shifts[place].release(lineup.contract):  # else they have no claim
+        if _has_claim(lineup, lineup.shifts[place], gaps[0]):
             passed.append(PassedOver(shift.reserve, gaps[0].piece, now, rule))
     return False
+
+
+def _has_claim(lineup: Lineup, shift: Shift, gap: Part) -> bool:
+    """Only someone who is standing by then: not released, and with no run of their own ahead."""
+    return gap.start < shift.release(lineup.contract) and all(part.end <= gap.start for part in shift.parts)
 
 
 def _is_on_report(shift: Shift, gaps: Sequence[Part]) -> bool:

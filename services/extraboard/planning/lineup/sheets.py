@@ -92,7 +92,7 @@ def _passed_over(lineup: Lineup, zone: ZoneInfo) -> Iterator[PassOver]:
             at=instant_of(at, zone),
             rule=rule,
             reserves=dict.fromkeys(reserves).keys(),
-            message=f"With it, the reserve {rules.RULES[rule].broken}.",
+            message=f"With this work, the reserve {rules.RULES[rule].broken}.",
         )
 
 
