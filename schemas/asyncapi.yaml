@@ -1235,7 +1235,7 @@ components:
             settings_event: division.configured/north/key-0
     extraboard.pieces.listed.v1:
       name: extraboard.pieces.listed.v1
-      summary: All that stands for one day, sent again whenever it changes. It holds no regular operator's id.
+      summary: All that stands or once stood for one day, sent again on a change. It names no regular operator.
       payload:
         $ref: ./events/extraboard.pieces.listed.v1.json
       bindings:

@@ -168,7 +168,7 @@ def test_the_sample_gives_a_lineup(tmp_path):
 
 
 def test_rejected_rows_reach_the_json_and_the_wall(tmp_path):
-    pins = ["reserve,first_day,run", f"R9,{MONDAY},run-A"]
+    pins = ["reserve,first_day,run", f"R9,{MONDAY},run-A", f"R1,{MONDAY},run-A"]
     folder = depot(tmp_path / "depot", [piece("A"), piece("B", "25:99")], pins=pins)
     result = extraboard("lineup", folder, "--for", MONDAY, "--json", "--out", tmp_path / "wall.html")
     for text in (" ".join(result.json["warnings"]), (tmp_path / "wall.html").read_text()):

@@ -4,8 +4,8 @@ from extraboard.feeds.folder import read_division
 from extraboard.replay.history import replay
 from extraboard.runtime.database import open_folder, reading
 from extraboard.runtime.service import Store
-from extraboard.services.lineups.tables import PINS
-from tests.support.depot import MONDAY, depot, piece
+from extraboard.services.lineups.tables import DAYS, PINS
+from tests.support.depot import MONDAY, SUNDAY, depot, holders, lineups, piece
 
 NOW = dt.datetime.now(dt.UTC)
 ROWS = [piece("A"), piece("B", day="2025-10-29")]
@@ -15,7 +15,7 @@ def test_progress_moves_with_each_lineup(tmp_path):
     seen = []
     replay(read_division(depot(tmp_path, ROWS), NOW), NOW, progress=lambda *said: seen.append(said))
     assert seen == sorted(seen)
-    assert {(done, 7) for done in range(3, 8)} <= set(seen)
+    assert {(done, 8) for done in range(4, 9)} <= set(seen)
 
 
 def test_a_resumed_replay_can_go_back_to_earlier_pins(tmp_path):
@@ -25,3 +25,22 @@ def test_a_resumed_replay_can_go_back_to_earlier_pins(tmp_path):
     with reading(open_folder(tmp_path / "state")) as connection:
         (kept,) = PINS.all(Store(connection, "depot", NOW))
     assert [pin.reserve for pin in kept.listed.pins] == ["R1"]
+
+
+def test_the_posting_after_a_cutoff_knows_nothing_of_that_evenings_calls(tmp_path):
+    """The services catch up at each cutoff, so Thursday is posted when its calls come, and Friday is not."""
+    thursday, friday = "2025-11-06", "2025-11-07"
+    rows = [
+        piece("A", "10:00", "18:00", thursday),
+        piece("B", "10:30", "18:30", thursday),
+        piece("late", "18:15", "20:00", thursday, declared=f"{thursday}T17:00"),
+        piece("C", "06:00", "14:00", friday),
+    ]
+    days_off = ["horizon_start,id,pattern", *(f"{SUNDAY},{id_},Sat-Sun" for id_ in ("R1", "R2"))]
+    folder = depot(tmp_path / "depot", rows, settings='lineup.method = "rotation"', posted_markups=days_off)
+    replay(read_division(folder, NOW), NOW, tmp_path / "state")
+    with reading(open_folder(tmp_path / "state")) as connection:
+        day = DAYS.get(Store(connection, "depot", NOW), friday).day
+    *_, eve, played = lineups(folder, SUNDAY, friday)
+    assert holders(eve["worked"])["late"] == holders(eve["worked"])["A"]
+    assert {p.piece.absence: s.reserve for s in day.posted for p in s.parts} == holders(played["posted"])

@@ -5,7 +5,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, cast
 
 from extraboard.domain.calendar import DAY, Calendar
 from extraboard.domain.listing import ListedAbsence, ListedPiece, Listing, NamedPiece, listings
@@ -14,7 +14,7 @@ from extraboard.domain.workload import day_at
 OUT_OF_REACH = 2 * DAY.total_seconds()
 """One person's absences that lie further apart have no bearing on each other."""
 
-Listed = TypeVar("Listed", ListedPiece, ListedAbsence)
+Listed = TypeVar("Listed", bound=ListedPiece | ListedAbsence)
 
 
 class Declaration(NamedTuple):
@@ -110,15 +110,12 @@ def _folded(calendar: Calendar, guarantee_hours: float, group: list[Declaration]
 
 def _followed(before: Sequence[Listed], after: Sequence[Listed], at: dt.datetime) -> list[Listed]:
     """What is said again stays as it was. Any other change counts from `at`, and no sooner."""
-
-    def claim(each: Listed) -> Listed:
-        return each.model_copy(update={"declared_at": None})
-
     later = [each for each in after if each.declared_at and each.declared_at > at]
-    said = dict.fromkeys(claim(each) for each in after if not each.declared_at or each.declared_at <= at)
-    stood = set(map(claim, before))
-    return [
-        *(e if e.until or claim(e) in said else e.model_copy(update={"until": at}) for e in before),
-        *(each.model_copy(update={"declared_at": at}) for each in said if each not in stood),
-        *later,
-    ]
+    said = [_with(each, declared_at=None) for each in after if not each.declared_at or each.declared_at <= at]
+    stood, stands = {_with(each, declared_at=None) for each in before}, set(said)
+    followed = [e if e.until or _with(e, declared_at=None) in stands else _with(e, until=at) for e in before]
+    return followed + [_with(each, declared_at=at) for each in said if each not in stood] + later
+
+
+def _with(listed: Listed, **changes: dt.datetime | None) -> Listed:
+    return cast(Listed, listed.model_copy(update=changes))

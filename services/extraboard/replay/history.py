@@ -115,7 +115,10 @@ def play(system: Simulation, script: Script, days: list[dt.date]) -> Iterator[dt
         system.settle(calendar.start_of(days[0]))
     for day in days:
         now = calendar.end_of(day)
-        system.send(script.on(day), now, tick=("clock", script.folder.id))
+        # Posted days take their calls at once. Told of the next posting first, they stop at it.
+        is_first = day == days[0] or day - DAY == cutoff_day(calendar.next_horizon(day - DAY))
+        ahead = script.lineups_due([day + DAY] if is_first else [])
+        system.send([*ahead, *script.on(day)], now, tick=("clock", script.folder.id))
         if day == cutoff_day(calendar.next_horizon(day)):
             system.settle(now)
         yield day

@@ -83,14 +83,15 @@ class Script:
 
     def closing(self, day: dt.date) -> list[Data]:
         """The first horizon's lineups through that day, and its close."""
-        due = (
-            LineupDue(division=self.folder.id, date=date) for date in days_between(self.first_horizon, day)
-        )
-        return [
-            self._complete_through(day),
-            *(due if self.settings.lineup.method != "none" else ()),
-            DayClosed(division=self.folder.id, date=day),
-        ]
+        due = self.lineups_due(days_between(self.first_horizon, day))
+        return [self._complete_through(day), *due, DayClosed(division=self.folder.id, date=day)]
+
+    def lineups_due(self, days: list[dt.date]) -> list[LineupDue]:
+        """For those of the days that get one."""
+        if self.settings.lineup.method == "none":
+            return []
+        first = max(self.first_horizon, self.lineups_from or self.first_horizon)
+        return [LineupDue(division=self.folder.id, date=day) for day in days if day >= first]
 
     @property
     def last_said(self) -> dt.date:

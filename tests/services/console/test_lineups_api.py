@@ -1,7 +1,8 @@
 from extraboard.domain.calendar import DAY
+from extraboard.services.wiring import SERVICES
 from tests.services.console.agency import TODAY
 from tests.support.console import serving
-from tests.support.garage import DIVISION, START, absence, at, board
+from tests.support.garage import DIVISION, START, Garage, absence, at, board
 
 HERE = {"division": DIVISION}
 
@@ -25,10 +26,11 @@ def test_a_lineup_that_is_not_posted_is_not_an_empty_one(console):
     answer = console.get(f"/api/v1/lineups/{TODAY + DAY}", params=HERE)
     assert answer.status_code == 404
     assert "No lineup has been posted" in answer.json()["detail"]
-    assert "It is due on" in answer.json()["detail"]
+    assert "It will be made on" in answer.json()["detail"]
 
 
-def test_a_day_without_data_has_no_figures(garage):
+def test_a_day_without_data_has_no_figures(engine):
+    garage = Garage(engine, *SERVICES)
     garage.configure(board(3), horizon_weeks=1).load(days=7).plan().tick(at(START + 2 * DAY, 4))
     with serving(garage.engine, lambda: garage.now) as console:
         day = console.get(f"/api/v1/lineups/{START}", params=HERE).json()

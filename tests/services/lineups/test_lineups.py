@@ -106,6 +106,16 @@ def test_a_lineup_that_is_due_is_made_as_soon_as_its_markup_exists(garage):
     assert posted.open_hours == 8
 
 
+def test_a_lineup_that_is_made_after_its_day_began_says_so(garage):
+    garage.configure(board(3), horizon_weeks=1, rules={"require_approval": True}).load(days=7).plan()
+    garage.tick(at(EVE, 16))
+    garage.tick(at(START, 5))
+    garage.send(DraftApproved(division=DIVISION, horizon_start=START, draft=1, author="dispatch"))
+    garage.tick(at(START, 16))
+    assert any("made late" in text and "05:00" in text for text in latest(garage).warnings)
+    assert not any("made late" in text for text in latest(garage, MONDAY).warnings)
+
+
 def test_a_second_call_for_a_lineup_changes_nothing(garage):
     planned(garage).tick(at(EVE, 16))
     garage.send(LineupDue(division=DIVISION, date=START))

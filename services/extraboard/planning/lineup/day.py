@@ -43,6 +43,8 @@ class LineupDay:
     warnings: list[str] = field(default_factory=list)
     passed_over_at_posting: int = 0
     """So many of the lineup's `passed_over` went up with it."""
+    made_late: int | None = None
+    """When it was really made, if people had begun its day without it."""
 
 
 def post(

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from extraboard.domain import wording
 from extraboard.domain.lineup import LineupSheet, PassOver, RuleBreach, ShiftLine, Uncovered, Work
 from extraboard.planning.lineup import rules
 from extraboard.planning.lineup.day import LineupDay
@@ -40,7 +41,7 @@ def sheet_of(day: LineupDay, facts: Facts, zone: ZoneInfo, names: Mapping[str, s
         cost=round(cost, 4),
         breaches=[breach(shift.reserve, rule) for shift in shifts for rule in rules.broken_by(lineup, shift)],
         passed_over=list(_passed_over(lineup, zone)),
-        warnings=[*day.warnings, *_warnings(day, facts)],
+        warnings=[*day.warnings, *_warnings(day, facts, zone)],
     )
 
 
@@ -96,7 +97,12 @@ def _passed_over(lineup: Lineup, zone: ZoneInfo) -> Iterator[PassOver]:
         )
 
 
-def _warnings(day: LineupDay, facts: Facts) -> Iterator[str]:
+def _warnings(day: LineupDay, facts: Facts, zone: ZoneInfo) -> Iterator[str]:
+    if day.made_late:
+        yield (
+            f"This lineup was made late, on {wording.moment(instant_of(day.made_late, zone), zone.key)}. "
+            "Up to then it shows what could have been posted, and not what anyone was told."
+        )
     if not day.expected.learned:
         yield "No late calls are on record yet, so the reports of those standing by are spread evenly."
     if nameless := sum(away.takes_day and not away.reserve for away in facts.absences_at(day.lineup.clock)):

@@ -71,6 +71,8 @@ def _finish(basis: object, used: Dispatch, store: Store, day: LineupDay) -> Iter
     if _basis(present, date) != basis:
         queue(store, date)
         return
+    if (live := state_of(store).witnessed) >= day.lineup.opens:  # a replay is never live
+        day.made_late = live
     used.days[date], used.hours[date] = day, hours_of(day.lineup)
     is_draft = used.settings.lineup.require_approval and store.now < used.settings.calendar.start_of(date)
     yield from loading.keep(store, used, date, is_draft=is_draft)

@@ -40,7 +40,10 @@ def _without_lineup(day: DeskDay) -> DayHeadline:
     if day.is_over:
         return DayHeadline("quiet", "No lineup", "None was made for this day.")
     if division.calendar.horizon_of(day.date) not in division.published_horizons:
-        cause = "No markup is published for this day, so it is not known who is at work."
+        cause = (
+            "No markup is published for this day, so it is not known who is at work. "
+            "Approve its draft, or import the one that the garage works to as posted_markups.csv."
+        )
         return DayHeadline("warn", "No lineup", cause)
     if day.now < settings.posting_time(day.date):
         return DayHeadline(

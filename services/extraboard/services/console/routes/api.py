@@ -19,8 +19,9 @@ from extraboard.printouts.posting import FIGURES, Completeness, Stage
 from extraboard.runtime.database import reading
 from extraboard.services.console import read_model as model
 from extraboard.services.console.alerts import Alert, find_alerts
+from extraboard.services.console.desk.day import DeskDay
+from extraboard.services.console.desk.headline import headline_of
 from extraboard.services.console.intake import FROM_DISPATCHERS, LARGEST_BATCH, read_events
-from extraboard.services.console.lineups import posting_of, why_none
 from extraboard.services.console.read_model import Headline
 from extraboard.services.console.records.days import DayTotal, KnownDays
 from extraboard.services.console.records.listing import AbsenceListing, AbsenceOnRecord
@@ -197,12 +198,11 @@ def list_absences(request: Request, division: Id, date: Date | None = None) -> D
 def get_lineup(request: Request, date: Date, division: Id) -> dict[str, Any]:
     """Who works what on an operating day: as it was posted, and as it stands."""
     with site_of(request).division(division) as opened:
-        if (posted := model.posted_lineups.get(opened.store, date)) is None:
-            raise HTTPException(
-                404, f"No lineup has been posted for {date}. {why_none(opened, date)}".strip()
-            )
-        worked = model.changed_lineups.get(opened.store, date) or posted
-        return posting_of(opened, worked).entry(posted) | {"version": worked.version}
+        day = DeskDay(opened, date)
+        if (posted := model.posted_lineups.get(opened.store, date)) is None or day.lineup is None:
+            why = "Its draft waits for approval." if day.lineup else headline_of(day).detail
+            raise HTTPException(404, f"No lineup has been posted for {date}. {why}")
+        return day.posting.entry(posted) | {"version": day.lineup.version}
 
 
 @router.get("/alerts")
