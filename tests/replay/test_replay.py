@@ -141,7 +141,8 @@ def test_a_posted_markup_is_scored_with_ours_beside_it(unbroken, copy):
     theirs, ours = extraboard("replay", copy, "--json").json["markups"][0], unbroken[1]["markups"][0]
     assert set(theirs["assignment"].values()) == {"Sat-Sun"}
     assert theirs["trial"]["assignment"] == ours["assignment"]
-    assert theirs["trial"]["realized"] | {"days_scored": 14} == ours["realized"]
+    best_case = {name: x for name, x in ours["realized"].items() if name != "uncovered_hours"}
+    assert theirs["trial"]["realized"] | {"days_scored": 14} == best_case  # a trial has no lineups
     assert theirs["realized"]["cancelled_hours"] > ours["realized"]["cancelled_hours"]
 
 
