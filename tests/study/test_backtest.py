@@ -22,7 +22,7 @@ def keep_lines(file, wanted):
 
 @pytest.fixture
 def folder(tmp_path):
-    return small_division(tmp_path / "north")
+    return small_division(tmp_path / "north", settings='lineup.method = "none"')
 
 
 def test_playback_draws_up_and_scores_the_markups_that_replay_does(folder):

@@ -15,6 +15,7 @@ from extraboard.services.evaluator.alerts import faults_of
 from tests.support.garage import CUTOFF, DIVISION, START, at, board
 
 MARKUP = {"division": DIVISION, "horizon_start": START}
+NO_LINEUPS = {"lineup": {"method": "none"}}
 
 
 def story(garage, kind):
@@ -34,7 +35,7 @@ def amend(garage, draft, **wishes):
 
 
 def test_a_silent_feed_whose_days_count_as_unknown(garage):
-    garage.configure().load().plan()
+    garage.configure(**NO_LINEUPS).load().plan()
     garage.live_through(CUTOFF + DAY, START)
     for days in range(2, 6):
         garage.tick(at(START + days * DAY, 3))
@@ -48,7 +49,7 @@ def test_a_silent_feed_whose_days_count_as_unknown(garage):
 
 @pytest.mark.slow
 def test_a_wave_of_absence(garage):
-    garage.configure().load().plan()
+    garage.configure(**NO_LINEUPS).load().plan()
     garage.live_through(CUTOFF + DAY, START + 2 * DAY)
     assert garage.said(AlertRaised) == []
     garage.live_through(START + 3 * DAY, START + 7 * DAY, each_day=9)
@@ -58,7 +59,7 @@ def test_a_wave_of_absence(garage):
 
 
 def test_a_markup_that_is_late(garage):
-    garage.configure().load().tick(garage.now)
+    garage.configure(**NO_LINEUPS).load().tick(garage.now)
     for hour, expected in ((4, (0, 0)), (6, (1, 0)), (7, (1, 0))):
         garage.runners["evaluator"].tick(garage.engine, at(CUTOFF + DAY, hour))
         assert story(garage, "markup_late") == expected
@@ -88,7 +89,7 @@ def test_a_short_handed_markup_even_before_any_day_has_closed(garage):
 
 def test_a_markup_that_ran_out_of_time_until_its_horizon_ends(garage):
     limits = {"horizon_weeks": 1, "solver": {"time_limit_seconds": 1e-6}}
-    garage.configure(board(20), **limits).load(each_day=10).plan()
+    garage.configure(board(20), **limits, **NO_LINEUPS).load(each_day=10).plan()
     assert story(garage, "markup_unproven") == (1, 0)
     garage.runners["evaluator"].tick(garage.engine, garage.now + dt.timedelta(hours=1))
     assert story(garage, "markup_unproven") == (1, 0)
@@ -97,13 +98,13 @@ def test_a_markup_that_ran_out_of_time_until_its_horizon_ends(garage):
 
 
 def test_a_markup_with_no_history_behind_it_is_unproven(garage):
-    garage.configure().load(days=0).plan()
+    garage.configure(**NO_LINEUPS).load(days=0).plan()
     assert not garage.last(MarkupPublished).hit_time_limit
     assert "no history" in garage.last(AlertRaised, alert="markup_unproven-1").message
 
 
 def test_any_markup_of_the_solvers_that_is_not_optimal_is_unproven(garage):
-    markup = garage.configure().load().plan().last(MarkupPublished)
+    markup = garage.configure(**NO_LINEUPS).load().plan().last(MarkupPublished)
 
     def says(**changes):
         return faults_of(markup.model_copy(update=changes)).get("markup_unproven")
@@ -116,7 +117,7 @@ def test_any_markup_of_the_solvers_that_is_not_optimal_is_unproven(garage):
 
 
 def test_a_markup_that_breaks_a_rule(garage):
-    garage.configure().load().plan()
+    garage.configure(**NO_LINEUPS).load().plan()
     amend(garage, 1, slots={"Sat-Sun": {"least": 8}})
     assert story(garage, "markup_breaks_rule") == (1, 0)
     amend(garage, 2, slots={"Sat-Sun": {"least": 0}})
