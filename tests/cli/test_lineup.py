@@ -174,3 +174,8 @@ def test_rejected_rows_reach_the_json_and_the_wall(tmp_path):
     for text in (" ".join(result.json["warnings"]), (tmp_path / "wall.html").read_text()):
         assert "absences, line 3, rejected" in text and "R9" in text
     assert result.err.count("line 3, rejected") == 1
+
+
+def test_a_reserve_who_is_listed_as_an_absent_regular_is_warned_of(tmp_path):
+    result = extraboard("lineup", depot(tmp_path, [piece("A", employee="R1")]), "--for", MONDAY, "--json")
+    assert "still at work: R1." in " ".join(result.json["warnings"])

@@ -43,6 +43,13 @@ def test_what_is_declared_again_with_the_same_times_has_stood_all_along():
     assert over_time((200, 10, 20), (200, 20, math.inf)) == over_time((200, 10, math.inf))
 
 
+def test_a_row_that_is_edited_in_place_stood_as_it_was_until_its_new_declaration():
+    facts = stating(A).revised(stating(("a", 300, 20)), 20).revised(stating(("a", 200, 30)), 30)
+    assert facts.calls(0, 99) == {10, 20, 30}
+    assert ends(facts, 9, 10, 20, 30) == [{}, {"a": 200}, {"a": 300}, {"a": 200}]
+    assert facts.revised(stating(("a", 200, 30)), 40) == facts
+
+
 def test_a_correction_rewrites_the_past():
     assert stating(A).revised(stating(("a", 300, 10)), 20) == stating(("a", 300, 10))
     assert stating(A).revised(stating(("a", 200, 15)), 20) == stating(("a", 200, 15))

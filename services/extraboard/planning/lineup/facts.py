@@ -63,14 +63,17 @@ def _off_the_record(
     before: Sequence[Fact], latest: Sequence[Fact], withdrawn: int | None, key: Callable[[Fact], object]
 ) -> list[Fact]:
     """Those of `before` that once stood, each with its end."""
-    on_record = set(map(key, latest))
+    earliest = {key(fact): fact for fact in sorted(latest, key=lambda fact: -fact.declared)}
     standing = {key(fact) for fact in before if fact.until == NEVER}
-    ends = ((old, withdrawn if key(old) in standing else old.until) for old in before)
-    return [
-        old._replace(until=min(end, old.until))
-        for old, end in ends
-        if key(old) not in on_record and end is not None and end > old.declared
-    ]
+    history = []
+    for old in before:
+        if (new := earliest.get(key(old))) is None:
+            end = withdrawn if key(old) in standing else old.until
+        else:  # a row that was edited in place; the same times with another `declared` correct that alone
+            end = new.declared if old[:2] != new[:2] or old.until <= new.declared else None
+        if end is not None and end > old.declared:
+            history.append(old._replace(until=min(end, old.until)))
+    return history
 
 
 def _said(facts: Sequence[Fact], now: int) -> set[Fact]:

@@ -58,6 +58,13 @@ def doubts(
     eve = calendar.start_of(dates[0] - DAY)
     if dates[0] >= today and not any(each.at >= eve for each in folder.finishes):
         yield f"Everyone is taken to be rested on {dates[0]}. Put the day before's releases in finishes.csv."
+    on_board = {each.id for each in folder.reserves}
+    regulars = (each for each in folder.standing if each.role != "reserve" and each.employee in on_board)
+    if own := sorted({e.employee or "" for e in regulars if dates[0] <= calendar.day_of(e.start) <= dates[-1]}):
+        yield (
+            f"Listed as an absent regular operator, but on the roster and so still at work: {_some(own)}. "
+            'If it is the reserve who is absent, give the row the role "reserve".'
+        )
     yield from _idle_pins(folder, dispatch, dates)
 
 
