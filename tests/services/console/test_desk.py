@@ -1,6 +1,7 @@
 """The desk's page and forms, without a browser."""
 
 import re
+from itertools import product
 
 import pytest
 
@@ -147,6 +148,18 @@ def test_a_viewer_sees_no_form_and_no_reason(garage, console):
         page = guarded.get("/desk", params=HERE | {"reserve": "R1"}, headers=signed_in("viewer")).text
     assert "R1 is pinned to run 7" in page
     assert "<form" not in page and "4711" not in page and "<script>alert" not in page
+
+
+def test_a_viewer_sees_no_absence_id_that_holds_a_badge(garage):
+    garage.send(absence("sick-4711", START, 12, 15, employee="4711", declared_at=at(EVE, 12)))
+    garage.tick(at(START, 16))
+    garage.send(absence("flu-4711", MONDAY, 12, 15, employee="4711", declared_at=at(EVE, 12)))
+    pages = [f"/api/v1/lineups/{MONDAY}?", "/desk?", f"/lineup/file?kind=csv&date={MONDAY}&"]
+    pages += [f"/lineup/print?date={START}&"]
+    with serving(garage.engine, lambda: garage.now, users=USERS) as guarded:
+        for role, page in product(("dispatcher", "viewer"), pages):
+            answer = guarded.get(f"{page}division={HERE['division']}", headers=signed_in(role))
+            assert (answer.status_code, "-4711" in answer.text) == (200, role == "dispatcher"), page
 
 
 def test_a_lineup_is_exported_as_it_stands(garage, console):

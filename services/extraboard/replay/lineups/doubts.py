@@ -60,7 +60,9 @@ def doubts(
         yield f"Everyone is taken to be rested on {dates[0]}. Put the day before's releases in finishes.csv."
     on_board = {each.id for each in folder.reserves}
     regulars = (each for each in folder.standing if each.role != "reserve" and each.employee in on_board)
-    if own := sorted({e.employee or "" for e in regulars if dates[0] <= calendar.day_of(e.start) <= dates[-1]}):
+    if own := sorted(
+        {e.employee or "" for e in regulars if dates[0] <= calendar.day_of(e.start) <= dates[-1]}
+    ):
         yield (
             f"Listed as an absent regular operator, but on the roster and so still at work: {_some(own)}. "
             'If it is the reserve who is absent, give the row the role "reserve".'

@@ -11,16 +11,19 @@ from extraboard.printouts.posting import Completeness, Posting, Stage
 from extraboard.printouts.timeline import TimeBar, Timeline
 from extraboard.services.console.desk.absent import Absentee, absentees
 from extraboard.services.console.desk.log import DeskLogLine, log_of
+from extraboard.services.console.desk.masking import masked
 from extraboard.services.console.desk.rows import DeskRow, job_at
 from extraboard.services.console.desk.tables import lineup_on
 from extraboard.services.console.desk.trust import doubts_about
 from extraboard.services.console.division import DivisionView
+from extraboard.services.console.records.listing import AbsenceListing
 
 
 @dataclass(frozen=True)
 class DeskDay:
     division: DivisionView
     date: dt.date
+    names_operators: bool = False
 
     @property
     def now(self) -> dt.datetime:
@@ -36,8 +39,13 @@ class DeskDay:
         return self.date < self.division.today
 
     @cached_property
-    def lineup(self) -> LineupVersion | None:
+    def as_sent(self) -> LineupVersion | None:
         return lineup_on(self.division.store, self.date)
+
+    @cached_property
+    def lineup(self) -> LineupVersion | None:
+        """As this reader may see it."""
+        return self.as_sent and masked(self.as_sent, AbsenceListing(self.division, self.names_operators))
 
     @property
     def is_draft(self) -> bool:
@@ -45,7 +53,7 @@ class DeskDay:
 
     @cached_property
     def log(self) -> list[DeskLogLine]:
-        return log_of(self.division.store, self.date, self.lineup)
+        return log_of(self.division.store, self.date, self.as_sent)
 
     @cached_property
     def absentees(self) -> list[Absentee]:
@@ -53,7 +61,7 @@ class DeskDay:
 
     @cached_property
     def doubts(self) -> list[str]:
-        return list(doubts_about(self.division, self.date, self.lineup, self.absentees))
+        return list(doubts_about(self.division, self.date, self.as_sent, self.absentees))
 
     @cached_property
     def posting(self) -> Posting:

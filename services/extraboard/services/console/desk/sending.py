@@ -29,7 +29,9 @@ def send(site: Site, form: DeskForm, author: str) -> str:
                 request=request, date=form.date, time=store.now, author=author, reason=form.reason
             )
             prepare = _for_the_records if form.action in ("call", "sick", "withdraw") else _for_the_lineup
-            entry, events = prepare(DeskDay(DivisionView.open(store), form.date), form, entry)
+            entry, events = prepare(
+                DeskDay(DivisionView.open(store), form.date, names_operators=True), form, entry
+            )
             entries.put(store, entry, key)
             outbox.write(connection, NAME, events)
     return request

@@ -40,12 +40,13 @@ class DeskQuery(Record):
 class DeskView:
     division: DivisionView
     query: DeskQuery
+    names_operators: bool = False
 
     @cached_property
     def days(self) -> list[DeskDay]:
         today, chosen = self.division.today, self.query.day
         dates = [chosen] if chosen and chosen not in (today, today + DAY) else [today, today + DAY]
-        return [DeskDay(self.division, date) for date in dates]
+        return [DeskDay(self.division, date, self.names_operators) for date in dates]
 
     @property
     def day(self) -> DeskDay:
@@ -63,7 +64,7 @@ class DeskView:
     @cached_property
     def stamp(self) -> str:
         """It changes whenever the page would, and is cheap enough to ask for every second."""
-        days = [(day.lineup and day.lineup.version, [line.status for line in day.log]) for day in self.days]
+        days = [(day.as_sent and day.as_sent.version, [line.status for line in day.log]) for day in self.days]
         minute = self.division.store.now.timestamp() // 60
         return digest(repr((minute, days, self.heard, self.pins, self.is_stalled)))
 

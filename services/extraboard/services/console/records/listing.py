@@ -103,12 +103,15 @@ class AbsenceListing:
                 return revision
         raise HTTPException(404, f"key: no such absence begins on {day}; choose one from that day's list")
 
+    def id_of(self, revision: Revision) -> str:
+        is_held_back = not self._may_name(revision) and revision.has_badge_in_id
+        return key_of(revision) if is_held_back else revision.absence
+
     def shown(self, revision: Revision, log: DeliveryLog | None = None) -> AbsenceOnRecord:
         calendar = self.division.calendar
-        is_held_back = revision.has_badge_in_id and not self._may_name(revision)
         return AbsenceOnRecord(
             **dict(self._version(revision)),
-            id=key_of(revision) if is_held_back else revision.absence,
+            id=self.id_of(revision),
             source=revision.source or "earlier records",
             delivery=word_of(revision, log, calendar).delivery.id if log else None,
             key=key_of(revision),

@@ -21,6 +21,7 @@ from extraboard.services.console import read_model as model
 from extraboard.services.console.alerts import Alert, find_alerts
 from extraboard.services.console.desk.day import DeskDay
 from extraboard.services.console.desk.headline import headline_of
+from extraboard.services.console.desk.masking import masked
 from extraboard.services.console.intake import FROM_DISPATCHERS, LARGEST_BATCH, read_events
 from extraboard.services.console.read_model import Headline
 from extraboard.services.console.records.days import DayTotal, KnownDays
@@ -198,10 +199,11 @@ def list_absences(request: Request, division: Id, date: Date | None = None) -> D
 def get_lineup(request: Request, date: Date, division: Id) -> dict[str, Any]:
     """Who works what on an operating day: as it was posted, and as it stands."""
     with site_of(request).division(division) as opened:
-        day = DeskDay(opened, date)
+        day = DeskDay(opened, date, may_act(request))
         if (posted := model.posted_lineups.get(opened.store, date)) is None or day.lineup is None:
             why = "Its draft waits for approval." if day.lineup else headline_of(day).detail
             raise HTTPException(404, f"No lineup has been posted for {date}. {why}")
+        posted = masked(posted, AbsenceListing(opened, may_act(request)))
         return day.posting.entry(posted) | {"version": day.lineup.version}
 
 

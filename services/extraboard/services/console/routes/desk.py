@@ -26,7 +26,7 @@ from extraboard.services.console.division import DivisionView
 from extraboard.services.console.exports import XLSX, download
 from extraboard.services.console.guard import POLICY
 from extraboard.services.console.rendering import link, page
-from extraboard.services.console.site import site_of
+from extraboard.services.console.site import may_act, site_of
 
 router = APIRouter()
 
@@ -34,7 +34,7 @@ router = APIRouter()
 @router.get("/desk")
 def desk(request: Request, query: Annotated[DeskQuery, Query()]) -> Response:
     with site_of(request).division(query.division) as division:
-        view, today = DeskView(division, query), division.today
+        view, today = DeskView(division, query, may_act(request)), division.today
         if query.seen == view.stamp:
             return Response(status_code=204)
         return page(
@@ -64,7 +64,7 @@ def act(request: Request, form: Annotated[DeskForm, Form()]) -> Response:
 @router.get("/lineup/print")
 def for_the_wall(request: Request, division: Id, date: Date) -> Response:
     with site_of(request).division(division) as opened:
-        text = wall_page([_posting(opened, date)])
+        text = wall_page([_posting(opened, date, may_act(request))])
     # The page is one file, so its style sheet is allowed by its hash.
     (style,) = re.findall("<style>(.*?)</style>", text, re.DOTALL)
     allowed = base64.b64encode(hashlib.sha256(style.encode()).digest()).decode()
@@ -84,7 +84,7 @@ def as_file(request: Request, division: Id, date: Date, kind: Literal["csv", "xl
     with site_of(request).division(division) as opened:
         if kind == "tods":
             return download(_run_dates(opened, date).content, "text/csv", "employee_run_dates.txt")
-        postings = [_posting(opened, date)]
+        postings = [_posting(opened, date, may_act(request))]
     name = re.sub(r"[^A-Za-z0-9]+", "-", f"lineup {division[:60]} {date}")
     content, media_type = (
         (lineups_csv(postings), "text/csv") if kind == "csv" else (lineups_xlsx(postings), XLSX)
@@ -92,8 +92,8 @@ def as_file(request: Request, division: Id, date: Date, kind: Literal["csv", "xl
     return download(content, media_type, f"{name}.{kind}")
 
 
-def _posting(division: DivisionView, date: Date) -> Posting:
-    if (day := DeskDay(division, date)).lineup is None:
+def _posting(division: DivisionView, date: Date, names_operators: bool = False) -> Posting:
+    if (day := DeskDay(division, date, names_operators)).lineup is None:
         raise HTTPException(404, f"date: there is no lineup for {date}")
     return day.posting
 
