@@ -47,6 +47,7 @@ def letters(garage):
         return dead_letters.waiting(connection)
 
 
+@pytest.mark.slow
 def test_a_markup_with_unknown_names_is_scored_and_shown(garage):
     markup = garage.plan().last(MarkupPublished)
     event = on_the_wire(garage, markup, version=2, origin="bid", status="bounded")

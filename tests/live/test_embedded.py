@@ -160,6 +160,7 @@ main()
         assert {line["level"] for line in node.lines()} == {"info"}
 
 
+@pytest.mark.slow
 def test_a_port_in_use_is_refused(site):
     taken = subprocess.run(
         [*site.program, "run", "--port", str(site.node.port)], env=site.environment, capture_output=True

@@ -4,6 +4,8 @@ import re
 import sqlite3
 from contextlib import closing
 
+import pytest
+
 from tests.releases.installation import noon
 from tests.releases.recording import RECORDED, Recording
 from tests.releases.today import Today
@@ -12,6 +14,7 @@ from tests.services.console.records.clerk import SIGNED, Clerk, token
 DAY = {"division": "north", "date": "2025-12-15"}
 
 
+@pytest.mark.slow
 def test_they_are_unknown_until_absence_ingest_starts_and_then_all_there(tmp_path):
     Recording(RECORDED / "a262b20").unpack("sqlite", tmp_path)
     with closing(sqlite3.connect(tmp_path / "store/extraboard.sqlite")) as store:

@@ -10,6 +10,7 @@ from tests.releases.recording import RECORDED, Recording, restore
 from tests.releases.today import Today
 
 
+@pytest.mark.slow
 def test_an_embedded_store_opens_and_goes_on(release, tmp_path):
     release.unpack("sqlite", tmp_path)
     with Today(tmp_path) as site:
@@ -37,6 +38,7 @@ class TestCopies:
             site.follow(release, "postgresql", *sequels)
 
 
+@pytest.mark.slow
 def test_a_replay_is_served_and_resumed(release, tmp_path):
     release.unpack("replay", tmp_path)
     with Today(tmp_path) as site:

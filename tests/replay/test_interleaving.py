@@ -86,6 +86,7 @@ def interleaved(orderly, engine, seed):
     return garage
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_any_interleaving_of_topics_with_duplicates_ends_in_the_same_state(orderly, engine, seed):
     garage = interleaved(orderly, engine, seed)

@@ -58,6 +58,7 @@ def test_every_markup_up_to_the_last_absence_is_scored(unbroken):
     assert second["expected"]["cancelled_hours_to_date"] < second["expected"]["cancelled_hours"]
 
 
+@pytest.mark.slow
 def test_stopping_early_keeps_what_was_declared_for_the_days_after(unbroken):
     folder, result = unbroken
     (outcome,) = replay(read_folder(folder), dt.datetime.now(dt.UTC), until=dt.date(2026, 1, 8))
@@ -70,6 +71,7 @@ def test_markup_gives_the_replays_first_entry(unbroken):
     assert extraboard("markup", folder, "--for", "2026-01-10", "--json").json == result["markups"][0]
 
 
+@pytest.mark.slow
 def test_what_is_declared_after_a_cutoff_leaves_that_markup_unchanged(unbroken, copy):
     rows = rows_of(copy)
     before = [row for row in rows if row["declared_at"] < SECOND_CUTOFF]
@@ -118,6 +120,7 @@ def test_a_replay_killed_again_and_again_ends_as_an_unbroken_one(unbroken, tmp_p
     assert extraboard(*command[3:]).json == result
 
 
+@pytest.mark.slow
 def test_a_folder_that_has_grown_resumes_and_keeps_its_published_markups(unbroken, copy, tmp_path):
     rows, command = rows_of(copy), ("replay", copy, "--data-dir", tmp_path / "state", "--json")
     write_rows(copy, [row for row in rows if row["start"] < "2026-01-10"])
@@ -135,6 +138,7 @@ def test_a_folder_that_has_grown_resumes_and_keeps_its_published_markups(unbroke
     assert refused.code == 2 and "no longer in the folder" in refused.err
 
 
+@pytest.mark.slow
 def test_a_posted_markup_is_scored_with_ours_beside_it(unbroken, copy):
     lines = "".join(f"2026-01-04,R00{n},Sat-Sun\n" for n in range(1, 8))
     (copy / "posted_markups.csv").write_text(f"horizon_start,reserve,pattern\n{lines}")
@@ -152,6 +156,7 @@ def test_a_live_systems_folder_is_refused(unbroken, tmp_path):
     assert refused.code == 2 and "live system" in refused.err
 
 
+@pytest.mark.slow
 def test_days_that_have_not_happened_are_not_scored(tmp_path):
     today = dt.datetime.now(dt.UTC).date()
     sunday = today - dt.timedelta(days=today.isoweekday() % 7 + 7)
@@ -170,6 +175,7 @@ def test_days_that_have_not_happened_are_not_scored(tmp_path):
     assert scored == [(today - sunday).days, 0]
 
 
+@pytest.mark.slow
 def test_a_replay_scores_nothing_past_today_and_its_folder_stays_at_yesterday(unbroken, tmp_path):
     """Every row from the 12th on is declared in the future."""
     folder = read_folder(unbroken[0])

@@ -25,6 +25,7 @@ def folder(tmp_path):
     return small_division(tmp_path / "north", settings='lineup.method = "none"')
 
 
+@pytest.mark.slow
 def test_playback_draws_up_and_scores_the_markups_that_replay_does(folder):
     logbook = Logbook.of_folder(read_folder(folder))
     played = play(PolicyRun("extraboard", logbook.settings, logbook.roster, logbook.episodes(26)))

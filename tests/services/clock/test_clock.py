@@ -32,6 +32,7 @@ def test_it_waits_for_the_history(garage):
     assert garage.said(DayClosed) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("day_starts", ["03:00", "02:30", "01:30"])
 def test_each_day_and_markup_fires_once_through_a_53_week_year_and_its_clock_changes(garage, day_starts):
     started(garage, day_starts=day_starts)

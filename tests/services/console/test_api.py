@@ -138,6 +138,7 @@ def test_the_metrics_have_the_latest_horizon_to_date(console, agency):
     }
 
 
+@pytest.mark.slow
 def test_each_kind_of_store_takes_events_and_gives_pages(engine):
     garage = Garage(engine, *SERVICES).configure().load().plan()
     garage.live_through(CUTOFF, START)

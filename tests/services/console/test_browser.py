@@ -155,6 +155,7 @@ def test_pin_swap_approve_print_and_export(page, agency):
     assert len(re.findall(rb"/Type /Page\b", page.pdf())) == 1
 
 
+@pytest.mark.slow
 def test_why_not_and_fairness(page):
     follow(page, NAME, ".divisions")
     open_tab(page, "Fairness")
@@ -232,6 +233,7 @@ def test_a_sheet_is_uploaded_corrected_and_undone(browser, newcomer, width):
         day_shows(58)
 
 
+@pytest.mark.slow
 def test_from_nothing_to_a_first_markup(browser, newcomer, width):
     with (
         serving(newcomer.engine, lambda: newcomer.now) as console,

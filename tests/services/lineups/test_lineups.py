@@ -123,6 +123,7 @@ def test_a_second_call_for_a_lineup_changes_nothing(garage):
     assert garage.said(LineupChanged) == []
 
 
+@pytest.mark.slow
 def test_after_downtime_the_days_are_played_as_they_would_have_gone(tmp_path):
 
     days = [START, MONDAY, MONDAY + DAY]
@@ -203,6 +204,7 @@ def test_undoing_a_late_correction_brings_the_day_back(garage):
     assert garage.last(DayScored, date=START).uncovered_hours == scored.uncovered_hours
 
 
+@pytest.mark.slow
 def test_corrections_to_many_days_are_all_played(garage):
     last = START + 6 * DAY
     planned(garage).live_through(EVE, last)
