@@ -24,7 +24,7 @@ def explain_problems(app: FastAPI) -> None:
 
 def problem(request: Request, error: HTTPException) -> Response:
     status, detail = error.status_code, error.detail
-    if request.scope["path"].startswith("/api/") or "text/html" not in request.headers.get("accept", ""):
+    if not wants_page(request):
         return JSONResponse({"detail": detail}, status, error.headers)
     if not hasattr(request.state, "user"):  # they may not even fetch the style sheet
         return PlainTextResponse(detail, status, error.headers)
@@ -47,3 +47,7 @@ def _as_http(error: Exception) -> HTTPException:
         log.warning("the database did not answer: %s", type(error).__name__)
         return HTTPException(503, "the database did not answer; try again shortly", {"Retry-After": "5"})
     return HTTPException(422, describe(error) if isinstance(error, ValidationError) else str(error))
+
+
+def wants_page(request: Request) -> bool:
+    return not request.scope["path"].startswith("/api/") and "text/html" in request.headers.get("accept", "")

@@ -7,7 +7,10 @@ from fastapi import APIRouter, Form, Query, Request, Response
 from fastapi.responses import RedirectResponse
 from starlette.exceptions import HTTPException
 
+from extraboard.domain.errors import InputError
 from extraboard.feeds.records.corrections import Signature
+from extraboard.services.console.division import DivisionView
+from extraboard.services.console.problems import wants_page
 from extraboard.services.console.read_model import register
 from extraboard.services.console.records.confirming import Confirmation
 from extraboard.services.console.records.correcting import CorrectionForm, Corrector
@@ -34,7 +37,12 @@ def correct(request: Request, form: Annotated[CorrectionForm, Form()]) -> Respon
         confirmation = Confirmation(opened.store, repr(form.asked), form.confirm)
         if not confirmation.sent:
             signed = (form.signed(request), form.reason) if form.confirm else ("someone", "a preview")
-            proposal = Corrector(opened, form, Signature(*signed, confirmation.time)).proposal()
+            try:
+                proposal = Corrector(opened, form, Signature(*signed, confirmation.time)).proposal()
+            except InputError as refusal:
+                if form.action in ("add", "edit") and wants_page(request):
+                    return _form_again(request, opened, form, refusal)
+                raise
             proposal = replace(
                 proposal, questions=proposal.questions + confirmation.doubts(proposal.delivery.holds)
             )
@@ -54,3 +62,13 @@ def correct(request: Request, form: Annotated[CorrectionForm, Form()]) -> Respon
             listing=AbsenceListing(opened, names_operators=True),
             known=KnownDays(opened),
         )
+
+
+def _form_again(
+    request: Request, opened: DivisionView, form: CorrectionForm, refusal: InputError
+) -> Response:
+    """With what was typed, so that only the mistake needs mending."""
+    which = form.model_dump(include={"action", "date", "key"}, exclude_none=True)
+    shown = page(request, "absence_refused.html", division=opened, form=form, which=which, refusal=refusal)
+    shown.status_code = 422
+    return shown
