@@ -9,6 +9,7 @@ import sqlalchemy as sa
 
 from extraboard.domain.calendar import DAY, Calendar, cutoff_day
 from extraboard.domain.settings import Settings
+from extraboard.domain.stretches import holds
 from extraboard.events.scores import DayOutlook, HorizonScored, OutlookUpdated, ToDate, so_far
 from extraboard.runtime.shelf import M, Shelf
 from extraboard.services.console import read_model as model
@@ -59,10 +60,18 @@ class Standing:
 
     @cached_property
     def days_ahead(self) -> list[DayOutlook]:
-        """Empty when the outlook would reassure from old news."""
+        """Empty when the outlook would reassure from old news, or from days that are unknown."""
         if self.outlook is None or self.feed_is_silent or self.today - self.outlook.as_of > _STALE_AFTER:
             return []
+        if self.absences_are_unknown:
+            return []
         return [day for day in self.outlook.days if day.date >= self.today]
+
+    @cached_property
+    def absences_are_unknown(self) -> bool:
+        """No day is known, as after a fresh start, or a day of the coming week is in doubt."""
+        week = (self.today + ahead * DAY for ahead in range(DAYS_AHEAD))
+        return not self.feed.known_days or any(holds(self.feed.doubted_days, day) for day in week)
 
     @property
     def feed_is_silent(self) -> bool:

@@ -1,0 +1,27 @@
+"""An outlook reassures nobody once the absences behind it are unknown."""
+
+import pytest
+
+from extraboard.events.scores import DayOutlook, OutlookUpdated
+from tests.services.console.records.clerk import CHRISTMAS
+
+pytestmark = pytest.mark.parametrize("engine", ["sqlite"], indirect=True)
+YES, UNKNOWN = "Are we covered? Yes", "Are we covered? Unknown"
+
+
+@pytest.fixture
+def covered(clerk):
+    clerk.upload("id2.csv")
+    calm = DayOutlook(**dict.fromkeys(DayOutlook.model_fields, 0) | {"date": CHRISTMAS})
+    clerk.garage.send(OutlookUpdated(division="north", revision=1, as_of=CHRISTMAS, days=(calm,)))
+    clerk.wait()
+    assert YES in clerk.see("/")
+    return clerk
+
+
+def test_cover_is_unknown_after_a_fresh_start_until_that_is_undone(covered):
+    _, fresh_start = covered.correct("afresh")
+    assert UNKNOWN in covered.see("/")
+    assert UNKNOWN in covered.see("/monitor")
+    covered.correct("undo", delivery=fresh_start)
+    assert YES in covered.see("/")
