@@ -75,3 +75,11 @@ def test_a_stray_date_and_a_stamp_in_the_future_leave_a_replay_as_it_was(folder)
 
     slips = "2025-03-07,06:00,14:00,\n2026-01-16,06:00,14:00,2026-01-16 05:00\n"
     assert replayed(usual + slips) == replayed(usual) == (4, 96, ANY)
+
+
+def test_a_day_that_lost_most_of_its_rows_is_unknown(folder):
+    bad = "2026-{},06:00,later,\n".format
+    content = rows("11-01", "11-04", 4) + 3 * bad("11-05") + rows("11-05", "11-09") + bad("11-02")
+    assert covered(folder, content) == [("11-01", "11-04"), ("11-06", "11-09")]
+    assert folder.reading.unknown_days() == [dt.date(2026, 11, 5)]
+    assert any("most rows of 2026-11-05" in warning for warning in folder.reading.report.warnings)

@@ -154,6 +154,8 @@ class Cautions:
             report.warn(
                 f"{rows} of {day}, far from the others; check that date. The days between are unknown"
             )
+        for day in found.spoiled[:5]:
+            report.warn(f"most rows of {day} were rejected, so that day is unknown; mend them")
         for first, last in found.gaps[:5]:
             report.warn(f"it has no row from {first} to {last}, so those days are unknown, not zero")
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from extraboard.domain.bulk_workload import OperatingDays
 from extraboard.domain.calendar import DAY, Calendar
-from extraboard.domain.stretches import Stretch, Stretches, holds, merge
+from extraboard.domain.stretches import Stretch, Stretches, holds, merge, without
 from extraboard.domain.workload import ALWAYS_KNOWN, day_at
 from extraboard.feeds.absences.absence import Absence
 from extraboard.feeds.absences.arrays import AbsenceArrays
@@ -30,10 +30,16 @@ class FileCoverage(NamedTuple):
     """Rows far from all the others, as after a slip in the month or the year. They vouch for no day."""
     gaps: Stretches
     """Between the stretches of rows: too long to be a time without absences."""
+    spoiled: tuple[dt.date, ...] = ()
+    """Days that lost most of their rows to rejection."""
 
 
 def coverage_of(
-    rows: Collection[Absence], arrays: AbsenceArrays, calendar: Calendar, now: float
+    rows: Collection[Absence],
+    arrays: AbsenceArrays,
+    calendar: Calendar,
+    now: float,
+    rejected: Counter[dt.date],
 ) -> FileCoverage:
     """It was exported no earlier than its last declaration, and vacations listed beyond prove nothing."""
     starts, stamps, stands = arrays.starts, arrays.known_since, ~arrays.withdrawn
@@ -51,7 +57,9 @@ def coverage_of(
         if day_at(calendar, row.start) in outside and not _reaches(row, stretches, calendar)
     ]
     yesterday = day_at(calendar, now) - DAY
-    return FileCoverage(merge((first, min(last, yesterday)) for first, last in stretches), strays, gaps)
+    complete = merge((first, min(last, yesterday)) for first, last in stretches)
+    spoiled = tuple(day for day in sorted(rejected) if rejected[day] > counts[day] and holds(complete, day))
+    return FileCoverage(without(complete, spoiled), strays, gaps, spoiled)
 
 
 def _stretches(counts: Counter[dt.date]) -> Stretches:

@@ -1,5 +1,7 @@
 """Takes in the rows of one absence file, a batch at a time."""
 
+import datetime as dt
+from collections import Counter
 from contextlib import suppress
 from itertools import compress
 
@@ -29,6 +31,7 @@ class RowGatherer:
             now,
         )
         self.revisions, self.rejected_ids = Revisions(now), set[str]()
+        self.rejected_days = Counter[dt.date]()
         self._seconds = 0.0
 
     def take(self, batch: RowBatch) -> None:
@@ -58,6 +61,8 @@ class RowGatherer:
         except InputError as error:
             with suppress(InputError):
                 self.rejected_ids.add(self._rows.stated_id(row))
+            with suppress(InputError):
+                self.rejected_days.update(filter(None, [self._rows.stated_day(row)]))
             report.reject(line, str(error))
             return None
         ends = max(self._now, absence.start) + 60 * DAY_SECONDS if absence.is_open else absence.end

@@ -78,8 +78,8 @@ class Reading:
         return (days[0][0], days[-1][1]) if days else None
 
     def unknown_days(self) -> list[dt.date]:
-        """Those in a gap, of a stray row, or from the file's end to such a row or a vacant run."""
-        unknown = list(self.found.gaps)
+        """Those in a gap, spoiled, of a stray row, or from the file's end to such a row or a vacant run."""
+        unknown = [*self.found.gaps, *((day, day) for day in self.found.spoiled)]
         if (covered := self.covered()) and (beyond := [row.start for row in (*self.strays, *self.vacant)]):
             unknown.append(
                 (covered[1] + DAY, day_at(self.calendar, min(max(beyond), self.now - DAY_SECONDS)))
@@ -128,7 +128,7 @@ class AbsenceReader:
             }
         arrays = arrays_of(revisions.standing.values(), at)
         _count(table.report, revisions, int(arrays.withdrawn.sum()))
-        found = coverage_of(revisions.standing.values(), arrays, calendar, at)
+        found = coverage_of(revisions.standing.values(), arrays, calendar, at, gatherer.rejected_days)
         table.report.warnings += self.schedule.warnings
         cautions.conclude(revisions, rows.repeated_nameless, found)
         reading = Reading(

@@ -78,6 +78,11 @@ class RowReader:
         run = self._run(row)
         return Absence(known_as, start, end, employee, reserve, declared, planned, ahead, False, days, run)
 
+    def stated_day(self, row: Row) -> dt.date | None:
+        """Of a row that cannot be read as a whole."""
+        column = "date" if "date" in row else "start"
+        return self._spans.times.day(column, row.get(column, ""))
+
     def stated_id(self, row: Row) -> str:
         """From the key columns or the id column. Empty when the row has neither."""
         if not self._key:
