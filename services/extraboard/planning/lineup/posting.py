@@ -18,7 +18,7 @@ from extraboard.planning.lineup.model import Limits, Lineup, Part, Shift, by_run
 from extraboard.planning.lineup.standby import Standby, Supply
 
 _REGROUPINGS_A_SHIFT = 8
-_POSTED_APART = 2
+_POSTED_APART = 1
 """In cuts. People want to know their run, so one is posted to two reserves only for a clear gain."""
 _AHEAD = 0.05
 """Of the price of a pause. Nobody reports ahead of their work for no gain, even within the guarantee."""

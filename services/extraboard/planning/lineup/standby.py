@@ -16,8 +16,10 @@ from extraboard.planning.lineup.model import NEVER, Lineup, Shift
 _DISPERSION = 1.05
 _LEVEL_SPREAD = 0.15
 """The error of the day's expected level, as a share of it."""
-_IDLE_MINUTES = 180
+_IDLE_MINUTES = 90
 """Of each free stretch, about so much fits no work. It makes a long one worth more than two short ones."""
+_ALONE = 0.1
+"""That loss comes of fitting many calls together. The only reserve free, as at night, gets this much back."""
 _SPREAD_OF_WORK = 1.15
 """A limit on work seldom binds, so it takes less from the free hours than its share."""
 _PREMIUM_SHARE = 0.7
@@ -95,7 +97,7 @@ class Standby:
 
     def _short(self, free: Floats) -> Floats:
         """The mean number of operators missing."""
-        spare = free - self._certain
+        spare = free + np.minimum(free * _ALONE / (1 - _ALONE), _ALONE) - self._certain
         within = spare.clip(0, self._shortfalls.shape[1] - 1.001)
         below, slots = within.astype(int), np.arange(SLOTS)
         low, high = self._shortfalls[slots, below], self._shortfalls[slots, below + 1]
