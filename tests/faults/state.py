@@ -10,10 +10,12 @@ from extraboard.runtime.database import reading
 from extraboard.services.wiring import SERVICES
 
 # Running commentary, which depends on when a service happened to look, and scenario sets that are a cache.
-_TIMING = ("alerts", "outlooks", "notices", "solver_scenarios", "evaluator_divisions")
+# A lineup's working state notes the minutes at which it was seen; what was published of it is compared.
+_TIMING = ("alerts", "outlooks", "notices", "solver_scenarios", "evaluator_divisions", "lineups_days")
 # A shape's or a score's revision depends on how events were batched. Ingest's own counts what it took.
-# The number of its updates to the copies of its record depends on the batches too.
-_VOLATILE = {"revision", "updates", "solve_seconds", "time", "last_change"}
+# The number of its updates to the copies of its record depends on the batches too, and the minute at which
+# lineups last saw the clock on when the test runs.
+_VOLATILE = {"revision", "updates", "next_update", "witnessed", "solve_seconds", "time", "last_change"}
 _COUNTS_EVENTS = "ingest_divisions"
 
 
@@ -50,7 +52,7 @@ def differences(expected, found):
 
 def _lasting(table, row):
     if "key" in row and table.name != _COUNTS_EVENTS:
-        row["body"] = {
-            name: value for name, value in json.loads(row["body"]).items() if name not in _VOLATILE
-        }
+        # A lineup that is made late says when, in a warning.
+        volatile = _VOLATILE | {"warnings"} if table.name.endswith("_lineups") else _VOLATILE
+        row["body"] = {name: value for name, value in json.loads(row["body"]).items() if name not in volatile}
     return json.dumps(row, sort_keys=True)

@@ -18,11 +18,12 @@ MINUTE = dt.timedelta(minutes=1)
 
 
 def settings_at(now, horizons_past, **changes):
-    """A horizon starts next Sunday. The operating day turns twelve hours from now, so not during a run."""
+    """A horizon starts next Sunday. No day turns and no lineup falls due for hours, so not during a run."""
     day_starts = (now + 720 * MINUTE).time().replace(second=0, microsecond=0)
     today = (now - dt.timedelta(hours=day_starts.hour, minutes=day_starts.minute)).date()
     first_horizon = today + (7 - weekday(today) - 14 * horizons_past) * DAY
     fields = {"timezone": "UTC", "first_horizon": first_horizon, "day_starts": day_starts}
+    fields["lineup"] = {"posted_at": (now + 360 * MINUTE).time().replace(second=0, microsecond=0)}
     return Settings(name="Synthetic garage", **fields | changes)
 
 

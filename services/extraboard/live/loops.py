@@ -61,11 +61,10 @@ class Loops:
         self.started: list[Loop] = []
 
     def start(self, loop: Loop) -> None:
-        self.threads[loop.name] = threading.Thread(
-            target=loop.run, args=(self.stop,), name=loop.name, daemon=True
-        )
+        thread = threading.Thread(target=loop.run, args=(self.stop,), name=loop.name, daemon=True)
+        thread.start()  # before it is listed, or the liveness probe may take it for dead
+        self.threads[loop.name] = thread
         self.started.append(loop)
-        self.threads[loop.name].start()
 
     def end(self, seconds: float) -> None:
         """A step that takes longer is abandoned, and its transaction with it."""
