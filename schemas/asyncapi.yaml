@@ -99,6 +99,8 @@ channels:
         $ref: '#/components/messages/extraboard.pieces.listed.v1'
       extraboard.pieces.settled.v1:
         $ref: '#/components/messages/extraboard.pieces.settled.v1'
+      extraboard.markup.repeated.v1:
+        $ref: '#/components/messages/extraboard.markup.repeated.v1'
   dispatch:
     address: extraboard.dispatch
     messages:
@@ -294,6 +296,14 @@ operations:
     - $ref: '#/channels/markups/messages/extraboard.request.refused.v1'
     tags:
     - name: markup-solver
+  markup-solver.send.pieces:
+    action: send
+    channel:
+      $ref: '#/channels/pieces'
+    messages:
+    - $ref: '#/channels/pieces/messages/extraboard.markup.repeated.v1'
+    tags:
+    - name: markup-solver
   markup-solver.send.dead-letters:
     action: send
     channel:
@@ -317,6 +327,7 @@ operations:
     messages:
     - $ref: '#/channels/pieces/messages/extraboard.pieces.listed.v1'
     - $ref: '#/channels/pieces/messages/extraboard.pieces.settled.v1'
+    - $ref: '#/channels/pieces/messages/extraboard.markup.repeated.v1'
     tags:
     - name: lineups
   lineups.receive.dispatch:
@@ -1271,7 +1282,7 @@ components:
             description: The division's id.
     extraboard.markups.requested.v1:
       name: extraboard.markups.requested.v1
-      summary: The lineups service is new to a division, and asks for its markups to be published again.
+      summary: The lineups service is new to a division, and asks for the markups that were published before.
       payload:
         $ref: ./events/extraboard.markups.requested.v1.json
       bindings:
@@ -1291,6 +1302,16 @@ components:
           data:
             division: north
             since: '2026-01-11'
+    extraboard.markup.repeated.v1:
+      name: extraboard.markup.repeated.v1
+      summary: Answers `markups.requested` with a markup in force, on a topic that outside programs need not read.
+      payload:
+        $ref: ./events/extraboard.markup.repeated.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
     extraboard.pins.listed.v1:
       name: extraboard.pins.listed.v1
       summary: Pins and hold-downs for lineups. They take the place of the list of that name, so none lifts it.

@@ -3,7 +3,7 @@
 import json
 from importlib.metadata import version
 
-from extraboard.events import absences, dead_letters, divisions, lineups, records, triggers
+from extraboard.events import absences, dead_letters, divisions, lineups, markups, records, triggers
 from extraboard.events.catalogue import KINDS, TOPICS
 from extraboard.services.console.intake import FROM_DISPATCHERS
 from extraboard.services.wiring import SERVICES
@@ -18,12 +18,13 @@ _RESULTS = {
     "absence-ingest": [
         records.RecordsUpdated,
         *_on("shapes"),
-        *_on("pieces"),
+        lineups.PiecesListed,
+        lineups.PiecesSettled,
         *_on("alerts"),
         divisions.RosterUpdated,
     ],
     "scenarios": _on("scenarios"),
-    "markup-solver": [absences.ScenariosRequested, *_on("markups")],
+    "markup-solver": [absences.ScenariosRequested, markups.MarkupRepeated, *_on("markups")],
     "lineups": [lineups.MarkupsRequested, *_on("lineups")],
     "evaluator": _on("scores") + _on("alerts"),
     "clock": [absences.DayClosed, triggers.MarkupDue, lineups.LineupDue],

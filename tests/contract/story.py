@@ -43,6 +43,7 @@ def _plan(garage):
     garage.send(absences.VacanciesListed(**_OURS, duties={START + DAY: 1}), triggers.MarkupDue(**_HORIZON))
     garage.send(lineups.LineupDue(**_OURS, date=CUTOFF))  # a day without a markup
     garage.plan()
+    garage.send(lineups.MarkupsRequested(**_OURS, since=START))
 
 
 def _amend(garage):

@@ -45,7 +45,7 @@ def state(garage):
     with reading(garage.engine) as connection:
         waiting = connection.scalar(sa.select(sa.func.count()).select_from(parked))
     return {
-        "markups": plain({markup.key(): markup for markup in garage.said(MarkupPublished)}.values()),
+        "markups": plain(garage.said(MarkupPublished)),
         "scenarios": [each for each in garage.said(ScenariosPublished) if each.request is None],
         "days": plain(garage.shelved(evaluator.DAYS)),
         "horizons": plain(garage.shelved(evaluator.HORIZONS)),

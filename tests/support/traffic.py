@@ -77,5 +77,6 @@ def is_at_rest(site, services):
         scalar(engine, "SELECT count(*) FROM runtime_outbox WHERE NOT sent")
         or any(unacknowledged(site, service) for service in services)
         or ("markup-solver" in services and scalar(engine, "SELECT count(*) FROM solver_jobs"))
+        or ("lineups" in services and scalar(engine, "SELECT count(*) FROM lineups_jobs"))
         or scalar(engine, said) != before
     )

@@ -48,6 +48,7 @@ KINDS: tuple[type[Data], ...] = (
     lineups.PiecesListed,
     lineups.PiecesSettled,
     lineups.MarkupsRequested,
+    markups.MarkupRepeated,
     lineups.PinsListed,
     desk.DispatchRequested,
     lineups.LineupDrafted,

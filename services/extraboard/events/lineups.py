@@ -58,7 +58,7 @@ class PiecesSettled(Data):
 
 
 class MarkupsRequested(Data):
-    """The lineups service is new to a division, and asks for its markups to be published again."""
+    """The lineups service is new to a division, and asks for the markups that were published before."""
 
     event_name: ClassVar[str] = "markups.requested"
     topic: ClassVar[str] = "triggers"

@@ -124,6 +124,16 @@ class MarkupPublished(Markup):
         return f"{self.horizon_start}/{self.version}"
 
 
+class MarkupRepeated(Markup):
+    """Answers `markups.requested` with a markup in force, on a topic that outside programs need not read."""
+
+    event_name: ClassVar[str] = "markup.repeated"
+    topic: ClassVar[str] = "pieces"
+
+    def key(self) -> str:
+        return f"{self.horizon_start}/{self.version}"
+
+
 class RequestRefused(Data):
     """An event on the triggers topic could not be carried out."""
 

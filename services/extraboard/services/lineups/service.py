@@ -8,7 +8,7 @@ from extraboard.domain.roster import by_seniority
 from extraboard.events.desk import DispatchRequested
 from extraboard.events.envelope import Data, Event
 from extraboard.events.lineups import PiecesListed, PiecesSettled, PinsListed
-from extraboard.events.markups import MarkupPublished
+from extraboard.events.markups import Markup, MarkupPublished, MarkupRepeated
 from extraboard.runtime.jobs import Jobs
 from extraboard.runtime.revised import keep_highest
 from extraboard.runtime.service import InBulk, Service, Store
@@ -23,7 +23,7 @@ from extraboard.services.lineups.tables import (
 )
 
 
-def take_markup(store: Store, event: Event[MarkupPublished]) -> Iterator[Data]:
+def take_markup(store: Store, event: Event[Markup]) -> Iterator[Data]:
     markup = event.data
     dates, lines = markup.briefing.dates, {line.reserve: line for line in markup.lines}
     in_order = [member.id for member in by_seniority(markup.briefing.members) if member.id in lines]
@@ -61,6 +61,7 @@ SERVICE = Service(
         PiecesListed: InBulk(calls.take_pieces),
         PiecesSettled: posting.take_due,
         MarkupPublished: take_markup,
+        MarkupRepeated: take_markup,
         PinsListed: pins.take_pins,
         DispatchRequested: desk.take_request,
     },

@@ -8,7 +8,7 @@ from extraboard.domain.calendar import DAY
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event
 from extraboard.events.lineups import MarkupsRequested
-from extraboard.events.markups import MarkupPublished
+from extraboard.events.markups import MarkupRepeated
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue, MarkupPosted, Trigger
 from extraboard.runtime.deployment import Deployment
@@ -38,12 +38,13 @@ def queue(store: Store, event: Event[Trigger]) -> None:
     JOBS.add(store, MarkupJob.model_validate(job), rank=str(event.data.horizon_start))
 
 
-def publish_again(store: Store, event: Event[MarkupsRequested]) -> list[MarkupPublished]:
-    """Under their old ids, so that whoever has had them drops them."""
+def repeat(store: Store, event: Event[MarkupsRequested]) -> list[MarkupRepeated]:
     since = event.data.since
     starts = [each.start for each in HORIZONS.between(store, since - 26 * 7 * DAY, dt.date.max)]
     in_force = (versions.in_force(store, start) for start in starts)
-    return [markup for markup in in_force if markup and markup.briefing.dates[-1] >= since]
+    return [
+        MarkupRepeated(**dict(markup)) for markup in in_force if markup and markup.briefing.dates[-1] >= since
+    ]
 
 
 def service(grace_seconds: float = GRACE_SECONDS) -> Service:
@@ -56,7 +57,7 @@ def service(grace_seconds: float = GRACE_SECONDS) -> Service:
             DivisionConfigured: SETTINGS.keep,
             RosterUpdated: ROSTERS.keep,
             ScenariosPublished: scenario_sets.keep,
-            MarkupsRequested: publish_again,
+            MarkupsRequested: repeat,
             **dict.fromkeys(_FIELDS, queue),
         },
         jobs=Jobs(
