@@ -17,6 +17,19 @@ class Band(Record):
     """The standard deviation."""
 
 
+class LikelyUncovered(Record):
+    """The hours that the lineups are expected to leave uncovered."""
+
+    hours: float
+    """Their mean."""
+    low: float
+    """The 10th percentile."""
+    high: float
+    """The 90th percentile."""
+    chance: float
+    """Of any at all."""
+
+
 class DayExpectation(Record):
     date: Date
     rostered: int
@@ -28,6 +41,8 @@ class DayExpectation(Record):
     open_hours_to_date: Band
     level_share: float = Field(default=0, ge=0, le=1)
     """The part of the variance of its open hours that is doubt about the level, which nearby days share."""
+    uncovered: LikelyUncovered | None = None
+    uncovered_to_date: LikelyUncovered | None = None
 
 
 class Expectation(Record):
@@ -36,3 +51,5 @@ class Expectation(Record):
     """The days' sum."""
     cancelled_hours: Band
     open_hours: Band
+    uncovered: LikelyUncovered | None = None
+    """Null, here and on each day, for a division without lineups."""

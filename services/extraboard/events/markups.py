@@ -21,6 +21,10 @@ class Expected(Record):
     """The 10th percentile."""
     high: float
     """The 90th percentile."""
+    uncovered_hours: float | None = None
+    """Under the division's lineups, where the three above are the best case. Null without lineups."""
+    uncovered_low: float | None = None
+    uncovered_high: float | None = None
 
 
 class Line(Record):

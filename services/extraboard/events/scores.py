@@ -7,6 +7,7 @@ between pieces of work. It is computed by the same rule as "expected".
 import datetime as dt
 from typing import ClassVar
 
+from extraboard.domain.expectation import LikelyUncovered
 from extraboard.domain.measures import Measures
 from extraboard.domain.record import Record
 from extraboard.events.envelope import Data
@@ -110,6 +111,8 @@ class DayOutlook(Record):
     """Of cancelling anything."""
     short: int
     """The likely number of operators missing."""
+    uncovered: LikelyUncovered | None = None
+    """Under the division's lineups, where the figures above are the best case. Null without lineups."""
 
 
 class OutlookUpdated(_OnScores):

@@ -87,8 +87,7 @@ def outcome_of(engine: sa.Engine, division: str, horizon_start: dt.date) -> Hori
 def _expected(schedule: Schedule) -> dict[str, Any] | None:
     if schedule.expected is None or schedule.expectation is None:
         return None
-    not_estimated = dict.fromkeys(("uncovered_hours", "uncovered_low", "uncovered_high"))
-    return _figures(schedule.expectation.measures) | schedule.expected.model_dump() | not_estimated
+    return _figures(schedule.expectation.measures) | schedule.expected.model_dump()
 
 
 def _figures(measures: Measures) -> dict[str, Any]:
