@@ -26,9 +26,8 @@ def test_ten_hour_days_without_splits():
     ("wrong", "message"),
     [
         ({"timezone": "Europe/Berlinn"}, "timezone: unknown time zone 'Europe/Berlinn'.*'Europe/Berlin'"),
-        ({"first_horizon": "2026-01-05"}, "first_horizon: 2026-01-05 is a Monday.*2026-01-04"),
         ({"day_starts": "3 o'clock"}, "day_starts: .*03:00"),
-        ({"horizon_weeks": 5}, "horizon_weeks: .*4"),
+        ({"horizon_weeks": 27}, "horizon_weeks: .*26"),
         ({"patterns": ["Sat-Sun", "sun/sat"]}, "Sat-Sun is listed twice"),
         ({"rules": {"max_consecutive_days": 4}}, "every pattern has at least 5 days"),
         ({"rules": {"slots": {"Wed": {"least": 1}}}}, "Wed is not in patterns"),

@@ -143,8 +143,9 @@ def _heading(markup: Markup) -> str:
 
 def _show_lines(markup: Markup) -> None:
     weeks, named = markup.briefing.dates[::7], any(line.name for line in markup.lines)
+    initials = " ".join(f"{date:%a}"[0] for date in markup.briefing.dates[:7])
     lines = table(
-        "Reserve", *["Name"] * named, "Days off", "Choice", *(f"{w:%d %b}\nS M T W T F S" for w in weeks)
+        "Reserve", *["Name"] * named, "Days off", "Choice", *(f"{w:%d %b}\n{initials}" for w in weeks)
     )
     for line in markup.lines:
         marks = [Text(*_MARKS[letter]) for letter in line.days]

@@ -3,6 +3,7 @@
 import datetime as dt
 from typing import Self
 
+from extraboard.domain.calendar import weekday
 from extraboard.domain.forecast import AbsenceLevels, Forecast
 from extraboard.domain.patterns import parse_pattern
 from extraboard.domain.record import Record
@@ -67,12 +68,12 @@ class Briefing(Record):
         return self.model_copy(update={"settings": changed})
 
     def days_of(self, member: Member, pattern: str | None) -> str:
-        """The member's whole horizon, in letters."""
+        """The member's whole horizon, in letters. Only here does a pattern become dates."""
         letters = member.days_done.ljust(self.days_done, GONE)
-        for index, day in list(enumerate(self.dates))[self.days_done :]:
+        for day in self.dates[self.days_done :]:
             if pattern is None or not member.employed_on(day):
                 letters += GONE
-            elif parse_pattern(pattern).works(index):
+            elif parse_pattern(pattern).works(weekday(day)):
                 letters += LEAVE if day in member.leave else WORK
             else:
                 letters += OFF

@@ -9,7 +9,9 @@ DAY = dt.timedelta(days=1)
 MINUTES_A_DAY = 24 * 60
 HALF_HOURS = 48
 LONGEST_ABSENCE = 366 * DAY
-# A horizon starts on a Sunday, and its markup sees what was declared by the end of the Wednesday before.
+MOST_WEEKS = 26
+LONGEST_HORIZON = MOST_WEEKS * 7 * DAY
+# The markup of a horizon from a Sunday sees what was declared by the end of the Wednesday before.
 _CUTOFF_LEAD = 4 * DAY
 
 

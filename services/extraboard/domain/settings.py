@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from extraboard.domain.calendar import DAY, Calendar, weekday
+from extraboard.domain.calendar import DAY, MOST_WEEKS, Calendar
 from extraboard.domain.duties import Costs, DutyRules, Price
 from extraboard.domain.errors import InputError
 from extraboard.domain.patterns import STANDARD_PATTERNS, Pattern, longest_stretch, parse_pattern
@@ -47,14 +47,6 @@ def _clock_time(value: object, what: str, example: str) -> dt.time:
     return value
 
 
-def _sunday(day: dt.date) -> dt.date:
-    if weekday(day):
-        sunday = day - dt.timedelta(days=weekday(day))
-        raise ValueError(f"{day} is a {day:%A}, but a horizon starts on a Sunday, such as {sunday}")
-    return day
-
-
-Sunday = Annotated[Date, AfterValidator(_sunday)]
 PatternName = Annotated[str, Field(max_length=100), AfterValidator(lambda text: parse_pattern(text).name)]
 
 
@@ -126,9 +118,10 @@ class Solving(Record):
 class Settings(Record):
     name: Id
     timezone: Annotated[str, AfterValidator(known_timezone)]
-    first_horizon: Sunday
+    first_horizon: Date
+    """The first day of a horizon. The cycle counts from it, and each week starts on its weekday."""
     day_starts: Annotated[dt.time, BeforeValidator(parse_day_start)] = dt.time(3)
-    horizon_weeks: int = Field(default=2, ge=1, le=4)
+    horizon_weeks: int = Field(default=2, ge=1, le=MOST_WEEKS)
     period_minutes: Literal[30, 60] = 60
     patterns: Annotated[tuple[PatternName, ...], Field(min_length=1, max_length=42)] = STANDARD_PATTERNS
     holidays: tuple[Date, ...] = ()

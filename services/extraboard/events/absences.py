@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field, model_validator
 from extraboard.domain.calendar import LONGEST_ABSENCE
 from extraboard.domain.open_list import OpenList
 from extraboard.domain.record import Date, Id, Instant
-from extraboard.domain.settings import Settings, Sunday
+from extraboard.domain.settings import Settings
 from extraboard.events.envelope import Data
 
 MOST_RELIEFS = 1000
@@ -128,7 +128,7 @@ class ScenariosRequested(_OnAbsences):
     event_name: ClassVar[str] = "scenarios.requested"
 
     request: EventId
-    horizon_start: Sunday
+    horizon_start: Date
     settings: Settings
 
     def key(self) -> str:

@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import Annotated, ClassVar
 
-from extraboard.domain.briefing import Briefing
+from extraboard.domain.briefing import LEAVE, OFF, WORK, Briefing
 from extraboard.domain.broken_rule import BrokenRule
 from extraboard.domain.expectation import Expectation
 from extraboard.domain.open_list import OpenList
@@ -99,6 +99,20 @@ class Markup(Schedule, Data):
     """Ours, when the markup in force is the one that the garage posted."""
     briefing: Briefing
     """All that the markup was made from, so that it can be explained, amended and checked."""
+
+    @property
+    def days_off(self) -> dict[str, list[dt.date]]:
+        """By reserve. Ask this or `rostered_on`, since a pattern does not tell of a day that was moved."""
+        dates = self.briefing.dates
+        return {
+            line.reserve: [date for date, letter in zip(dates, line.days, strict=True) if letter == OFF]
+            for line in self.lines
+        }
+
+    def rostered_on(self, date: dt.date) -> list[str]:
+        """Those on leave too, since it may yet be withdrawn."""
+        index = self.briefing.dates.index(date)
+        return [line.reserve for line in self.lines if line.days[index] in (WORK, LEAVE)]
 
     @property
     def schedule(self) -> Schedule:

@@ -5,7 +5,7 @@ from typing import ClassVar
 from pydantic import Field
 
 from extraboard.domain.record import Date, Id, Text
-from extraboard.domain.settings import PatternName, Slots, Sunday
+from extraboard.domain.settings import PatternName, Slots
 from extraboard.events.absences import EventId
 from extraboard.events.envelope import Data
 
@@ -13,7 +13,7 @@ from extraboard.events.envelope import Data
 class Trigger(Data):
     topic: ClassVar[str] = "triggers"
 
-    horizon_start: Sunday
+    horizon_start: Date
 
 
 class MarkupDue(Trigger):

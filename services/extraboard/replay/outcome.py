@@ -57,6 +57,7 @@ class HorizonOutcome:
     def as_json(self) -> dict[str, Any]:
         markup, score = self.markup, self.score
         entry = markup.model_dump(mode="json", include=_REPORTED)
+        entry["days_off"] = {id_: list(map(str, dates)) for id_, dates in markup.days_off.items()}
         entry["draft"] = markup.draft if isinstance(markup, MarkupDrafted) else None
         entry["expected"] = _expected(markup)
         if entry["expected"]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extraboard.domain.briefing import WORK, Briefing, stretch_at_end
-from extraboard.domain.calendar import MINUTES_A_DAY
+from extraboard.domain.calendar import MINUTES_A_DAY, weekday
 from extraboard.domain.errors import InputError
 from extraboard.domain.expectation import Expectation
 from extraboard.domain.patterns import Pattern, parse_pattern
@@ -52,7 +52,7 @@ def problem_of(briefing: Briefing, holds: Mapping[str, str] | None = None) -> Pr
         days=_days(briefing)[briefing.days_done :],
         terms=Terms.of(settings),
         welfare_weight=settings.costs.preference_point,
-        first_weekday=briefing.days_done % 7,
+        first_weekday=(weekday(briefing.horizon_start) + briefing.days_done) % 7,
         award=settings.rules.award,
         max_consecutive_days=settings.rules.max_consecutive_days,
         rules=settings.rules,
@@ -111,4 +111,4 @@ def _absence(briefing: Briefing) -> NDArray[np.float64]:
         rescale=settings.solver.model == "operational",
         rostered=worked,
     )
-    return np.tile(by_weekday, settings.horizon_weeks)
+    return by_weekday[:, [weekday(date) for date in briefing.dates]]

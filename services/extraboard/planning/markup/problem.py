@@ -55,7 +55,6 @@ class Problem:
     terms: Terms
     welfare_weight: float = 0.75
     first_weekday: int = 0
-    """Not Sunday only when a horizon is amended part of the way through."""
     award: Award = "optimized"
     max_consecutive_days: int | None = None
     slots: Mapping[str, Slots] = field(default_factory=dict)

@@ -7,7 +7,7 @@ from typing import Literal
 
 import sqlalchemy as sa
 
-from extraboard.domain.calendar import DAY, Calendar, cutoff_day
+from extraboard.domain.calendar import DAY, LONGEST_HORIZON, Calendar, cutoff_day
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import holds
 from extraboard.events.scores import DayOutlook, HorizonScored, OutlookUpdated, ToDate, so_far
@@ -18,7 +18,6 @@ from extraboard.services.console.read_model import Feed, Headline
 
 Verdict = Literal["above", "within", "below", "unknown"]
 DAYS_AHEAD = 7
-_LONGEST_HORIZON = 28 * DAY
 _STALE_AFTER = 2 * DAY
 
 
@@ -141,7 +140,7 @@ def standings(connection: sa.Connection, now: dt.datetime, division: str | None 
 
     feeds, outlooks = read(model.feeds), read(model.outlooks)
     scores = model.latest_horizons(connection, division)
-    headlines = read(model.headlines, model.headlines.table.c.key >= str(now.date() - _LONGEST_HORIZON - DAY))
+    headlines = read(model.headlines, model.headlines.table.c.key >= str(now.date() - LONGEST_HORIZON - DAY))
     alerts = find_alerts(connection, division, cleared=False)
     found = [
         Standing(

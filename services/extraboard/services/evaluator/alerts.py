@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Container, Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from extraboard.domain.calendar import DAY, cutoff_day
+from extraboard.domain.calendar import DAY, LONGEST_HORIZON, cutoff_day
 from extraboard.domain.measures import Measures
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import holds
@@ -64,7 +64,7 @@ def review(store: Store, division: EvaluatorState) -> list[AlertChange]:
     before = ALERTS.get(store) or Alerts()
     today = division.settings.calendar.day_of(store.now)
     last = division.last_closed or today - DAY
-    plans = PLANS.between(store, last - (drift.LOOKBACK_DAYS + 28) * DAY, dt.date.max)
+    plans = PLANS.between(store, last - drift.LOOKBACK_DAYS * DAY - LONGEST_HORIZON, dt.date.max)
     causes = {
         cause.key: cause
         for cause in (

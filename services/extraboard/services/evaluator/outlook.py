@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from extraboard.domain.calendar import DAY, weekday
+from extraboard.domain.calendar import LONGEST_HORIZON, weekday
 from extraboard.domain.forecast import Forecast
 from extraboard.events.scores import DayOutlook, OutlookUpdated
 from extraboard.events.shapes import ShapeUpdated
@@ -29,7 +29,7 @@ def update(store: Store) -> list[OutlookUpdated]:
 def _days(store: Store, forecast: Forecast) -> Iterator[DayOutlook]:
     first, last = forecast.dates[0], forecast.dates[-1]
     shapes = {shape.date: shape for shape in SHAPES.between(store, first, last)}
-    for plan in PLANS.between(store, first - 28 * DAY, last):
+    for plan in PLANS.between(store, first - LONGEST_HORIZON, last):
         if plan.settings.period_minutes != forecast.period_minutes:
             continue
         terms = Terms.of(plan.settings)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from extraboard.domain.calendar import DAY, days_between
+from extraboard.domain.calendar import DAY, LONGEST_HORIZON, days_between
 from extraboard.domain.stretches import differing
 from extraboard.events.envelope import Data, Event
 from extraboard.events.lineups import LineupChanged, LineupPublished, LineupVersion
@@ -119,7 +119,7 @@ def _update(store: Store, **changes: object) -> EvaluatorState:
 def _rescore(store: Store, division: EvaluatorState, days: Iterable[dt.date]) -> Iterator[Data]:
     if not (touched := set(days)):
         return
-    plans = PLANS.between(store, min(touched) - 28 * DAY, max(touched))
+    plans = PLANS.between(store, min(touched) - LONGEST_HORIZON, max(touched))
     # After a change of cycle two horizons may share days, and the later one has them.
     owners = {date: plan.horizon_start for plan in plans for date in plan.dates if date in touched}
     for plan in plans:

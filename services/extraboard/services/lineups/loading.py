@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 
 from extraboard.domain.briefing import GONE, LEAVE, WORK
-from extraboard.domain.calendar import DAY
+from extraboard.domain.calendar import DAY, LONGEST_HORIZON
 from extraboard.domain.settings import Settings
 from extraboard.events.envelope import digest
 from extraboard.events.lineups import LineupChanged, LineupDrafted, LineupPublished, LineupVersion
@@ -29,12 +29,10 @@ from extraboard.services.lineups.tables import (
     state_of,
 )
 
-_LONGEST_HORIZON = 26 * 7 * DAY
-
 
 def markup_on(store: Store, date: dt.date) -> KeptBoard | None:
     """After a change of cycle two horizons may share days, and the later one has them."""
-    starts = [key for key in BOARDS.keys(store) if str(date - _LONGEST_HORIZON) <= key <= str(date)]
+    starts = [key for key in BOARDS.keys(store) if str(date - LONGEST_HORIZON) <= key <= str(date)]
     board = BOARDS.get(store, starts[-1]) if starts else None
     return board if board and (date - board.horizon_start).days < board.length else None
 

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 
 from extraboard.domain.briefing import GONE, LEAVE, OFF, WORK, Briefing, Member, stretch_at_end
-from extraboard.domain.calendar import DAY, cutoff_day, weekday
+from extraboard.domain.calendar import DAY, cutoff_day, days_between, weekday
 from extraboard.domain.patterns import parse_pattern
 from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Settings
@@ -92,9 +92,9 @@ def _coming_from(reserve: Reserve, start: dt.date, last: tuple[Horizon, Line] | 
     else:
         days = "".join(
             WORK
-            if pattern and parse_pattern(pattern).works(day) and reserve.employed_on(start + day * DAY)
+            if pattern and parse_pattern(pattern).works(weekday(day)) and reserve.employed_on(day)
             else OFF
-            for day in range(-7, 0)
+            for day in days_between(start - 7 * DAY, start - DAY)
         )
     return {"current_pattern": pattern, "days_in_a_row": stretch_at_end(days)}
 

@@ -24,11 +24,20 @@ class Choice:
 def keep(store: Store, event: Event[ScenariosPublished]) -> None:
     """A handler. Of the daily sets, only the latest and those that could be a cutoff's are kept."""
     scenarios = event.data
-    SCENARIOS.put(
-        store, scenarios, _ANSWER + digest(scenarios.request) if scenarios.request else scenarios.as_of
-    )
-    older = _closed_days(store)[:-1]
-    SCENARIOS.remove(store, *(day for day in older if cutoff_day(day + (7 - weekday(day)) * DAY) != day))
+    if scenarios.request:
+        SCENARIOS.put(store, scenarios, _ANSWER + digest(scenarios.request))
+        return
+    latest = _closed_days(store)[-1:]
+    SCENARIOS.put(store, scenarios, scenarios.as_of)
+    if latest and latest != [scenarios.as_of]:
+        older = scenarios if scenarios.as_of < latest[0] else SCENARIOS.get(store, latest[0])
+        if older and not _could_be_a_cutoffs(older):
+            SCENARIOS.remove(store, older.as_of)
+
+
+def _could_be_a_cutoffs(scenarios: ScenariosPublished) -> bool:
+    """Such a set ends with a horizon, which is a whole number of weeks long."""
+    return any(weekday(cutoff_day(day.date + DAY)) == weekday(scenarios.as_of) for day in scenarios.days[-1:])
 
 
 def forget(store: Store, job: MarkupJob) -> None:

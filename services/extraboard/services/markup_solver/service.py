@@ -4,7 +4,7 @@ import datetime as dt
 from functools import partial
 from pathlib import Path
 
-from extraboard.domain.calendar import DAY
+from extraboard.domain.calendar import LONGEST_HORIZON
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event
 from extraboard.events.lineups import MarkupsRequested
@@ -40,7 +40,7 @@ def queue(store: Store, event: Event[Trigger]) -> None:
 
 def repeat(store: Store, event: Event[MarkupsRequested]) -> list[MarkupRepeated]:
     since = event.data.since
-    starts = [each.start for each in HORIZONS.between(store, since - 26 * 7 * DAY, dt.date.max)]
+    starts = [each.start for each in HORIZONS.between(store, since - LONGEST_HORIZON, dt.date.max)]
     in_force = (versions.in_force(store, start) for start in starts)
     return [
         MarkupRepeated(**dict(markup)) for markup in in_force if markup and markup.briefing.dates[-1] >= since

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from extraboard.domain.errors import InputError
 from extraboard.domain.record import Date, Id, Text
-from extraboard.domain.settings import PatternName, Slots, Sunday
+from extraboard.domain.settings import PatternName, Slots
 from extraboard.events.absences import EventId
 from extraboard.events.envelope import announce, digest
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue, Trigger
@@ -25,7 +25,7 @@ Count = Annotated[int, Field(ge=0, le=10_000)]
 
 
 class Action(SignedForm):
-    horizon: Sunday
+    horizon: Date
 
 
 class Approval(Action):
