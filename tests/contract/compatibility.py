@@ -4,8 +4,9 @@ Both must keep working, in whichever order they are upgraded. A narrower field r
 sends, and a wider one holds what an old consumer refuses. So only prose may change, and only optional fields
 may be added. Any keyword counts, so one that the models have not used yet cannot slip through.
 
-One exception is the longest horizon. The other is an open list: a text field with `x-extensible-enum` in place of `enum`. Its consumers
-expect names that they do not know, so it may gain names. It may not lose one, or close.
+One exception is the longest horizon. The other is an open list: a text field with `x-extensible-enum` in
+place of `enum`. Its consumers expect names that they do not know, so it may gain names.
+It may not lose one, or close.
 """
 
 from extraboard.domain.open_list import KEYWORD as OPEN_LIST
