@@ -1,7 +1,9 @@
 """TLS and SASL, against a broker that demands them."""
 
 import secrets
+import ssl
 import subprocess
+from contextlib import closing
 
 import pytest
 
@@ -10,6 +12,7 @@ from extraboard.live.kafka import Kafka
 from extraboard.live.loops import Loops
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.kafka.client import tls_context
+from extraboard.runtime.kafka.reader import Reader
 from extraboard.runtime.sending import send
 from tests.support.kafka import broker
 from tests.support.programs import free_port, require, wait_for
@@ -101,6 +104,18 @@ def test_wrong_credentials_are_reported_without_the_password(secured, listener, 
     with pytest.raises(NoResult, match=hint) as refusal:
         send(secured(listener, **changes), [roster()])
     assert "wrong" not in str(refusal.value) and PASSWORD not in str(refusal.value)
+
+
+@pytest.mark.slow
+def test_an_agencys_own_authority_is_trusted_from_the_system(secured, monkeypatch):
+    authority = secured("SECURED").kafka_ca_file
+    monkeypatch.setattr(  # a stand-in for the store, which a test must not change
+        ssl.SSLContext, "set_default_verify_paths", lambda own: own.load_verify_locations(authority)
+    )
+    deployment = secured("SECURED", kafka_ca_file=None, kafka_tls=True)
+    send(deployment, [roster()])
+    with closing(Reader(deployment)) as reader:
+        assert sum(reader.ends(["divisions"]).values()) > 0
 
 
 def test_a_file_that_is_no_certificate_is_named(tmp_path):

@@ -43,8 +43,7 @@ class Node:
     def failing(self):
         """What /readyz names, or None while nothing listens."""
         with suppress(httpx.TransportError):
-            answer = self.get("/readyz")
-            return [] if answer.is_success else answer.json()["failing"]
+            return self.get("/readyz").json().get("failing", [])
         return None
 
     def metric(self, name, **labels):

@@ -60,10 +60,14 @@ def structured(body: str | bytes | None, headers: Iterable[tuple[str, bytes | No
     if body is None:
         raise InputError("the record is a tombstone; to withdraw an absence, send absence.retracted")
     check_size(body)
-    given = {name.lower(): value.decode(errors="replace") for name, value in headers if value is not None}
-    if "ce_specversion" not in given or given.get("content-type", "").startswith("application/cloudevents"):
+    given = {name.lower(): value for name, value in headers if value is not None}
+    media_type = given.get("content-type", b"").lower()
+    if "ce_specversion" not in given or media_type.startswith(b"application/cloudevents"):
         return body
-    attributes = {name: given[f"ce_{name}"] for name in _ATTRIBUTES if f"ce_{name}" in given}
+    try:
+        attributes = {name: given[f"ce_{name}"].decode() for name in _ATTRIBUTES if f"ce_{name}" in given}
+    except UnicodeDecodeError:  # mended, two ids could become one
+        raise InputError("a ce_ header is not UTF-8") from None
     return json.dumps({**attributes, "data": _json(body)}, ensure_ascii=False)
 
 

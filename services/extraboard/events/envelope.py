@@ -3,8 +3,8 @@
 import datetime as dt
 import hashlib
 import json
-from dataclasses import dataclass
-from typing import ClassVar, Generic, TypeVar
+from dataclasses import dataclass, replace
+from typing import ClassVar, Generic, Self, TypeVar
 
 from extraboard.domain.record import Id, Record
 
@@ -29,6 +29,10 @@ class Data(Record):
         """The business key and revision. The event's id is made from it, so a replay makes the same ids."""
         return digest(self.model_dump_json())
 
+    def abridged(self) -> Self | None:
+        """Without what only the services need, and still valid. None if there is nothing of that kind."""
+        return None
+
 
 D_co = TypeVar("D_co", bound=Data, covariant=True)
 D = TypeVar("D", bound=Data)
@@ -40,6 +44,11 @@ class Event(Generic[D_co]):
     source: str
     time: dt.datetime
     data: D_co
+    is_abridged: bool = False
+
+    def abridged(self) -> Self | None:
+        data = self.data.abridged()
+        return None if data is None else replace(self, data=data, is_abridged=True)
 
     def encode(self) -> str:
         """CloudEvents 1.0 in structured JSON."""
@@ -51,7 +60,7 @@ class Event(Generic[D_co]):
             "subject": self.data.division,
             "time": self.time.isoformat(),
             "datacontenttype": "application/json",
-        }
+        } | ({"abridged": "true"} if self.is_abridged else {})
         return f'{json.dumps(attributes, separators=(",", ":"))[:-1]},"data":{self.data.model_dump_json()}}}'
 
 

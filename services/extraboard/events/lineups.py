@@ -1,6 +1,6 @@
 """Lineups, and what they are made from."""
 
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Self
 
 from pydantic import Field
 
@@ -92,6 +92,9 @@ class LineupVersion(LineupSheet, Data):
 
     def key(self) -> str:
         return f"{self.date}/{self.version}"
+
+    def abridged(self) -> Self:
+        return self.model_copy(update={"jobs": ()})
 
 
 class LineupDrafted(LineupVersion):

@@ -1,7 +1,7 @@
 """Markups, as markup-solver drafts and publishes them."""
 
 import datetime as dt
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Self
 
 from extraboard.domain.briefing import LEAVE, OFF, WORK, Briefing
 from extraboard.domain.broken_rule import BrokenRule
@@ -117,6 +117,10 @@ class Markup(Schedule, Data):
     @property
     def schedule(self) -> Schedule:
         return Schedule(**{name: getattr(self, name) for name in Schedule.model_fields})
+
+    def abridged(self) -> Self:
+        briefing = self.briefing.model_copy(update={"members": (), "forecast": None})
+        return self.model_copy(update={"briefing": briefing})
 
 
 class MarkupDrafted(Markup):

@@ -151,6 +151,8 @@ class Process:
         probes, engine, threads = self._probes, self._engine, self._loops.threads
         probes.alive["threads"] = lambda: all(thread.is_alive() for thread in list(threads.values()))
         probes.ready |= {database.name: database.works, **self._transport.ready}
+        if self._relayed and self._names == ["console"]:  # pages come from the store, and events wait in it
+            probes.dispensable |= set(self._transport.ready)
         if self._folders:
             probes.ready["feeds"] = self._folders.work
         probes.measure(self._own_metrics)
@@ -163,7 +165,7 @@ class Process:
 
     def _own_metrics(self) -> Iterator[Metric]:
         ready = all(check() for check in self._probes.ready.values())
-        yield metrics.gauge("ready", "1 when /readyz answers 200.", (), [((), ready)])
+        yield metrics.gauge("ready", "1 when /readyz names nothing as failing.", (), [((), ready)])
         failing = {name for name, _ in list(self._rounds.failing)}
         failing |= {"feeds"} if self._folders and not self._folders.work() else set()
         parts = [((loop.name,), bool(loop.trouble) or loop.name in failing) for loop in self._loops.started]

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from pydantic_core import to_json
 from sqlalchemy.dialects import postgresql, sqlite
 
-from extraboard.domain.errors import InputError
+from extraboard.runtime.database_url import connection_parameters
 
 STORE_FILE = "extraboard.sqlite"
 OUTAGES = (
@@ -30,14 +30,6 @@ Serial = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 SortedText = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
 """Compares as Python does, whatever the database's locale."""
 _KEYS_AT_ONCE = 10_000
-_CONNECTING = {
-    "application_name": "extraboard",
-    "client_encoding": "utf8",
-    "connect_timeout": 5,
-    "keepalives_idle": 15,
-    "keepalives_interval": 5,
-    "tcp_user_timeout": 30_000,
-}
 _END_SILENT_SESSIONS = sa.text("""
     SELECT pg_terminate_backend(pid) FROM pg_stat_activity
     WHERE datname = current_database() AND usename = current_user
@@ -73,18 +65,14 @@ def open_folder(data_dir: Path, *, durable: bool = True) -> sa.Engine:
 
 
 def open_url(text: str) -> sa.Engine:
-    try:
-        url = sa.make_url(text)
-    except (sa.exc.ArgumentError, ValueError):
-        url = None
-    if url is None or url.get_backend_name() not in ("postgresql", "postgres"):
-        raise InputError(
-            "EXTRABOARD_DATABASE_URL: give postgresql://USER:PASSWORD@HOST:PORT/DATABASE, "
-            "or leave it unset for the embedded store"
-        )
+    parameters = connection_parameters(text)
+    host, port = (str(parameters.get(name, "")) for name in ("host", "port"))
+    user, password, database = map(parameters.get, ("user", "password", "dbname"))
+    # The URL only names the store. A list of hosts would not fit it.
+    first = host.partition(",")[0] or None, int(port.partition(",")[0] or 0) or None
     return sa.create_engine(
-        url.set(drivername="postgresql+psycopg"),
-        connect_args={name: value for name, value in _CONNECTING.items() if name not in url.query},
+        sa.URL.create("postgresql+psycopg", user, password, *first, database),
+        connect_args=parameters,
         isolation_level="READ COMMITTED",  # a statement after `lock` must see what the last holder wrote
         pool_pre_ping=True,
         hide_parameters=True,

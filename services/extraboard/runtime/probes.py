@@ -1,7 +1,7 @@
 """Health, readiness and metrics, which every process serves."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Set
 from dataclasses import dataclass
 
 from fastapi import APIRouter, Response
@@ -45,6 +45,8 @@ class Probes:
         self.alive: dict[str, Check] = {}
         """When one fails, only a restart helps."""
         self.ready: dict[str, Check] = {}
+        self.dispensable: set[str] = set()
+        """Those of `ready` without which requests can still be served. /readyz names them, but passes."""
 
     def measure(self, metrics: Callable[[], Iterable[Metric]]) -> None:
         """`metrics` is called at each scrape, and may read the store."""
@@ -59,7 +61,7 @@ class Probes:
 
         @router.get("/readyz", summary="503 while the process waits for its broker or database")
         async def readyz() -> Response:
-            return _verdict(self.alive | self.ready)
+            return _verdict(self.alive | self.ready, self.dispensable)
 
         @router.get("/metrics", summary="Prometheus metrics", response_class=Response)
         def metrics() -> Response:
@@ -68,8 +70,8 @@ class Probes:
         return router
 
 
-def _verdict(checks: dict[str, Check]) -> Response:
+def _verdict(checks: dict[str, Check], dispensable: Set[str] = frozenset()) -> Response:
     failing = sorted(name for name, check in list(checks.items()) if not check())
-    return JSONResponse(
-        {"status": "failing" if failing else "ok", "failing": failing}, 503 if failing else 200
-    )
+    if set(failing) - dispensable:
+        return JSONResponse({"status": "failing", "failing": failing}, 503)
+    return JSONResponse({"status": "degraded" if failing else "ok", "failing": failing})

@@ -1,4 +1,4 @@
-"""Whose certificates are trusted when we call a web server."""
+"""Whose certificates are trusted when we call a web server or a broker."""
 
 import os
 import ssl
@@ -10,6 +10,11 @@ import truststore
 
 @cache
 def trusted() -> ssl.SSLContext:
+    """It is shared, so change nothing in it."""
+    return new_context()
+
+
+def new_context() -> ssl.SSLContext:
     """The system's store has an agency's own authority. certifi serves where the system has no store."""
     context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     file, folder = os.environ.get("SSL_CERT_FILE") or None, os.environ.get("SSL_CERT_DIR") or None

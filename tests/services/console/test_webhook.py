@@ -1,18 +1,22 @@
 import json
+import ssl
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import jsonschema
 import pytest
 
 from extraboard.domain.errors import InputError
 from extraboard.events.alerts import AlertCleared, AlertRaised
 from extraboard.events.markups import MarkupPublished
+from extraboard.runtime.trust import trusted
 from extraboard.services.console.access import ConsoleEnvironment
 from extraboard.services.console.webhook import Webhook
+from tests.runtime.test_security import certificate
 from tests.services.console.agency import TODAY
 from tests.support.console import serving
 from tests.support.garage import DIVISION, Garage
-from tests.support.programs import free_port, wait_for
+from tests.support.programs import ROOT, free_port, wait_for
 
 
 class Hook(BaseHTTPRequestHandler):
@@ -20,6 +24,8 @@ class Hook(BaseHTTPRequestHandler):
         self.server.got.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
         self.server.last_headers = self.headers
         self.send_response(self.server.statuses.pop(0) if self.server.statuses else 204)
+        if self.server.retry_after:
+            self.send_header("Retry-After", self.server.retry_after)
         self.end_headers()
 
     def log_message(self, *_):
@@ -30,7 +36,7 @@ class Hook(BaseHTTPRequestHandler):
 def receiver():
     """It answers with its `statuses`, and then with 204."""
     with HTTPServer(("127.0.0.1", 0), Hook) as server:
-        server.got, server.statuses = [], []
+        server.got, server.statuses, server.retry_after = [], [], None
         server.url = f"http://127.0.0.1:{server.server_port}/hush"
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         yield server
@@ -53,7 +59,9 @@ def test_a_running_console_posts_each_markup_and_alert(agency, receiver):
         wait_for(lambda: len(receiver.got) == 3)
     assert names(receiver) == ["markup.published", "alert.raised", "alert.raised"]
     assert receiver.got[0]["data"]["assignment"] == agency.last(MarkupPublished).assignment
-    assert "briefing" not in receiver.got[0]["data"]
+    assert receiver.got[0]["data"]["briefing"]["members"] == []
+    for event in receiver.got:
+        jsonschema.validate(event, json.loads((ROOT / f"schemas/events/{event['type']}.json").read_text()))
     assert receiver.last_headers["Authorization"] == "Bearer token"
     assert receiver.last_headers["Content-Type"] == "application/cloudevents+json"
 
@@ -73,6 +81,34 @@ def test_a_failure_is_tried_again_later_and_holds_back_what_follows(engine, rece
     ]
     assert names(receiver) == ["alert.raised"] * 3 + ["alert.cleared"]
     assert "status 503" in caplog.text
+
+
+@pytest.mark.parametrize("asked", ["120", "Fri, 15 Jan 2027 08:02:00 GMT"])
+def test_a_receiver_that_asks_for_a_rest_gets_it_from_every_division_and_replica(newcomer, receiver, asked):
+    garage, now = raised_and_cleared(newcomer.engine), 1_800_000_000
+    receiver.statuses, receiver.retry_after = [429], asked
+    assert Webhook(newcomer.engine, receiver.url).send_due(now) == 0
+    garage.send(AlertRaised(division="south", alert="a", kind="feed_silent", date=TODAY, message="No word."))
+    assert Webhook(newcomer.engine, receiver.url).send_due(now + 119) == 0
+    assert len(receiver.got) == 1
+    assert Webhook(newcomer.engine, receiver.url).send_due(now + 150) == 2
+
+
+def test_an_agencys_own_authority_is_named_as_the_cause_until_it_is_trusted(
+    newcomer, receiver, tmp_path, monkeypatch, request, caplog
+):
+    authority, key = certificate(tmp_path, "agency")
+    served = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    served.load_cert_chain(authority, key)
+    receiver.socket = served.wrap_socket(receiver.socket, server_side=True)
+    raised_and_cleared(newcomer.engine)
+    webhook = Webhook(newcomer.engine, receiver.url.replace("http:", "https:"))
+    assert webhook.send_due(0) == 0
+    assert "certificate is not trusted" in caplog.text
+    monkeypatch.setenv("SSL_CERT_FILE", str(authority))
+    trusted.cache_clear()
+    request.addfinalizer(trusted.cache_clear)
+    assert webhook.send_due(1000) == 1
 
 
 def test_a_notice_outlasts_a_receiver_that_is_down(newcomer, receiver, caplog):

@@ -3,7 +3,6 @@
 import base64
 import os
 import time
-from email.utils import parsedate_to_datetime
 from typing import NamedTuple
 
 import httpx
@@ -12,9 +11,8 @@ from extraboard.domain.errors import InputError, NoResult
 from extraboard.feeds.limits import MOST_SNAPSHOT_BYTES
 from extraboard.feeds.mapping import LiveSource
 from extraboard.feeds.tables.source import check_size
+from extraboard.runtime.http_times import retry_after
 from extraboard.runtime.trust import trusted
-
-_LONGEST_RETRY_AFTER_SECONDS = 6 * 3600
 
 
 class WebPage(NamedTuple):
@@ -68,9 +66,7 @@ class Fetcher:
             raise NoResult(str(error) or type(error).__name__) from None
 
     def seconds_to_wait(self, now: float) -> float:
-        text = self.retry_after
-        seconds = float(text) if text.isdecimal() else (http_date(text) or now) - now
-        return min(seconds, _LONGEST_RETRY_AFTER_SECONDS)
+        return retry_after(self.retry_after, now)
 
     def _sign(self, request: httpx.Request) -> None:
         """Every request passes here, whether a link or a redirect led to it."""
@@ -81,14 +77,6 @@ class Fetcher:
                 request.headers.pop(name, None)
         elif self._credentials:
             request.headers["Authorization"] = self._credentials
-
-
-def http_date(text: str) -> float | None:
-    try:
-        date = parsedate_to_datetime(text)
-    except ValueError:
-        return None
-    return date.timestamp() if date.year >= 2000 else None  # some servers send 1970 for "unknown"
 
 
 def _credentials(url: httpx.URL, token_env: str | None) -> str | None:

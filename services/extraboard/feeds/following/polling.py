@@ -9,12 +9,13 @@ from extraboard.domain.errors import InputError
 from extraboard.events.envelope import digest
 from extraboard.feeds.following import deliveries
 from extraboard.feeds.following.arrivals import Arrival
-from extraboard.feeds.following.fetching import Fetcher, WebPage, http_date
+from extraboard.feeds.following.fetching import Fetcher, WebPage
 from extraboard.feeds.following.links import next_in
 from extraboard.feeds.following.paging import all_pages
 from extraboard.feeds.following.sources import FeedSource
 from extraboard.feeds.following.visit import Visit
 from extraboard.feeds.mapping import LiveSource
+from extraboard.runtime.http_times import http_date
 
 _CONDITIONS = {"etag": "If-None-Match", "last-modified": "If-Modified-Since"}
 _CONDITIONS_HOLD_SECONDS = 3600

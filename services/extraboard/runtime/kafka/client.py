@@ -13,6 +13,7 @@ from aiokafka.errors import KafkaConnectionError, KafkaError
 from extraboard.domain.errors import InputError, NoResult
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.logs import explain
+from extraboard.runtime.trust import new_context
 
 T = TypeVar("T")
 _PATIENCE_SECONDS = 15
@@ -32,7 +33,8 @@ def tls_context(deployment: Deployment) -> ssl.SSLContext | None:
         return None
     place = "EXTRABOARD_KAFKA_CA_FILE"
     try:
-        context = ssl.create_default_context(cafile=deployment.kafka_ca_file)
+        own = deployment.kafka_ca_file
+        context = ssl.create_default_context(cafile=own) if own else new_context()
         if deployment.kafka_cert_file:
             place = "EXTRABOARD_KAFKA_CERT_FILE and EXTRABOARD_KAFKA_KEY_FILE"
             context.load_cert_chain(deployment.kafka_cert_file, deployment.kafka_key_file, password="")

@@ -13,6 +13,7 @@ from fastapi.staticfiles import StaticFiles
 
 from extraboard.services.console.access import Access, ConsoleEnvironment
 from extraboard.services.console.guard import Guard
+from extraboard.services.console.lingering import Lingering
 from extraboard.services.console.metrics import own_probes
 from extraboard.services.console.problems import explain_problems
 from extraboard.services.console.rendering import compile_templates
@@ -80,6 +81,7 @@ def create_app(
     )
     app.state.site = Site(engine, clock, read_only)
     app.add_middleware(Guard, access=access, read_only=read_only)
+    app.add_middleware(Lingering)
     explain_problems(app)
     app.include_router(api.router)
     app.include_router(probes or own_probes(engine), include_in_schema=False)

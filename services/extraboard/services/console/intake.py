@@ -3,7 +3,6 @@
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import replace
-from urllib.parse import unquote_to_bytes
 
 from pydantic_core import from_json, to_json
 from starlette.exceptions import HTTPException
@@ -13,6 +12,7 @@ from extraboard.events import absences, desk, divisions, lineups, triggers
 from extraboard.events.decoding import check_size, decode, structured
 from extraboard.events.envelope import Data, Event
 from extraboard.services.console.access import User
+from extraboard.services.console.binding import binary_attributes
 
 LARGEST_BATCH = 10_000
 FROM_FEEDS: tuple[type[Data], ...] = (
@@ -41,8 +41,7 @@ _LONGEST_SOURCE = 500
 
 def read_events(body: bytes, headers: Mapping[str, str], user: User, now: dt.datetime) -> list[Event[Data]]:
     """One event in structured or binary mode, or a batch. One bad event refuses them all."""
-    if "ce-specversion" in headers:
-        given = [(name.replace("ce-", "ce_"), unquote_to_bytes(value)) for name, value in headers.items()]
+    if given := binary_attributes(headers):
         return [_admit(decode(structured(body, given), now), user)]
     try:
         parsed = from_json(body.removeprefix(b"\xef\xbb\xbf"), allow_inf_nan=False)

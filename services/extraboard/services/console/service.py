@@ -1,7 +1,6 @@
 """Builds the read model. No handler reads what another topic wrote, so their interleaving cannot matter."""
 
 import datetime as dt
-import json
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -141,15 +140,14 @@ def _awards(markup: MarkupPublished) -> Awards:
 
 
 def _notify(store: Store, event: Event[Data]) -> None:
-    """Queues the event for the webhook. A briefing holds personal figures, so it stays behind."""
-    body = json.loads(event.encode())
-    body["data"].pop("briefing", None)
+    """Queues the event for the webhook. A briefing's personal figures stay behind."""
+    body = (event.abridged() or event).encode()
     # Events of one transaction share a time; then versions go in order, and a raising before its clearing.
     place = (
         event.data.version if isinstance(event.data, MarkupPublished) else type(event.data) is AlertCleared
     )
     key = f"{_moment(event)}{place:010}{digest(event.id)}"
-    row = {"division": store.division, "key": key, "body": json.dumps(body), "attempts": 0, "not_before": 0}
+    row = {"division": store.division, "key": key, "body": body, "attempts": 0, "not_before": 0}
     upsert(store.connection, model.notices, [row])
 
 
