@@ -3,7 +3,7 @@
 import json
 from importlib.metadata import version
 
-from extraboard.events import absences, dead_letters, divisions, lineups, markups, records, triggers
+from extraboard.events import absences, alerts, dead_letters, divisions, lineups, markups, records, triggers
 from extraboard.events.catalogue import KINDS, TOPICS
 from extraboard.services.console.intake import FROM_DISPATCHERS
 from extraboard.services.wiring import SERVICES
@@ -14,19 +14,20 @@ def _on(topic):
     return [kind for kind in KINDS if kind.topic == topic]
 
 
+_RAISED_AND_CLEARED = [alerts.AlertRaised, alerts.AlertCleared]
 _RESULTS = {
     "absence-ingest": [
         records.RecordsUpdated,
         *_on("shapes"),
         lineups.PiecesListed,
         lineups.PiecesSettled,
-        *_on("alerts"),
+        *_RAISED_AND_CLEARED,
         divisions.RosterUpdated,
     ],
     "scenarios": _on("scenarios"),
     "markup-solver": [absences.ScenariosRequested, markups.MarkupRepeated, *_on("markups")],
-    "lineups": [lineups.MarkupsRequested, *_on("lineups")],
-    "evaluator": _on("scores") + _on("alerts"),
+    "lineups": [lineups.MarkupsRequested, *_on("lineups"), *_RAISED_AND_CLEARED],
+    "evaluator": [*_on("scores"), *_RAISED_AND_CLEARED, alerts.AlertUpdated],
     "clock": [absences.DayClosed, triggers.MarkupDue, lineups.LineupDue],
     "console": [*FROM_DISPATCHERS, records.DeliveryMade, records.RecordsRequested],
 }

@@ -3,11 +3,18 @@
 import datetime as dt
 from typing import Annotated, ClassVar
 
+from pydantic import Field
+
 from extraboard.domain.open_list import OpenList
 from extraboard.domain.record import Id, Text
 from extraboard.events.envelope import Data
 
 _KINDS = (
+    "day_short",
+    "lineup_uncovered",
+    "lineup_late",
+    "lineup_failed",
+    "day_above_band",
     "cancelled_above_band",
     "forecast_drift",
     "feed_silent",
@@ -40,9 +47,42 @@ class AlertRaised(AlertChange):
 
     severity: Severity = "warning"
     message: Text
+    day: dt.date | None = None
+    """The day in question, if it is about one."""
+    horizon_start: dt.date | None = None
+    """The horizon in question, if it is about one."""
+
+
+class AlertUpdated(AlertChange):
+    """The figures of an open alert have changed."""
+
+    event_name: ClassVar[str] = "alert.updated"
+
+    revision: int
+    """From 1. The highest stands."""
+    severity: Severity = "warning"
+    message: Text
+    worse: bool = False
+    """By so much that it needs to be acknowledged again."""
+
+    def key(self) -> str:
+        return f"{self.alert}/{self.revision}"
 
 
 class AlertCleared(AlertChange):
     """The cause has passed."""
 
     event_name: ClassVar[str] = "alert.cleared"
+
+
+class AlertAcknowledged(Data):
+    """A person has an alert in hand. It stays open until its cause has passed."""
+
+    event_name: ClassVar[str] = "alert.acknowledged"
+    topic: ClassVar[str] = "alerts"
+
+    alert: Id
+    revision: int = Field(default=0, ge=0)
+    """Of the alert, as they saw it."""
+    author: Id
+    note: Text = ""

@@ -60,6 +60,8 @@ KINDS: tuple[type[Data], ...] = (
     scores.HorizonScored,
     scores.OutlookUpdated,
     alerts.AlertRaised,
+    alerts.AlertUpdated,
+    alerts.AlertAcknowledged,
     alerts.AlertCleared,
     dead_letters.EventRejected,
 )

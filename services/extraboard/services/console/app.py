@@ -20,6 +20,7 @@ from extraboard.services.console.rendering import compile_templates
 from extraboard.services.console.routes import (
     absences,
     actions,
+    alerts,
     api,
     charts,
     corrections,
@@ -36,6 +37,7 @@ from extraboard.services.console.webhook import Webhook
 
 PAGES = (
     overview,
+    alerts,
     desk,
     monitoring,
     charts,

@@ -8,7 +8,7 @@ from pydantic_core import from_json, to_json
 from starlette.exceptions import HTTPException
 
 from extraboard.domain.errors import InputError
-from extraboard.events import absences, desk, divisions, lineups, triggers
+from extraboard.events import absences, alerts, desk, divisions, lineups, triggers
 from extraboard.events.decoding import check_size, decode, structured
 from extraboard.events.envelope import Data, Event
 from extraboard.services.console.access import User
@@ -34,6 +34,7 @@ FROM_DISPATCHERS: tuple[type[Data], ...] = (
     triggers.MarkupPosted,
     lineups.PinsListed,
     desk.DispatchRequested,
+    alerts.AlertAcknowledged,
 )
 _OUR_SOURCES = "/extraboard/"
 _LONGEST_SOURCE = 500

@@ -112,6 +112,7 @@ alerts = sa.Table(
     sa.Column("message", sa.Text),
     sa.Column("raised_on", sa.Date),
     sa.Column("cleared_on", sa.Date),
+    sa.Column("detail", sa.Text),  # an AlertDetail
 )
 
 # What the webhook has yet to be told. A division's notices go out in order of `key`.

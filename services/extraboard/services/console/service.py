@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 from pathlib import Path
 
-from extraboard.events.alerts import AlertChange, AlertCleared, AlertRaised
+from extraboard.events.alerts import AlertAcknowledged, AlertChange, AlertCleared, AlertRaised, AlertUpdated
 from extraboard.events.desk import DispatchAnswered, PinsUpdated
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event, digest
@@ -18,6 +18,7 @@ from extraboard.runtime.database import upsert
 from extraboard.runtime.revised import keep_highest
 from extraboard.runtime.service import InBulk, Service, Store
 from extraboard.services.console import read_model as model
+from extraboard.services.console.alerts.keeping import keep_acknowledgement, keep_change
 from extraboard.services.console.desk import tables as desk
 from extraboard.services.console.mappings import keep_mapping
 from extraboard.services.console.read_model import (
@@ -110,15 +111,13 @@ def keep_outlook(store: Store, event: Event[OutlookUpdated]) -> None:
 
 
 def keep_alert(store: Store, event: Event[AlertChange]) -> None:
-    change, table = event.data, model.alerts
-    mine = table.select().where(table.c.division == store.division, table.c.alert == change.alert)
-    kept = store.connection.execute(mine).mappings().first()
-    row = {**(kept or {}), "division": store.division, "alert": change.alert, "kind": change.kind}
-    if isinstance(change, AlertRaised):
-        row |= {"severity": change.severity, "message": change.message, "raised_on": change.date}
-    else:
-        row["cleared_on"] = change.date
-    upsert(store.connection, table, [dict.fromkeys(table.c.keys()) | row])
+    keep_change(store, event)
+    if not isinstance(event.data, AlertUpdated) or event.data.worse:
+        _notify(store, event)
+
+
+def keep_acknowledged(store: Store, event: Event[AlertAcknowledged]) -> None:
+    keep_acknowledgement(store, event)
     _notify(store, event)
 
 
@@ -179,6 +178,8 @@ SERVICE = Service(
         HorizonScored: keep_horizon,
         OutlookUpdated: keep_outlook,
         AlertRaised: keep_alert,
+        AlertUpdated: keep_alert,
+        AlertAcknowledged: keep_acknowledged,
         AlertCleared: keep_alert,
     },
 )

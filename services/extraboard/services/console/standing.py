@@ -7,13 +7,13 @@ from typing import Literal
 
 import sqlalchemy as sa
 
-from extraboard.domain.calendar import DAY, LONGEST_HORIZON, Calendar, cutoff_day
+from extraboard.domain.calendar import DAY, LONGEST_HORIZON, Calendar
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import holds
 from extraboard.events.scores import DayOutlook, HorizonScored, OutlookUpdated, ToDate, so_far
 from extraboard.runtime.shelf import M, Shelf
 from extraboard.services.console import read_model as model
-from extraboard.services.console.alerts import Alert, find_alerts
+from extraboard.services.console.alerts.listing import Alert, find_alerts
 from extraboard.services.console.read_model import Feed, Headline
 
 Verdict = Literal["above", "within", "below", "unknown"]
@@ -116,15 +116,6 @@ class Standing:
             self.verdict == "above",
             sum(day.short for day in self.short_days),
             (figures.realized or 0) - (figures.expected or 0) if figures else 0,
-        )
-
-    def horizon_of(self, alert: Alert) -> dt.date | None:
-        """The horizon to open for an alert about a markup: from a cutoff on, the one that it was for."""
-        if not alert.kind.startswith("markup_"):
-            return None
-        upcoming = self.calendar.next_horizon(alert.raised_on)
-        return (
-            upcoming if alert.raised_on >= cutoff_day(upcoming) else self.calendar.horizon_of(alert.raised_on)
         )
 
     def _latest(self, horizon: dt.date) -> Headline | None:

@@ -18,7 +18,7 @@ from extraboard.feeds.records.batches import as_deliveries
 from extraboard.printouts.posting import FIGURES, Completeness, Stage
 from extraboard.runtime.database import reading
 from extraboard.services.console import read_model as model
-from extraboard.services.console.alerts import Alert, find_alerts
+from extraboard.services.console.alerts.listing import Alert, find_alerts
 from extraboard.services.console.desk.day import DeskDay
 from extraboard.services.console.desk.headline import headline_of
 from extraboard.services.console.desk.masking import masked

@@ -11,7 +11,7 @@ if (document.querySelector("[data-pending]")) {
 function rememberAuthor(within) {
   for (const author of within.querySelectorAll("input[name=author]")) {
     author.value ||= sessionStorage.getItem("author") ?? "";
-    author.addEventListener("input", () => sessionStorage.setItem("author", author.value));
+    author.oninput = () => sessionStorage.setItem("author", author.value);
   }
 }
 rememberAuthor(document);

@@ -1,0 +1,1 @@
+"""Alerts from every service: how they are kept, listed and acknowledged."""
