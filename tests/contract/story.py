@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from extraboard.domain.calendar import DAY
 from extraboard.domain.records.delivery import Delivery
 from extraboard.domain.records.log import DeliveryLog
-from extraboard.events import absences, desk, lineups, records, triggers
+from extraboard.events import absences, alerts, desk, lineups, records, triggers
 from extraboard.events.divisions import RosterUpdated
 from extraboard.events.envelope import announce
 from extraboard.events.mappings import MappingUpdated
@@ -83,6 +83,7 @@ def _work(garage):
         garage.send(undone.data)
     garage.send(records.RecordsRequested(**_OURS, expected=2, received=9))
     garage.tick(at(today, 16))
+    _fall_short(garage, today + DAY)
     draft = garage.last(lineups.LineupDrafted)
     garage.send(
         desk.DispatchRequested(
@@ -91,6 +92,15 @@ def _work(garage):
     )
     posted = {"R1": "Sat-Sun", "R2": "Sun-Mon", "R3": "Fri-Sat", "R4": "Tue-Wed"}
     garage.send(triggers.MarkupPosted(**_OURS, horizon_start=NEXT_HORIZON, assignment=posted))
+
+
+def _fall_short(garage, day):
+    for first in (0, 6):
+        garage.send(*(absence(f"A-{n}", day, declared_at=garage.now) for n in range(first, first + 6)))
+        garage.tick(garage.now)
+    alert = garage.last(alerts.AlertUpdated)
+    seen = alert.model_dump(include={"division", "alert", "revision"})
+    garage.send(alerts.AlertAcknowledged(**seen, author="dispatch", note="Calling operators in"))
 
 
 def _send_nonsense(garage):

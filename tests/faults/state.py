@@ -16,6 +16,7 @@ _TIMING = ("alerts", "outlooks", "notices", "solver_scenarios", "evaluator_divis
 # The number of its updates to the copies of its record depends on the batches too, and the minute at which
 # lineups last saw the clock on when the test runs.
 _VOLATILE = {"revision", "updates", "next_update", "witnessed", "solve_seconds", "time", "last_change"}
+_VOLATILE |= {"shapes_through"}
 _COUNTS_EVENTS = "ingest_divisions"
 
 

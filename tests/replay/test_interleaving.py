@@ -38,9 +38,8 @@ def orderly(tmp_path_factory):
 
 def state(garage):
     def plain(records):
-        return [
-            record.model_dump(exclude={"revision", "solve_seconds", "uncovered_hours"}) for record in records
-        ]
+        of_lineups = {"uncovered_hours", "uncovered_cumulative", "lineup"}
+        return [record.model_dump(exclude={"revision", "solve_seconds", *of_lineups}) for record in records]
 
     with reading(garage.engine) as connection:
         waiting = connection.scalar(sa.select(sa.func.count()).select_from(parked))

@@ -15,6 +15,14 @@ def minutes_by_half_hour(calendar: Calendar, day: dt.date, spans: list[Span]) ->
     return _minutes_by_period(calendar, day, spans, origin, 30)
 
 
+def passes_by_half_hour(calendar: Calendar, day: dt.date) -> NDArray[np.float64] | float:
+    """How often the clock goes through each: twice in the hour that autumn repeats."""
+    opens, closes = day_bounds(calendar, day)
+    if closes - opens <= 60 * MINUTES_A_DAY:
+        return 1.0
+    return np.maximum(minutes_by_half_hour(calendar, day, [(opens, closes)]) / 30, 1)
+
+
 def minutes_by_clock_hour(calendar: Calendar, day: dt.date, spans: ArrayLike) -> NDArray[np.float64]:
     return _minutes_by_period(calendar, day, spans, 0, 60)
 

@@ -3,6 +3,8 @@
 import datetime as dt
 from zoneinfo import ZoneInfo
 
+from extraboard.domain.calendar import Calendar
+
 REALIZED = (
     "Realized is the least that the markup could have cancelled with hindsight, given the real absences "
     "and ignoring rest rules and travel between pieces of work. It is not what the agency actually cancelled."
@@ -18,6 +20,11 @@ def number(value: float | None, digits: int | None = None) -> str:
     if digits is None:
         digits = 0 if abs(value) >= 100 or round(value, 1) % 1 == 0 else 1
     return f"{value:z,.{digits}f}".replace("-", "−")
+
+
+def duration(hours: float) -> str:
+    """Never nothing, since it is for work that there is some of."""
+    return f"{number(hours)} h" if hours >= 1 else f"{max(round(60 * hours), 1)} min"
 
 
 def signed(value: float, digits: int | None = None) -> str:
@@ -65,6 +72,12 @@ def span(first: dt.date, days: int) -> str:
 def moment(instant: dt.datetime, timezone: str) -> str:
     local = instant.astimezone(ZoneInfo(timezone))
     return f"{date(local)}, {local:%H:%M}"
+
+
+def operating_moment(instant: dt.datetime, calendar: Calendar) -> str:
+    """Under its operating day's date, which in the small hours is not yet the calendar's."""
+    local, day = instant.astimezone(calendar.zone), calendar.day_of(instant)
+    return f"{date(day)}, {local:%H:%M}{' after midnight' if local.date() > day else ''}"
 
 
 def ago(instant: dt.datetime, now: dt.datetime) -> str:

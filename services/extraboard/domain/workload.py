@@ -42,6 +42,9 @@ class Workload:
     open_spans: list[Span] = field(default_factory=list)
     known_spans: list[Span] = field(default_factory=list)
     known_duties: int = 0
+    short_duties: int = 0
+    """Of the known duties, those within this day that leave an hour or more of the guarantee unused."""
+    short_duty_spans: list[Span] = field(default_factory=list)
     open_minutes_by_notice: dict[int, float] = field(default_factory=lambda: defaultdict(float))
     """Keyed by how many operating days ahead the work was declared."""
     reserves_on_leave: set[str] = field(default_factory=set)
@@ -98,9 +101,9 @@ def workloads(
             for day in days_taken(calendar, [piece], guarantee_hours):
                 days[day].nameless_reserves_absent += 1
         else:
-            _add_operator(calendar, [piece], days)
+            _add_operator(calendar, [piece], days, guarantee_hours)
     for own in operators.values():
-        _add_operator(calendar, own, days)
+        _add_operator(calendar, own, days, guarantee_hours)
     for reserve, own in reserves.items():
         on_leave = days_taken(calendar, own, guarantee_hours, known_at_cutoff=True)
         for day in sorted(days_taken(calendar, own, guarantee_hours)):
@@ -108,7 +111,9 @@ def workloads(
     return dict(days)
 
 
-def _add_operator(calendar: Calendar, pieces: list[Piece], days: dict[dt.date, Workload]) -> None:
+def _add_operator(
+    calendar: Calendar, pieces: list[Piece], days: dict[dt.date, Workload], guarantee_hours: float
+) -> None:
     early: dict[dt.date, list[Piece]] = defaultdict(list)
     known: list[Piece] = []
     unknown: list[Piece] = []
@@ -116,8 +121,14 @@ def _add_operator(calendar: Calendar, pieces: list[Piece], days: dict[dt.date, W
         day = day_at(calendar, piece.start)
         (early[day] if piece.declared < _cutoff_of(calendar, day) else unknown).append(piece)
     for day, duty in early.items():
-        if _seconds_in(duty) >= KNOWN_DUTY_SECONDS:
+        if (seconds := _seconds_in(duty)) >= KNOWN_DUTY_SECONDS:
             days[day].known_duties += 1
+            if (
+                seconds <= (guarantee_hours - 1) * 3600
+                and max(p.end for p in duty) <= day_bounds(calendar, day)[1]
+            ):
+                days[day].short_duties += 1
+                days[day].short_duty_spans += [part[:2] for part in _without_overlap(duty)]
             known += duty
         else:
             unknown += duty

@@ -5,12 +5,17 @@ between pieces of work. It is computed by the same rule as "expected".
 """
 
 import datetime as dt
+from collections.abc import Sequence
 from typing import ClassVar
 
 from extraboard.domain.expectation import LikelyUncovered
 from extraboard.domain.measures import Measures
 from extraboard.domain.record import Record
 from extraboard.events.envelope import Data
+
+DAYS_AHEAD = 7
+"""The coming week, today included, whose likely shortages are alerts."""
+OUTLOOK_LASTS = dt.timedelta(days=2)
 
 
 class _OnScores(Data):
@@ -28,6 +33,18 @@ class Periods(Record):
     open_work: tuple[int, ...]
     cover: tuple[int, ...]
     cancelled: tuple[int, ...]
+
+
+class LineupMeasures(Record):
+    """A day as it was worked."""
+
+    open_hours: float
+    """All the work that was left open, known duties included."""
+    overtime_hours: float
+    paid_hours: float
+    """The guarantee of everyone who worked, and their overtime."""
+    cost: float
+    """The guarantee of everyone rostered, and what the lineup added to it."""
 
 
 class DayScored(_OnScores):
@@ -51,13 +68,16 @@ class DayScored(_OnScores):
     agency_cancelled_hours: float | None = None
     uncovered_hours: float | None = None
     """What nobody works under the day's lineup. Null without a lineup, or if the day is unknown."""
+    lineup: LineupMeasures | None = None
+    """Null in the same cases."""
+    expected_uncovered: LikelyUncovered | None = None
 
     def key(self) -> str:
         return f"{self.date}/{self.revision}"
 
 
 class ToDate(Record):
-    """Cancelled hours from the horizon's start to the end of one day, leaving out unknown days."""
+    """Hours from the horizon's start to the end of one day, leaving out unknown days."""
 
     date: dt.date
     expected: float | None
@@ -87,21 +107,26 @@ class HorizonScored(_OnScores):
     """For those same days."""
     realized: Measures
     cumulative: tuple[ToDate, ...]
-    """One for each day of the horizon."""
+    """Cancelled hours at best, with one for each day of the horizon."""
     miss: Miss | None
     trial: Measures | None = None
     agency_cancelled_hours: float | None = None
     uncovered_hours: float | None = None
     """Under the lineups. Null unless every one of those days had one."""
+    uncovered_cumulative: tuple[ToDate, ...] = ()
+    """Like `cumulative`, under the lineups. A day that closed without one counts on neither side."""
 
     def key(self) -> str:
         return f"{self.horizon_start}/{self.revision}"
 
 
 def so_far(score: HorizonScored | None) -> ToDate | None:
-    """The figures up to the last day that is scored."""
-    scored = [day for day in score.cumulative if day.realized is not None] if score else []
-    return scored[-1] if scored else None
+    """The best case, up to the last day that is scored."""
+    return last_realized(score.cumulative) if score else None
+
+
+def last_realized(points: Sequence[ToDate]) -> ToDate | None:
+    return next((point for point in reversed(points) if point.realized is not None), None)
 
 
 class DayOutlook(Record):
@@ -114,6 +139,10 @@ class DayOutlook(Record):
     uncovered: LikelyUncovered | None = None
     """Under the division's lineups, where the figures above are the best case. Null without lineups."""
 
+    @property
+    def hours_at_stake(self) -> float:
+        return max(self.cancelled_hours, self.uncovered.hours if self.uncovered else 0)
+
 
 class OutlookUpdated(_OnScores):
     """The markups' remaining days, from fresh scenarios and the absences known now. No score uses it."""
@@ -122,6 +151,8 @@ class OutlookUpdated(_OnScores):
 
     as_of: dt.date
     days: tuple[DayOutlook, ...]
+    shapes_through: int | None = None
+    """The highest `revision` of a `shape.updated` that it has taken in."""
 
     def key(self) -> str:
         return str(self.revision)

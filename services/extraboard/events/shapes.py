@@ -31,6 +31,10 @@ class ShapeUpdated(_OnShapes):
     open_minutes_by_notice: dict[int, float] = {}
     """Keyed by how many operating days ahead the work was declared."""
     known_duties: int = 0
+    short_duties: int = 0
+    """Of the known duties, those that leave an hour or more of a reserve's guarantee unused."""
+    short_duty_minutes: tuple[float, ...] = ()
+    """Their work, like `minutes`. Empty without any."""
     reserves_on_leave: tuple[str, ...] = ()
     """Known at the cutoff."""
     reserves_absent: tuple[str, ...] = ()
@@ -67,11 +71,13 @@ class DaySettled(Marker):
 
 
 class HistorySettled(Marker):
-    """Passes on `history.loaded`."""
+    """Passes on `history.loaded`, and is sent again when the days known change or a silence ends."""
 
     event_name: ClassVar[str] = "history.settled"
 
     date: Date
+    silent_days: int | None = None
+    """Closed days since the last word from the feed. Null before any has closed."""
 
 
 class RequestSettled(Marker):

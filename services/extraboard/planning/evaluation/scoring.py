@@ -20,6 +20,7 @@ class DayScore:
     """Operators on duty against open work in each period, needed or not."""
     cancelled: NDArray[np.int64]
     """Operators missing in each period. Cancelled known duties have no period, and are not here."""
+    demand: NDArray[np.int64]
 
 
 class Scorer:
@@ -42,6 +43,7 @@ class Scorer:
                 Measures(**{name: float(values[at]) for name, values in figures.items()}),
                 cover,
                 np.maximum(rows[at] - cover, 0),
+                rows[at],
             )
             for at, cover in enumerate(covers)
         ]

@@ -46,7 +46,7 @@ def take_delivery(store: Store, event: Event[DeliveryMade]) -> Iterator[Data]:
 
 
 def take_notices(store: Store, events: Sequence[Event[Notice]]) -> Iterator[Data]:
-    division = state_of(store)
+    division = before = state_of(store)
     calendar = division.settings.calendar
     booking = Booking(REGISTER, store, calendar)
     ids = [event.data.delivery or _id_of(event) for event in events]
@@ -68,12 +68,13 @@ def take_notices(store: Store, events: Sequence[Event[Notice]]) -> Iterator[Data
     division = known.with_more(store, division, booking.records.values())
     division = save(store, division, len(events), unnamed_before=expiry.reopened(division, booking.revisions))
     yield from _reshape(store, division, booking)
+    yield from known.end_of_silence(store, before, division)
 
 
-def take_check(store: Store, event: Event[FeedChecked]) -> list[RecordsUpdated]:
-    division, updates = vouch(store, state_of(store), event, (event.data.date, event.data.date))
-    save(store, division)
-    return updates
+def take_check(store: Store, event: Event[FeedChecked]) -> list[Data]:
+    before = state_of(store)
+    division, updates = vouch(store, before, event, (event.data.date, event.data.date))
+    return [*updates, *known.end_of_silence(store, before, save(store, division))]
 
 
 def vouch(

@@ -24,6 +24,19 @@ def silent_days(division: IngestState, day: dt.date) -> int:
     return (day - max(heard)).days if heard else 0
 
 
+def _silence(division: IngestState) -> int | None:
+    """Word on a day that has not closed yet ends it too."""
+    if not division.closed:
+        return None
+    return max((division.closed[-1][1] - division.heard[-1][1]).days, 0) if division.heard else 0
+
+
+def end_of_silence(store: Store, before: IngestState, division: IngestState) -> Iterator[HistorySettled]:
+    """So that a silent feed's alert need not wait for the day to close."""
+    if (_silence(before) or 0) >= division.settings.silent_after_days > (_silence(division) or 0):
+        yield from settled(store, division)
+
+
 def settled(store: Store, division: IngestState) -> Iterator[HistorySettled]:
     """Nothing before the first `history.loaded`, since this starts the division's clock."""
     if dates := [*filter(None, [division.loaded]), *(last for _, last in division.closed[-1:])]:
@@ -34,6 +47,7 @@ def settled(store: Store, division: IngestState) -> Iterator[HistorySettled]:
             known_days=known_days(division, max(dates)),
             doubted_days=division.doubted,
             date=dates[0],
+            silent_days=_silence(division),
         )
 
 

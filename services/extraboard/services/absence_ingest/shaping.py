@@ -24,6 +24,7 @@ def shape_of(
 ) -> ShapeUpdated:
     # Rounded, so that the order in which pieces are added up cannot make a difference.
     minutes = minutes_by_half_hour(calendar, day, workload.open_spans).round(6)
+    short = workload.short_duty_spans
     return ShapeUpdated(
         division=division,
         date=day,
@@ -33,6 +34,8 @@ def shape_of(
             days: round(sum_, 6) for days, sum_ in sorted(workload.open_minutes_by_notice.items())
         },
         known_duties=workload.known_duties + vacancies,
+        short_duties=workload.short_duties,
+        short_duty_minutes=minutes_by_half_hour(calendar, day, short).round(6).tolist() if short else (),
         reserves_on_leave=sorted(workload.reserves_on_leave),
         reserves_absent=sorted(workload.reserves_absent),
         nameless_reserves_absent=workload.nameless_reserves_absent,

@@ -23,6 +23,8 @@ NAME = "console"
 class Feed(Record):
     last_change: dt.datetime | None = None
     """When the absences last changed a day."""
+    shapes_through: int = 0
+    """The highest revision of a shape."""
     revision: int = -1
     closed: dt.date | None = None
     silent_days: int = 0

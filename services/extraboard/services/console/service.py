@@ -38,7 +38,8 @@ def keep_shapes(store: Store, events: Sequence[Event[ShapeUpdated]]) -> None:
     feed = model.feeds.get(store) or Feed()
     times = [event.time.astimezone(dt.UTC) for event in events]
     last_change = max(feed.last_change or times[0], *times)
-    model.feeds.put(store, feed.model_copy(update={"last_change": last_change}))
+    through = max(feed.shapes_through, *(shape.revision for shape in shapes))
+    model.feeds.put(store, feed.model_copy(update={"last_change": last_change, "shapes_through": through}))
 
 
 def keep_marker(store: Store, event: Event[DaySettled | HistorySettled]) -> None:
@@ -47,8 +48,9 @@ def keep_marker(store: Store, event: Event[DaySettled | HistorySettled]) -> None
         return
     changes: dict[str, object] = marker.model_dump(include={"revision", "known_days", "doubted_days"})
     if marker.date >= (feed.closed or marker.date):
-        silent_days = marker.silent_days if isinstance(marker, DaySettled) else 0
-        changes |= {"closed": marker.date, "silent_days": silent_days}
+        changes |= {"closed": marker.date, "silent_days": marker.silent_days or 0}
+    elif isinstance(marker, HistorySettled) and marker.silent_days is not None:
+        changes["silent_days"] = marker.silent_days
     model.feeds.put(store, feed.model_copy(update=changes))
 
 

@@ -1,17 +1,20 @@
-"""Alerts follow from the state: each is raised when its cause appears and cleared when that is gone."""
+"""Alerts about closed days, the feed and the markups."""
 
 import datetime as dt
 from collections.abc import Container, Iterator, Sequence
-from typing import Literal, NamedTuple
 
+from extraboard.domain import wording
 from extraboard.domain.calendar import DAY, LONGEST_HORIZON, cutoff_day
 from extraboard.domain.measures import Measures
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import holds
-from extraboard.events.alerts import AlertChange, AlertCleared, AlertRaised
+from extraboard.events.alerts import AlertChange
 from extraboard.events.markups import Markup
+from extraboard.events.scores import DayScored
 from extraboard.planning.evaluation import drift
 from extraboard.runtime.service import Store
+from extraboard.services.evaluator import ahead
+from extraboard.services.evaluator.raising import Cause, reconcile
 from extraboard.services.evaluator.tables import (
     ALERTS,
     DAYS,
@@ -23,17 +26,8 @@ from extraboard.services.evaluator.tables import (
 )
 
 _LATE_AFTER = dt.timedelta(hours=2)
-
-
-class Cause(NamedTuple):
-    kind: str
-    message: str
-    severity: Literal["warning", "critical"] = "warning"
-    horizon: dt.date | None = None
-
-    @property
-    def key(self) -> str:
-        return f"{self.kind}/{self.horizon}" if self.horizon else self.kind
+_BAD_DAY_SHOWN = 3 * DAY
+_BAD_DAY_DUTIES = 3
 
 
 def faults_of(markup: Markup) -> dict[str, str]:
@@ -65,37 +59,14 @@ def review(store: Store, division: EvaluatorState) -> list[AlertChange]:
     today = division.settings.calendar.day_of(store.now)
     last = division.last_closed or today - DAY
     plans = PLANS.between(store, last - drift.LOOKBACK_DAYS * DAY - LONGEST_HORIZON, dt.date.max)
-    causes = {
-        cause.key: cause
-        for cause in (
-            *_drift_causes(store, division, plans, last, before.open),
-            *_silence(division, division.settings, last),
-            *_lateness(store, division, division.settings, plans),
-            *_faults(plans, last),
-        )
-    }
-    date = min(last + DAY, today)
-    still_open = {key: alert for key, alert in before.open.items() if key in causes}
-    changes: list[AlertChange] = [
-        AlertCleared(division=store.division, alert=alert.alert, kind=alert.kind, date=date)
-        for key, alert in before.open.items()
-        if key not in causes
+    causes = [
+        *_drift_causes(store, division, plans, last, before.open),
+        *_bad_days(store, plans, last),
+        *_silence(division, division.settings, last),
+        *_lateness(store, division, division.settings, plans),
+        *_faults(plans, last),
     ]
-    raised = before.raised
-    for key in sorted(causes.keys() - before.open.keys()):
-        raised, (kind, message, severity, _) = raised + 1, causes[key]
-        still_open[key] = AlertRaised(
-            division=store.division,
-            alert=f"{kind}-{raised}",
-            kind=kind,
-            date=date,
-            severity=severity,
-            message=message,
-        )
-        changes.append(still_open[key])
-    if changes:
-        ALERTS.put(store, Alerts(open=still_open, raised=raised))
-    return changes
+    return reconcile(store, causes, min(last + DAY, today), lambda kind: kind not in ahead.KINDS)
 
 
 def _drift_causes(
@@ -114,7 +85,38 @@ def _drift_causes(
     before = _days_before(store, division, len(plans[-1].dates) * DAY, [day.date for day in scores])
     days = [drift.ClosedDay(expected[day.date], day.realized, before[day.date]) for day in scores]
     for kind, finding in drift.findings(days, raised).items():
-        yield Cause(kind, finding.message, "critical" if kind == "cancelled_above_band" else "warning")
+        stretch = [day for day in scores if day.date >= finding.since]
+        if kind == "cancelled_above_band":
+            worst = max(stretch, key=lambda day: (day.realized.cancelled_hours, day.date))
+            yield Cause(kind, finding.message, "critical", day=worst.date, one_of_many=False)
+        else:
+            yield Cause(kind, finding.message, horizon=stretch[-1].horizon_start, one_of_many=False)
+
+
+def _bad_days(store: Store, plans: Sequence[PlannedHorizon], last: dt.date) -> Iterator[Cause]:
+    """One wild day proves no drift, and may be lost in a week's band. It is still news."""
+    by_start = {plan.horizon_start: plan for plan in plans}
+    for day in DAYS.between(store, last - _BAD_DAY_SHOWN + DAY, last):
+        if day.unknown or not (plan := by_start.get(day.horizon_start)) or not (figures := _loss(plan, day)):
+            continue
+        verb, hours, expected, high = figures
+        if hours - high >= max(high, _BAD_DAY_DUTIES * plan.settings.duties.guarantee_hours):
+            message = (
+                f"On {wording.date(day.date)}, {wording.number(hours)} h {verb}, against "
+                f"{wording.number(expected)} expected and a band up to {wording.number(high)}."
+            )
+            yield Cause("day_above_band", message, day=day.date, hours=hours)
+
+
+def _loss(plan: PlannedHorizon, day: DayScored) -> tuple[str, float, float, float] | None:
+    """Like against like: under the lineup where both sides have that, and else at best."""
+    if day.uncovered_hours is not None and (likely := day.expected_uncovered):
+        return "went uncovered", day.uncovered_hours, likely.hours, likely.high
+    if (expectation := plan.schedule.expectation) is None:
+        return None
+    expected = expectation.days[(day.date - plan.horizon_start).days]
+    at_best = day.realized.cancelled_hours, expected.measures.cancelled_hours, expected.cancelled_hours.high
+    return "could not have been covered", *at_best
 
 
 def _days_before(

@@ -9,19 +9,23 @@ from extraboard.events.shapes import ShapeUpdated
 from extraboard.planning.evaluation.estimate import outlook
 from extraboard.planning.recourse.terms import Terms
 from extraboard.runtime.service import Store
-from extraboard.services.evaluator.scoring import attendance
-from extraboard.services.evaluator.tables import OUTLOOKS, PLANS, SCENARIOS, SHAPES
+from extraboard.services.evaluator.scoring import at_once, attendance
+from extraboard.services.evaluator.tables import LINEUPS, OUTLOOKS, PLANS, SCENARIOS, SHAPES
 
 
-def update(store: Store) -> list[OutlookUpdated]:
+def update(store: Store, shapes_through: int | None) -> list[OutlookUpdated]:
     scenarios, before = SCENARIOS.get(store), OUTLOOKS.get(store)
     if scenarios is None or scenarios.forecast is None:
         return []
-    days = tuple(_days(store, scenarios.forecast))
-    if before and (before.as_of, before.days) == (scenarios.as_of, days):
+    updated = OutlookUpdated(
+        division=store.division,
+        revision=before.revision + 1 if before else 1,
+        as_of=scenarios.as_of,
+        days=tuple(_days(store, scenarios.forecast)),
+        shapes_through=shapes_through,
+    )
+    if before and before.model_copy(update={"revision": updated.revision}) == updated:
         return []
-    revision = before.revision + 1 if before else 1
-    updated = OutlookUpdated(division=store.division, revision=revision, as_of=scenarios.as_of, days=days)
     OUTLOOKS.put(store, updated)
     return [updated]
 
@@ -29,6 +33,7 @@ def update(store: Store) -> list[OutlookUpdated]:
 def _days(store: Store, forecast: Forecast) -> Iterator[DayOutlook]:
     first, last = forecast.dates[0], forecast.dates[-1]
     shapes = {shape.date: shape for shape in SHAPES.between(store, first, last)}
+    call_ins = {lineup.date: lineup.call_ins for lineup in LINEUPS.between(store, first, last)}
     for plan in PLANS.between(store, first - LONGEST_HORIZON, last):
         if plan.settings.period_minutes != forecast.period_minutes:
             continue
@@ -39,12 +44,13 @@ def _days(store: Store, forecast: Forecast) -> Iterator[DayOutlook]:
                 rostered, present = attendance(plan.schedule, index, shape)
                 # The absences already reported are part of the day's usual number, not on top of it.
                 to_come = max(plan.absence_rates[weekday(date)] * rostered - (rostered - present), 0)
+                called_in = max(call_ins.get(date, 0) - plan.settings.call_in.per_day, 0)  # at the desk
                 seen = outlook(
                     terms,
                     forecast,
                     date,
-                    declared=shape.minutes,
-                    known_duties=shape.known_duties,
+                    declared=at_once(plan.settings, shape, with_short_duties=True),
+                    known_duties=shape.known_duties - shape.short_duties - called_in,
                     available=present,
                     absence_rate=min(to_come / max(present, 1), 1),
                 )

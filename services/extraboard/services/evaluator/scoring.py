@@ -1,7 +1,7 @@
 """Scores a day, and adds up a horizon."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 
 from extraboard.domain.briefing import LEAVE, WORK
 from extraboard.domain.measures import Measures, total
-from extraboard.domain.periods import whole_operators
+from extraboard.domain.periods import passes_by_half_hour, whole_operators
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import holds
 from extraboard.events.markups import Schedule
-from extraboard.events.scores import DayScored, HorizonScored, Miss, Periods, ToDate
+from extraboard.events.scores import DayScored, HorizonScored, LineupMeasures, Miss, Periods, ToDate
 from extraboard.events.shapes import ShapeUpdated
 from extraboard.planning.evaluation.scoring import DayScore, Scorer, by_period
 from extraboard.planning.recourse.terms import Terms
-from extraboard.services.evaluator.tables import EvaluatorState, PlannedHorizon
+from extraboard.services.evaluator.tables import EvaluatorState, LineupFigures, PlannedHorizon
 
 
 def attendance(schedule: Schedule, index: int, shape: ShapeUpdated) -> tuple[int, int]:
@@ -38,23 +38,45 @@ def realized_days(
     rostered, present = zip(
         *(attendance(schedule, (shape.date - start).days, shape) for shape in shapes), strict=True
     )
-    demands = [_demand(settings, shape) for shape in shapes]
-    known_duties = [shape.known_duties for shape in shapes]
-    scores = Scorer(Terms.of(settings)).score_each(demands, known_duties, rostered, present)
-    # Open hours as they were, and not rounded to whole operators.
+    scorer = Scorer(Terms.of(settings))
+    demands, duties = [_demand(settings, s) for s in shapes], [shape.known_duties for shape in shapes]
+    scores = scorer.score_each(demands, duties, rostered, present)
+    for at, shape in enumerate(shapes):
+        # A known duty takes a reserve's whole day. Short ones need not, or notice would make things worse.
+        if shape.short_duties and (cancelled := scores[at].measures.cancelled_hours):
+            shared = scorer.score(
+                _demand(settings, shape, with_short_duties=True),
+                known_duties=shape.known_duties - shape.short_duties,
+                rostered=rostered[at],
+                present=present[at],
+            )
+            if shared.measures.cancelled_hours < cancelled:
+                scores[at] = shared
+    # What each day brought, as it was and not rounded to whole operators.
+    brought = ({"open_hours": s.open_minutes / 60, "known_duties": float(s.known_duties)} for s in shapes)
     return [
-        replace(score, measures=score.measures.model_copy(update={"open_hours": shape.open_minutes / 60}))
-        for score, shape in zip(scores, shapes, strict=True)
+        replace(score, measures=score.measures.model_copy(update=facts))
+        for score, facts in zip(scores, brought, strict=True)
     ]
 
 
-def _demand(settings: Settings, shape: ShapeUpdated) -> NDArray[np.int64]:
-    minutes = by_period(shape.minutes, settings.period_minutes)
+def at_once(settings: Settings, shape: ShapeUpdated, *, with_short_duties: bool) -> NDArray[np.float64]:
+    """Minutes of work in each half hour. One operator who works a repeated hour twice is still one."""
+    minutes = np.array(shape.minutes)
+    if with_short_duties and shape.short_duties:
+        minutes += shape.short_duty_minutes
+    return minutes / passes_by_half_hour(settings.calendar, shape.date)
+
+
+def _demand(settings: Settings, shape: ShapeUpdated, *, with_short_duties: bool = False) -> NDArray[np.int64]:
+    minutes = by_period(
+        at_once(settings, shape, with_short_duties=with_short_duties), settings.period_minutes
+    )
     return whole_operators(minutes / 60, settings.period_minutes)
 
 
 def score_day(
-    plan: PlannedHorizon, shape: ShapeUpdated, division: EvaluatorState, uncovered_hours: float | None = None
+    plan: PlannedHorizon, shape: ShapeUpdated, division: EvaluatorState, lineup: LineupFigures | None = None
 ) -> DayScored:
     def under(schedule: Schedule) -> DayScore:
         return realized_days(plan.settings, schedule, plan.horizon_start, [shape])[0]
@@ -63,6 +85,7 @@ def score_day(
     score, expectation = under(plan.schedule), plan.schedule.expectation
     final = division.last_closed is not None and shape.date <= division.last_closed
     unknown = final and not holds(division.known_days, shape.date)
+    rostered, worked = attendance(plan.schedule, index, shape)[0], None if unknown else lineup
     return DayScored(
         division=shape.division,
         date=shape.date,
@@ -70,13 +93,25 @@ def score_day(
         version=plan.version_on(shape.date),
         final=final,
         unknown=unknown,
-        rostered=attendance(plan.schedule, index, shape)[0],
+        rostered=rostered,
         expected=expectation.days[index].measures if expectation else None,
         realized=score.measures,
-        periods=_periods(plan, _demand(plan.settings, shape), score),
+        periods=_periods(plan, score),
         trial=under(plan.trial).measures if plan.trial else None,
         agency_cancelled_hours=shape.agency_cancelled_hours,
-        uncovered_hours=None if unknown else uncovered_hours,
+        uncovered_hours=worked.uncovered_hours if worked else None,
+        lineup=_measures_of(worked, plan.settings, rostered) if worked else None,
+        expected_uncovered=expectation.days[index].uncovered if expectation else None,
+    )
+
+
+def _measures_of(lineup: LineupFigures, settings: Settings, rostered: int) -> LineupMeasures:
+    guarantee = settings.duties.guarantee_hours
+    return LineupMeasures(
+        open_hours=lineup.open_hours,
+        overtime_hours=lineup.overtime_hours,
+        paid_hours=lineup.shifts * guarantee + lineup.overtime_hours,
+        cost=rostered * guarantee * settings.costs.hour + lineup.cost,
     )
 
 
@@ -92,11 +127,12 @@ def score_horizon(division: str, plan: PlannedHorizon, days: Sequence[DayScored]
         days_scored=len(scored),
         expected=expected,
         realized=realized,
-        cumulative=_cumulative(plan, scored, {day.date for day in days if day.unknown}),
+        cumulative=_best_case_to_date(plan, days),
         miss=_miss(plan, expected, realized) if expected else None,
         trial=total(day.trial for day in scored if day.trial) if plan.trial else None,
         agency_cancelled_hours=sum(reported) if reported else None,
         uncovered_hours=_uncovered(scored),
+        uncovered_cumulative=_uncovered_to_date(plan, days),
     )
 
 
@@ -105,31 +141,53 @@ def _uncovered(scored: Sequence[DayScored]) -> float | None:
     return round(sum(hours), 4) if hours and len(hours) == len(scored) else None
 
 
-def _periods(plan: PlannedHorizon, demand: NDArray[np.int64], score: DayScore) -> Periods:
+def _periods(plan: PlannedHorizon, score: DayScore) -> Periods:
     return Periods(
         minutes=plan.settings.period_minutes,
         starts=plan.settings.day_starts,
-        open_work=demand.tolist(),
+        open_work=score.demand.tolist(),
         cover=score.cover.tolist(),
         cancelled=score.cancelled.tolist(),
     )
 
 
-def _cumulative(plan: PlannedHorizon, scored: Sequence[DayScored], unknown: set[dt.date]) -> list[ToDate]:
-    """Where unknown days are left out, the band shrinks with the mean."""
-    by_date = {day.date: day.realized.cancelled_hours for day in scored}
-    expectation = plan.schedule.expectation
+def _best_case_to_date(plan: PlannedHorizon, days: Sequence[DayScored]) -> list[ToDate]:
+    closed = {day.date: None if day.unknown else day.realized.cancelled_hours for day in days if day.final}
+    expected = plan.schedule.expectation.days if plan.schedule.expectation else ()
+    bands = [(day.measures.cancelled_hours, day.cancelled_hours_to_date) for day in expected]
+    return _cumulative(plan.dates, closed, [(mean, band.low, band.high) for mean, band in bands])
+
+
+def _uncovered_to_date(plan: PlannedHorizon, days: Sequence[DayScored]) -> list[ToDate]:
+    closed = {day.date: day.uncovered_hours for day in days if day.final}
+    expected = [
+        (day.uncovered.hours, day.uncovered_to_date.low, day.uncovered_to_date.high)
+        for day in (plan.schedule.expectation.days if plan.schedule.expectation else ())
+        if day.uncovered and day.uncovered_to_date
+    ]
+    if not expected and all(hours is None for hours in closed.values()):
+        return []
+    return _cumulative(plan.dates, closed, expected if len(expected) == len(plan.dates) else [])
+
+
+def _cumulative(
+    dates: Sequence[dt.date],
+    closed: Mapping[dt.date, float | None],
+    expected: Sequence[tuple[float, float, float]],
+) -> list[ToDate]:
+    """`expected` has each day's mean, and its band to date. That shrinks where closed days are unknown."""
     points, realized, counted, whole = [], 0.0, 0.0, 0.0
-    for index, date in enumerate(plan.dates):
-        realized += by_date.get(date, 0)
+    for index, date in enumerate(dates):
+        hours = closed.get(date)
+        realized += hours or 0
         mean = low = high = None
-        if expectation:
-            day = expectation.days[index]
-            whole += day.measures.cancelled_hours
-            counted += 0 if date in unknown else day.measures.cancelled_hours
-            share, band = counted / whole if whole else 1, day.cancelled_hours_to_date
-            mean, low, high = (round(hours, 3) for hours in (counted, share * band.low, share * band.high))
-        so_far = realized if date in by_date else None
+        if expected:
+            own, *band = expected[index]
+            whole += own
+            counted += 0 if date in closed and hours is None else own
+            share = counted / whole if whole else 1
+            mean, low, high = (round(each, 3) for each in (counted, share * band[0], share * band[1]))
+        so_far = None if hours is None else round(realized, 4)
         points.append(ToDate(date=date, expected=mean, low=low, high=high, realized=so_far))
     return points
 

@@ -8,14 +8,15 @@ from typing import TypeVar
 from extraboard.domain.calendar import DAY, LONGEST_HORIZON, days_between
 from extraboard.domain.stretches import differing
 from extraboard.events.envelope import Data, Event
-from extraboard.events.lineups import LineupChanged, LineupPublished, LineupVersion
+from extraboard.events.lineups import LineupChanged, LineupDrafted, LineupPublished, LineupVersion
 from extraboard.events.markups import MarkupPublished
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.scores import DayScored, HorizonScored
 from extraboard.events.shapes import DaySettled, HistorySettled, ShapeUpdated
 from extraboard.runtime.revised import keep_highest
 from extraboard.runtime.service import InBulk, Service, Store
-from extraboard.services.evaluator import alerts, outlook
+from extraboard.services.evaluator import ahead, alerts, outlook
+from extraboard.services.evaluator.lineup_figures import figures_of
 from extraboard.services.evaluator.scoring import score_day, score_horizon
 from extraboard.services.evaluator.tables import (
     DAYS,
@@ -27,24 +28,30 @@ from extraboard.services.evaluator.tables import (
     SHAPES,
     TABLES,
     EvaluatorState,
-    LineupFigures,
     PlannedHorizon,
 )
 
 Score = TypeVar("Score", DayScored, HorizonScored)
 
 _REVIEW_EVERY = dt.timedelta(minutes=5)
+_LOOK_AHEAD_EVERY = dt.timedelta(seconds=30)
 
 
 def take_shapes(store: Store, events: Sequence[Event[ShapeUpdated]]) -> Iterator[Data]:
     keep_highest(store, SHAPES, [(event.data.date, event.data) for event in events])
-    return _rescore(store, _update(store), {event.data.date for event in events})
+    before = DIVISIONS.get(store) or EvaluatorState()
+    through = max(before.shapes_through or 0, *(event.data.revision for event in events))
+    return _rescore(store, _update(store, shapes_through=through), {event.data.date for event in events})
 
 
 def take_marker(store: Store, event: Event[DaySettled | HistorySettled]) -> Iterator[Data]:
     marker, before = event.data, DIVISIONS.get(store) or EvaluatorState()
     days = differing(before.known_days, marker.known_days)
     changes: dict[str, object] = {"settings": marker.settings, "known_days": marker.known_days}
+    has_lineups = marker.settings.lineup.method != "none"
+    changes["lineups_since"] = (before.lineups_since or store.now) if has_lineups else None
+    if isinstance(marker, HistorySettled) and marker.silent_days is not None:
+        changes["silent_days"] = marker.silent_days
     if isinstance(marker, DaySettled) and (before.last_closed is None or marker.date > before.last_closed):
         days.update(days_between(before.last_closed or marker.date - 366 * DAY, marker.date))
         first_closed = before.first_closed or marker.date
@@ -75,18 +82,15 @@ def take_markup(store: Store, event: Event[MarkupPublished]) -> Iterator[Data]:
             faults=alerts.faults_of(markup),
         )
     PLANS.put(store, plan, markup.horizon_start)
-    division = _update(store)
+    division = _update(store, markup_heard_at=store.now)
     yield from _rescore(store, division, plan.dates)
     yield from alerts.review(store, division)
 
 
 def take_lineups(store: Store, events: Sequence[Event[LineupVersion]]) -> Iterator[Data]:
-    figures = [
-        LineupFigures(date=e.data.date, revision=e.data.version, uncovered_hours=e.data.uncovered_hours)
-        for e in events
-    ]
+    figures = [figures_of(event.data) for event in events]
     keep_highest(store, LINEUPS, [(each.date, each) for each in figures])
-    return _rescore(store, DIVISIONS.get(store) or EvaluatorState(), {each.date for each in figures})
+    return _rescore(store, _update(store), {each.date for each in figures})
 
 
 def take_scenarios(store: Store, events: Sequence[Event[ScenariosPublished]]) -> None:
@@ -97,15 +101,24 @@ def take_scenarios(store: Store, events: Sequence[Event[ScenariosPublished]]) ->
 
 
 def tick(store: Store) -> Iterator[Data]:
-    """The outlook is made here and not for each absence, so that a backlog costs one."""
+    """The outlook and the alerts follow a change here and not at each event, so that a backlog costs one."""
     if (division := DIVISIONS.get(store)) is None:
         return
+
+    def is_due(last: dt.datetime | None, every: dt.timedelta) -> bool:
+        return division.outlook_is_stale or last is None or abs(store.now - last) >= every
+
+    done: dict[str, object] = {}
     if division.outlook_is_stale:
-        DIVISIONS.put(store, division.model_copy(update={"outlook_is_stale": False}))
-        yield from outlook.update(store)
-    if division.reviewed_at is None or abs(store.now - division.reviewed_at) >= _REVIEW_EVERY:
-        _update(store, reviewed_at=store.now, outlook_is_stale=False)
+        yield from outlook.update(store, division.shapes_through)
+    if is_due(division.looked_ahead_at, _LOOK_AHEAD_EVERY):
+        done["looked_ahead_at"] = store.now
+        yield from ahead.review(store, division)
+    if is_due(division.reviewed_at, _REVIEW_EVERY):
+        done["reviewed_at"] = store.now
         yield from alerts.review(store, division)
+    if done:
+        _update(store, outlook_is_stale=False, **done)
 
 
 def _update(store: Store, **changes: object) -> EvaluatorState:
@@ -132,12 +145,12 @@ def _rescore_plan(
 ) -> Iterator[Data]:
     shapes = {shape.date: shape for shape in SHAPES.some(store, dates)}
     scores = {score.date: score for score in DAYS.some(store, plan.dates)}
-    uncovered = {each.date: each.uncovered_hours for each in LINEUPS.some(store, dates)}
+    lineups = {each.date: each for each in LINEUPS.some(store, dates) if not each.is_draft}
     changed = {}
     for date in dates:
         if date in shapes or (division.last_closed and date <= division.last_closed):
             shape = shapes.get(date) or ShapeUpdated(division=store.division, date=date)
-            if score := _revised(score_day(plan, shape, division, uncovered.get(date)), scores.get(date)):
+            if score := _revised(score_day(plan, shape, division, lineups.get(date)), scores.get(date)):
                 changed[date] = score
     DAYS.put_all(store, changed)
     yield from changed.values()
@@ -169,6 +182,7 @@ SERVICE = Service(
         DaySettled: take_marker,
         HistorySettled: take_marker,
         MarkupPublished: take_markup,
+        LineupDrafted: _LINEUPS,
         LineupPublished: _LINEUPS,
         LineupChanged: _LINEUPS,
         ScenariosPublished: InBulk(take_scenarios),

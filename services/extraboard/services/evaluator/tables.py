@@ -25,6 +25,12 @@ class EvaluatorState(Record):
     silent_days: int = 0
     outlook_is_stale: bool = False
     reviewed_at: dt.datetime | None = None
+    looked_ahead_at: dt.datetime | None = None
+    shapes_through: int | None = None
+    """The highest revision of a shape."""
+    lineups_since: dt.datetime | None = None
+    """No lineup that was due before this is missed: an upgraded division begins with its next."""
+    markup_heard_at: dt.datetime | None = None
 
 
 class PlannedHorizon(Record):
@@ -53,17 +59,39 @@ class PlannedHorizon(Record):
         return max((version for version, since in self.effective_from.items() if since <= day), default=1)
 
 
+class OpenGap(Record):
+    """Uncovered work about which no dispatcher has decided."""
+
+    start: dt.datetime | None
+    end: dt.datetime | None
+    hours: float
+
+
 class LineupFigures(Record):
     date: dt.date
     revision: int
     """The lineup's version."""
     uncovered_hours: float
+    is_draft: bool = False
+    open_hours: float = 0
+    overtime_hours: float = 0
+    cost: float = 0
+    shifts: int = 0
+    call_ins: int = 0
+    gaps: tuple[OpenGap, ...] = ()
+
+
+class AlertSize(Record):
+    hours: float
+    """When it was raised, or last got much worse."""
+    revision: int = 0
 
 
 class Alerts(Record):
     open: dict[str, AlertRaised] = {}
     """By cause."""
     raised: int = 0
+    sizes: dict[str, AlertSize] = {}
 
 
 DIVISIONS = Shelf(TABLES, "evaluator_divisions", EvaluatorState)

@@ -15,7 +15,7 @@ from extraboard.planning.lineup.handing_out import witness
 from extraboard.planning.lineup.hours import hours_of
 from extraboard.planning.lineup.model import NEVER, minute_of
 from extraboard.runtime.service import Store
-from extraboard.services.lineups import loading
+from extraboard.services.lineups import failures, loading
 from extraboard.services.lineups.tables import (
     DAYS,
     FACTS,
@@ -149,6 +149,7 @@ def tick(store: Store) -> Iterator[Data]:
     now, state = minute_of(store.now), state_of(store)
     if state.settings is None or now == state.witnessed:
         return
+    yield from failures.try_again(store)
     yield from work_off(store)
     today = state.settings.calendar.day_of(store.now)
     for kept in DAYS.between(store, today - DAY, today + DAY):

@@ -15,7 +15,7 @@ from extraboard.planning.lineup.facts import Facts
 from extraboard.planning.lineup.hours import hours_of
 from extraboard.runtime.jobs import JobStep, Task
 from extraboard.runtime.service import Store
-from extraboard.services.lineups import calls, loading
+from extraboard.services.lineups import calls, failures, loading
 from extraboard.services.lineups.tables import DAYS, HOURS, JOBS, LineupJob, save, state_of
 
 log = logging.getLogger(__name__)
@@ -77,6 +77,7 @@ def _finish(basis: object, used: Dispatch, store: Store, day: LineupDay) -> Iter
     is_draft = used.settings.lineup.require_approval and store.now < used.settings.calendar.start_of(date)
     yield from loading.keep(store, used, date, is_draft=is_draft)
     _no_longer_due(store, date)
+    yield from failures.forget(store, date)
     kept = DAYS.get(store, date)
     assert kept is not None
     calls.note_facts(store, kept, used.facts.get(date, Facts()), present.facts.get(date, Facts()))
@@ -86,7 +87,8 @@ def _finish(basis: object, used: Dispatch, store: Store, day: LineupDay) -> Iter
 def _give_up(date: dt.date, store: Store, reason: str) -> Iterator[Data]:
     log.error("no lineup could be made for %s: %s", date, reason, extra={"division": store.division})
     _no_longer_due(store, date)
-    return calls.work_off(store)
+    yield from failures.note(store, date, reason)
+    yield from calls.work_off(store)
 
 
 def _no_longer_due(store: Store, date: dt.date) -> None:

@@ -34,6 +34,8 @@ class LineupsState(Record):
     drafts: tuple[dt.date, ...] = ()
     """Days whose lineups wait for approval."""
     pins_revision: int = 0
+    failed: dict[dt.date, dt.datetime] = {}
+    """Days whose lineups could not be made, with when that was last tried."""
 
 
 class KeptFacts(Record):

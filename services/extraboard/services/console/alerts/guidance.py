@@ -16,15 +16,21 @@ _KINDS = {
     "lineup_late": Guidance("The lineup is late", "Go to the desk", "/desk"),
     "lineup_failed": Guidance("The lineup could not be made", "Go to the desk", "/desk"),
     "day_above_band": Guidance("A day lost far more than expected", "See the absences behind it", "/day"),
-    "cancelled_above_band": Guidance("Cancelled service is above its band", "See what caused the miss", "/day"),
+    "cancelled_above_band": Guidance(
+        "Cancelled service is above its band", "See what caused the miss", "/day"
+    ),
     "forecast_drift": Guidance("The forecast has drifted", "Compare open work with the forecast", "/monitor"),
-    "feed_silent": Guidance("The absence feed is silent", "Check the feed, or upload the absences", "/upload"),
+    "feed_silent": Guidance(
+        "The absence feed is silent", "Check the feed, or upload the absences", "/upload"
+    ),
     "feed_problem": Guidance(
         "The absence feed has a problem", "Check the feed, and see what was delivered", "/deliveries"
     ),
     "markup_late": Guidance("The markup is late", "Run or approve the markup", "/markup"),
     "markup_unproven": Guidance("The markup is not proven best", "Review it, or solve it again", "/markup"),
-    "markup_short_handed": Guidance("The board is short-handed", "Arrange cover for the short days", "/markup"),
+    "markup_short_handed": Guidance(
+        "The board is short-handed", "Arrange cover for the short days", "/markup"
+    ),
     "markup_breaks_rule": Guidance(
         "The markup breaks a rule", "Review the rule, and amend the markup", "/markup"
     ),

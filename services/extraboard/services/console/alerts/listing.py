@@ -93,4 +93,6 @@ def find_alerts(
 
 def by_urgency(open_alerts: list[Alert]) -> list[Alert]:
     """Those that nobody has in hand first, then the critical, then by the day in question."""
-    return sorted(open_alerts, key=lambda a: (bool(a.in_hand), a.severity != "critical", a.day or a.raised_on))
+    return sorted(
+        open_alerts, key=lambda a: (bool(a.in_hand), a.severity != "critical", a.day or a.raised_on)
+    )

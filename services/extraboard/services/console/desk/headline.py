@@ -16,9 +16,9 @@ def headline_of(day: DeskDay) -> DayHeadline:
     if (lineup := day.lineup) is None:
         return _without_lineup(day)
     if ahead := day.hours_uncovered_ahead:
-        return DayHeadline("bad", f"{_hours(ahead)} uncovered ahead")
+        return DayHeadline("bad", f"{wording.duration(ahead)} uncovered ahead")
     if lineup.uncovered_hours:
-        return DayHeadline("warn", f"{_hours(lineup.uncovered_hours)} went uncovered")
+        return DayHeadline("warn", f"{wording.duration(lineup.uncovered_hours)} went uncovered")
     if day.doubts:
         return DayHeadline("warn", "Cover is not confirmed")
     if lineup.breaches:
@@ -26,10 +26,6 @@ def headline_of(day: DeskDay) -> DayHeadline:
     if day.is_draft:
         return DayHeadline("warn", "Covered, but not posted")
     return DayHeadline("good", "All work was covered" if day.is_over else "All known work is covered")
-
-
-def _hours(hours: float) -> str:
-    return f"{wording.number(hours)} h" if hours >= 1 else f"{max(round(60 * hours), 1)} min"
 
 
 def _without_lineup(day: DeskDay) -> DayHeadline:
