@@ -135,6 +135,10 @@ channels:
     messages:
       extraboard.alert.raised.v1:
         $ref: '#/components/messages/extraboard.alert.raised.v1'
+      extraboard.alert.updated.v1:
+        $ref: '#/components/messages/extraboard.alert.updated.v1'
+      extraboard.alert.acknowledged.v1:
+        $ref: '#/components/messages/extraboard.alert.acknowledged.v1'
       extraboard.alert.cleared.v1:
         $ref: '#/components/messages/extraboard.alert.cleared.v1'
   dead-letters:
@@ -359,6 +363,15 @@ operations:
     - $ref: '#/channels/lineups/messages/extraboard.pins.updated.v1'
     tags:
     - name: lineups
+  lineups.send.alerts:
+    action: send
+    channel:
+      $ref: '#/channels/alerts'
+    messages:
+    - $ref: '#/channels/alerts/messages/extraboard.alert.raised.v1'
+    - $ref: '#/channels/alerts/messages/extraboard.alert.cleared.v1'
+    tags:
+    - name: lineups
   lineups.send.dead-letters:
     action: send
     channel:
@@ -398,6 +411,7 @@ operations:
     channel:
       $ref: '#/channels/lineups'
     messages:
+    - $ref: '#/channels/lineups/messages/extraboard.lineup.drafted.v1'
     - $ref: '#/channels/lineups/messages/extraboard.lineup.published.v1'
     - $ref: '#/channels/lineups/messages/extraboard.lineup.changed.v1'
     tags:
@@ -418,6 +432,7 @@ operations:
       $ref: '#/channels/alerts'
     messages:
     - $ref: '#/channels/alerts/messages/extraboard.alert.raised.v1'
+    - $ref: '#/channels/alerts/messages/extraboard.alert.updated.v1'
     - $ref: '#/channels/alerts/messages/extraboard.alert.cleared.v1'
     tags:
     - name: evaluator
@@ -537,6 +552,8 @@ operations:
       $ref: '#/channels/alerts'
     messages:
     - $ref: '#/channels/alerts/messages/extraboard.alert.raised.v1'
+    - $ref: '#/channels/alerts/messages/extraboard.alert.updated.v1'
+    - $ref: '#/channels/alerts/messages/extraboard.alert.acknowledged.v1'
     - $ref: '#/channels/alerts/messages/extraboard.alert.cleared.v1'
     tags:
     - name: console
@@ -583,6 +600,14 @@ operations:
     messages:
     - $ref: '#/channels/dispatch/messages/extraboard.pins.listed.v1'
     - $ref: '#/channels/dispatch/messages/extraboard.dispatch.requested.v1'
+    tags:
+    - name: console
+  console.send.alerts:
+    action: send
+    channel:
+      $ref: '#/channels/alerts'
+    messages:
+    - $ref: '#/channels/alerts/messages/extraboard.alert.acknowledged.v1'
     tags:
     - name: console
   console.send.dead-letters:
@@ -1149,7 +1174,7 @@ components:
             description: The division's id.
     extraboard.history.settled.v1:
       name: extraboard.history.settled.v1
-      summary: Passes on `history.loaded`.
+      summary: Passes on `history.loaded`, and is sent again when the days known change or a silence ends.
       payload:
         $ref: ./events/extraboard.history.settled.v1.json
       bindings:
@@ -1583,6 +1608,59 @@ components:
             date: '2026-01-02'
             severity: warning
             message: No word from the absence feed since 2025-12-31. Those days count as unknown.
+    extraboard.alert.updated.v1:
+      name: extraboard.alert.updated.v1
+      summary: The figures of an open alert have changed.
+      payload:
+        $ref: ./events/extraboard.alert.updated.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: alert.updated/north/lineup_uncovered-11/1
+          source: /extraboard/evaluator
+          type: extraboard.alert.updated.v1
+          subject: north
+          time: '2026-01-06T00:00:02+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            alert: lineup_uncovered-11
+            kind: lineup_uncovered
+            date: '2026-01-05'
+            revision: 1
+            severity: critical
+            message: The draft lineup for Tue, Jan 6 has nobody for 75 h of work, in 10 pieces, from 06:00.
+            worse: true
+    extraboard.alert.acknowledged.v1:
+      name: extraboard.alert.acknowledged.v1
+      summary: A person has an alert in hand. It stays open until its cause has passed.
+      payload:
+        $ref: ./events/extraboard.alert.acknowledged.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: alert.acknowledged/north/key-86
+          source: /agency/dispatch
+          type: extraboard.alert.acknowledged.v1
+          subject: north
+          time: '2026-01-06T00:00:02+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            alert: lineup_uncovered-11
+            revision: 1
+            author: dispatch
+            note: Calling operators in
     extraboard.alert.cleared.v1:
       name: extraboard.alert.cleared.v1
       summary: The cause has passed.

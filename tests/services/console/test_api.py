@@ -5,7 +5,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from extraboard.events.absences import AbsenceReported
-from extraboard.events.alerts import AlertRaised
+from extraboard.events.alerts import AlertCleared, AlertRaised
 from extraboard.events.markups import MarkupPublished
 from extraboard.events.scores import DayScored, HorizonScored
 from extraboard.services.wiring import SERVICES
@@ -120,10 +120,11 @@ def test_what_comes_out_is_what_the_services_said_and_fits_the_openapi(console, 
     assert get("/scores", **HERE) == [score.model_dump(mode="json")]
     closed = [day["realized"] for day in get("/scores/{horizon}", **HERE)["days"] if day["final"]]
     assert sum(day["cancelled_hours"] for day in closed) == score.realized.cancelled_hours > 0
-    assert {alert["alert"] for alert in get("/alerts")} == {each.alert for each in agency.said(AlertRaised)}
+    raised, cleared = ({each.alert for each in agency.said(kind)} for kind in (AlertRaised, AlertCleared))
+    assert {alert["alert"] for alert in get("/alerts")} == raised - cleared
     assert get("/alerts", state="cleared") == []
     (division,) = get("/divisions")
-    assert (division["name"], division["open_alerts"]) == (NAME, 2)
+    assert (division["name"], division["open_alerts"]) == (NAME, len(raised - cleared))
     assert division["cancelled_hours"]["expected"] == pytest.approx(score.expected.cancelled_hours, abs=0.01)
     assert next(day for day in division["outlook"] if day["date"] == str(TUESDAY))["short"] >= 5
 

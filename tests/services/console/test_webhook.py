@@ -7,7 +7,7 @@ import jsonschema
 import pytest
 
 from extraboard.domain.errors import InputError
-from extraboard.events.alerts import AlertCleared, AlertRaised
+from extraboard.events.alerts import AlertCleared, AlertRaised, AlertUpdated
 from extraboard.events.markups import MarkupPublished
 from extraboard.runtime.trust import trusted
 from extraboard.services.console.access import ConsoleEnvironment
@@ -55,9 +55,12 @@ def raised_and_cleared(engine):
 
 
 def test_a_running_console_posts_each_markup_and_alert(agency, receiver):
+    news = [*agency.said(AlertRaised), *agency.said(AlertCleared)]
+    news += [update for update in agency.said(AlertUpdated) if update.worse]
     with serving(agency.engine, lambda: agency.now, webhook_url=receiver.url, webhook_token="token"):
-        wait_for(lambda: len(receiver.got) == 3)
-    assert names(receiver) == ["markup.published", "alert.raised", "alert.raised"]
+        wait_for(lambda: len(receiver.got) == 1 + len(news))
+    assert names(receiver)[0] == "markup.published"
+    assert sorted(names(receiver)[1:]) == sorted(each.event_name for each in news)
     assert receiver.got[0]["data"]["assignment"] == agency.last(MarkupPublished).assignment
     assert receiver.got[0]["data"]["briefing"]["members"] == []
     for event in receiver.got:

@@ -9,6 +9,7 @@ from extraboard.events.absences import AbsenceRetracted
 from extraboard.events.alerts import AlertCleared, AlertRaised, AlertUpdated
 from extraboard.events.desk import DispatchRequested
 from extraboard.events.lineups import LineupChanged, LineupDrafted, LineupPublished
+from extraboard.events.scores import OutlookUpdated
 from extraboard.events.triggers import MarkupPosted
 from extraboard.runtime.child import TaskFailed
 from extraboard.runtime.worker import Worker
@@ -92,10 +93,12 @@ def test_uncovered_work_in_tomorrows_lineup_until_a_dispatcher_decides(noon, cur
     assert alert.day == START
     assert alert.message == "The lineup for Sun, Jan 4 has nobody for 8 h of work, in 1 piece, from 06:00."
     lineup = noon.last(LineupPublished)
+    noon.tick(noon.now)
+    short = noon.last(OutlookUpdated).days[0].short
     ask(noon, cure, lineup, job=next(job.id for job in lineup.jobs if job.holder is None))
     assert noon.last(LineupChanged).uncovered_hours == (0 if cure == "call_in" else 8)
     assert still_open(noon, "lineup_uncovered") == []
-    assert len(still_open(noon, "day_short")) == (cure == "leave")
+    assert noon.last(OutlookUpdated).days[0].short == short - (cure == "call_in")
 
 
 def test_uncovered_work_stays_an_alert_into_its_day_until_it_is_over(noon):
@@ -124,7 +127,7 @@ def test_no_lineup_is_late_where_none_is_made(garage):
 @pytest.mark.slow
 def test_a_draft_lineup_is_late_after_two_hours_until_it_is_approved(garage):
     until_the_eve(garage, lineup={"require_approval": True})
-    for hour, expected in ((16, 0), (17.9, 0), (18, 1)):
+    for hour, expected in ((16, 0), (17.95, 0), (18, 1)):
         garage.tick(at(EVE, hour))
         assert len(still_open(garage, "lineup_late")) == expected
     ask(garage, "post", garage.last(LineupDrafted))

@@ -47,11 +47,12 @@ def test_a_night_over_the_repeated_autumn_hour_needs_no_more_operators(operators
     assert score.measures.open_hours == 8 * operators
 
 
+EARLY = "2026-11-01 09:00"
 CASES = {
-    "known-trippers": (["PT1,2026-12-08,06:00,10:00,2026-11-01 09:00", "PT2,2026-12-08,13:00,17:00,2026-11-01 09:00"], 0),
+    "known-trippers": ([f"PT1,2026-12-08,06:00,10:00,{EARLY}", f"PT2,2026-12-08,13:00,17:00,{EARLY}"], 0),
     "two-at-once": (["E1,2026-12-08,06:00,06:30,", "E2,2026-12-08,06:00,06:30,"], 0.5),
     "no-rest": (["E1,2026-12-08,18:00,02:00,", "E2,2026-12-09,04:00,12:00,"], 6),
-}  # fmt: skip
+}
 
 
 @pytest.mark.slow

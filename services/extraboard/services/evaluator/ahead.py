@@ -26,9 +26,16 @@ def review(store: Store, division: EvaluatorState) -> list[AlertChange]:
     causes = [
         *_short_days(store, settings, today, lineups),
         *(cause for lineup in lineups.values() for cause in _gaps(store, settings, lineup)),
-        *_lateness(store, division, settings, today, lineups),
     ]
+    if not is_live(store, division):  # after downtime, the other services get until the next look to catch up
+        return reconcile(store, causes, today, lambda kind: kind in KINDS and kind != "lineup_late")
+    causes += _lateness(store, division, settings, today, lineups)
     return reconcile(store, causes, today, lambda kind: kind in KINDS)
+
+
+def is_live(store: Store, division: EvaluatorState) -> bool:
+    """It has been looking until just now, as it has not in a replay or after downtime."""
+    return division.looked_ahead_at is not None and abs(store.now - division.looked_ahead_at) <= _TIME_TO_POST
 
 
 def _short_days(

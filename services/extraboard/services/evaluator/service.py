@@ -90,7 +90,10 @@ def take_markup(store: Store, event: Event[MarkupPublished]) -> Iterator[Data]:
 def take_lineups(store: Store, events: Sequence[Event[LineupVersion]]) -> Iterator[Data]:
     figures = [figures_of(event.data) for event in events]
     keep_highest(store, LINEUPS, [(each.date, each) for each in figures])
-    return _rescore(store, _update(store), {each.date for each in figures})
+    division = _update(store)
+    yield from _rescore(store, division, {each.date for each in figures})
+    if ahead.is_live(store, division):
+        yield from ahead.review(store, division)
 
 
 def take_scenarios(store: Store, events: Sequence[Event[ScenariosPublished]]) -> None:

@@ -57,7 +57,7 @@ class Alert(AlertDetail):
         return "bad" if self.severity == "critical" else "warn"
 
     def place(self, calendar: Calendar) -> dict[str, Any]:
-        """The query that opens its page. The first release named no day, so there the last closed one serves."""
+        """The query that opens its page. Where it names no day, the last closed one serves."""
         day = self.day or self.raised_on - DAY
         queries = {
             "/day": {"date": day},
