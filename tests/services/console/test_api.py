@@ -122,7 +122,7 @@ def test_what_comes_out_is_what_the_services_said_and_fits_the_openapi(console, 
     assert sum(day["cancelled_hours"] for day in closed) == score.realized.cancelled_hours > 0
     raised, cleared = ({each.alert for each in agency.said(kind)} for kind in (AlertRaised, AlertCleared))
     assert {alert["alert"] for alert in get("/alerts")} == raised - cleared
-    assert get("/alerts", state="cleared") == []
+    assert {alert["alert"] for alert in get("/alerts", state="cleared")} == cleared
     (division,) = get("/divisions")
     assert (division["name"], division["open_alerts"]) == (NAME, len(raised - cleared))
     assert division["cancelled_hours"]["expected"] == pytest.approx(score.expected.cancelled_hours, abs=0.01)
