@@ -8,7 +8,7 @@ from cloudevents.core.v1.event import CloudEvent
 from extraboard.domain.errors import InputError
 from extraboard.events.catalogue import BY_TYPE
 from extraboard.events.decoding import decode, known_parts, structured
-from extraboard.services.console.access import User
+from extraboard.services.console.accounts.roles import Grant, User
 from extraboard.services.console.intake import read_events
 from tests.contract.folder import SCHEMAS
 
@@ -42,7 +42,9 @@ def test_the_sdks_http_requests_are_accepted(mode):
     event = example() | {"id": 'Süd 100% "1"', "subject": "Süd garage"}
     event["data"]["division"] = "Süd garage"
     request = mode(by_the_sdk(event))
-    assert read_events(request.body, request.headers, User("payroll", "feed"), NOW) == [read(event)]
+    assert read_events(request.body, request.headers, User("payroll", (Grant(role="feed"),)), NOW) == [
+        read(event)
+    ]
 
 
 @pytest.mark.parametrize("mode", [kafka.to_structured_event, kafka.to_binary_event])

@@ -3,19 +3,23 @@
 import http.client
 
 import pytest
-from fastapi.openapi.utils import get_openapi
+from fastapi.routing import iter_route_contexts
 
 from extraboard.domain.errors import InputError
+from extraboard.events.divisions import DivisionConfigured
 from extraboard.events.triggers import AmendmentRequested, DraftApproved
 from extraboard.services.console.access import Access, ConsoleEnvironment
-from extraboard.services.console.app import PAGES
-from extraboard.services.console.routes import api
 from tests.services.console.agency import ABSENCE, HERE, NEXT, THIS_MARKUP, sent_by_console
 from tests.support.console import NAMES, SECRETS, USERS, cloud_event, serving, signed_in
-from tests.support.garage import DIVISION, START
+from tests.support.garage import DIVISION, START, settings
+from tests.support.people import bearer, enrol
 
-ANYONE = {None, "feed", "viewer", "dispatcher"}
-READERS, SENDERS, DISPATCHERS = {"viewer", "dispatcher"}, {"feed", "dispatcher"}, {"dispatcher"}
+ADMINS, RESERVES = {"admin"}, {"reserve"}
+DISPATCHERS = ADMINS | {"dispatcher"}
+READERS, CLERKS = DISPATCHERS | {"viewer"}, DISPATCHERS | {"clerk"}
+RECORD_READERS, SENDERS = READERS | CLERKS, CLERKS | {"feed"}
+EVERY_ROLE = READERS | SENDERS | RESERVES
+ANYONE = EVERY_ROLE | {None}
 DAY = HERE | {"date": str(START)}
 EVENT = cloud_event("absence.reported", ABSENCE)
 ROUTES = {
@@ -23,7 +27,19 @@ ROUTES = {
     "GET /readyz": (ANYONE, {}),
     "GET /metrics": (ANYONE, {}),
     "GET /openapi.json": (READERS, {}),
-    "GET /static/base.css": (READERS, {}),
+    "GET /static/base.css": (ANYONE, {}),
+    "GET /sign-in": (ANYONE, {}),
+    "POST /sign-in": (ANYONE, {"data": {"name": NAMES["viewer"], "password": SECRETS["viewer"]}}),
+    "POST /sign-out": (ANYONE, {}),
+    "GET /welcome": (ANYONE, {}),
+    "POST /welcome": (ANYONE, {}),
+    "GET /account": (EVERY_ROLE, {}),
+    "POST /account/password": (EVERY_ROLE, {}),
+    "GET /people": (ADMINS, {}),
+    "GET /people/account": (ADMINS, {"params": {"id": "someone"}}),
+    "GET /people/audit": (ADMINS, {}),
+    "POST /people": (ADMINS, {"data": HERE | {"action": "grant", "account": "someone"}}),
+    "GET /records": (RECORD_READERS, {}),
     "GET /": (READERS, {}),
     "GET /alerts": (READERS, {}),
     "GET /monitor": (READERS, {"params": HERE}),
@@ -38,15 +54,15 @@ ROUTES = {
     "GET /markup/answer": (READERS, {"params": THIS_MARKUP | {"to": "something"}}),
     "GET /reserve": (READERS, {"params": HERE | {"reserve": "R1"}}),
     "GET /fairness": (READERS, {"params": HERE}),
-    "GET /upload": (READERS, {"params": HERE}),
-    "GET /absences": (READERS, {"params": DAY}),
-    "GET /absence": (READERS, {"params": DAY | {"key": "none"}}),
-    "GET /deliveries": (READERS, {"params": HERE}),
-    "GET /delivery": (READERS, {"params": HERE | {"id": "none"}}),
-    "GET /roster": (READERS, {"params": HERE}),
-    "GET /correct": (DISPATCHERS, {"params": HERE | {"action": "afresh"}}),
-    "POST /correct": (DISPATCHERS, {"data": HERE | {"action": "afresh"}}),
-    "GET /api/v1/absences": (READERS, {"params": DAY}),
+    "GET /upload": (RECORD_READERS, {"params": HERE}),
+    "GET /absences": (RECORD_READERS, {"params": DAY}),
+    "GET /absence": (RECORD_READERS, {"params": DAY | {"key": "none"}}),
+    "GET /deliveries": (RECORD_READERS, {"params": HERE}),
+    "GET /delivery": (RECORD_READERS, {"params": HERE | {"id": "none"}}),
+    "GET /roster": (RECORD_READERS, {"params": HERE}),
+    "GET /correct": (CLERKS, {"params": HERE | {"action": "afresh"}}),
+    "POST /correct": (CLERKS, {"data": HERE | {"action": "afresh"}}),
+    "GET /api/v1/absences": (RECORD_READERS, {"params": DAY}),
     "GET /api/v1/divisions": (READERS, {}),
     "GET /api/v1/markups": (READERS, {"params": HERE}),
     "GET /api/v1/markups/{horizon}": (READERS, {"params": HERE}),
@@ -63,14 +79,16 @@ ROUTES = {
     "POST /markup/run": (DISPATCHERS, {"data": HERE | {"horizon": str(NEXT)}}),
     "POST /markup/amend": (DISPATCHERS, {"data": THIS_MARKUP}),
     "POST /markup/approve": (DISPATCHERS, {"data": THIS_MARKUP | {"draft": 1}}),
-    "POST /upload": (DISPATCHERS, {"data": HERE | {"kind": "reserves"}, "files": {"file": b"id\nR1\n"}}),
+    "POST /upload": (CLERKS, {"data": HERE | {"kind": "reserves"}, "files": {"file": b"id\nR1\n"}}),
 }
 NOT_THERE = {"GET /absence", "GET /delivery"}
+WITHOUT_A_KEY = {"GET /welcome": 410, "POST /welcome": 410, "POST /account/password": 422}
 POSTS = [route for route in ROUTES if route.startswith("POST")]
 
 
 def attempt(client, route, headers):
     method, path = route.format(horizon=START, date=START).split()
+    client.cookies.clear()
     return client.request(method, path, headers=headers, **ROUTES[route][1])
 
 
@@ -81,24 +99,75 @@ def guarded(agency):
         yield client
 
 
-def test_the_table_of_routes_is_complete():
-    routes = [route for each in (api, *PAGES) for route in each.router.routes]
-    paths = get_openapi(title="all", version="1", routes=routes)["paths"]
-    declared = {f"{method.upper()} {path}" for path, methods in paths.items() for method in methods}
-    others = {"GET /healthz", "GET /readyz", "GET /metrics", "GET /openapi.json", "GET /static/base.css"}
-    assert declared | others == set(ROUTES)
+def test_the_table_of_routes_is_complete(newcomer):
+    with serving(newcomer.engine, lambda: newcomer.now) as client:
+        routes = list(iter_route_contexts(client.app.routes))
+    served = {f"{method} {each.path}" for each in routes for method in each.methods or ["MOUNT"]}
+    assert served - {"HEAD /openapi.json"} ^ set(ROUTES) == {"MOUNT /static", "GET /static/base.css"}
 
 
 def test_every_route_with_every_role(guarded, agency):
+    """Each role is held in this division alone."""
+    enrol(agency, "someone", ("viewer", DIVISION), id="someone")
+    tokens = {
+        role: enrol(agency, role, (role, DIVISION, "R1" * (role == "reserve") or None)) for role in EVERY_ROLE
+    }
     for route, (allowed, _) in ROUTES.items():
-        for role in ANYONE:
-            before = sent_by_console(agency)
-            status = attempt(guarded, route, signed_in(role) if role else {}).status_code
-            if role in allowed:
-                assert status in ((404,) if route in NOT_THERE else (200, 202, 303)), (route, role)
-            else:
-                assert status == (403 if role else 401), (route, role)
-                assert sent_by_console(agency) == before
+        expected = (
+            (WITHOUT_A_KEY.get(route) or 404,) if route in {*NOT_THERE, *WITHOUT_A_KEY} else (200, 202, 303)
+        )
+        before = sent_by_console(agency)
+        for role in ANYONE - allowed:
+            status = attempt(guarded, route, bearer(tokens[role]) if role else {}).status_code
+            assert status == (403 if role else 401), (route, role)
+        assert sent_by_console(agency) == before, route
+        for role in allowed:
+            assert attempt(guarded, route, bearer(tokens[role]) if role else {}).status_code in expected, (
+                route,
+                role,
+            )
+
+
+def test_every_route_keeps_to_the_divisions_of_a_role(guarded, agency):
+    """One has every role next door. Another may read here too, which must not let them change anything."""
+    agency.send(DivisionConfigured(division="south", effective_from=START, settings=settings(name="South")))
+    enrol(agency, "someone", ("viewer", DIVISION), id="someone")
+    next_door = [(role, "south", "R1" * (role == "reserve") or None) for role in EVERY_ROLE]
+    stranger, neighbor = enrol(agency, "A", *next_door), enrol(agency, "B", *next_door, ("viewer", DIVISION))
+    before = sent_by_console(agency)
+    for route, (allowed, request) in ROUTES.items():
+        reply = attempt(guarded, route, bearer(stranger))
+        if DIVISION in str(request):
+            assert reply.status_code == 403, route
+            assert "viewer" in allowed or attempt(guarded, route, bearer(neighbor)).status_code == 403, route
+        else:
+            assert reply.status_code < 500, route
+            assert DIVISION not in f"{reply.text}{reply.headers}".lower() or route == "GET /openapi.json", (
+                route
+            )
+    assert sent_by_console(agency) == before
+    assert [
+        each["division"] for each in guarded.get("/api/v1/divisions", headers=bearer(stranger)).json()
+    ] == ["south"]
+    assert guarded.get("/api/v1/alerts", headers=bearer(neighbor)).json()
+    for path in ("/markup", "/absences", "/desk"):
+        assert 'method="post"' not in guarded.get(path, params=HERE, headers=bearer(neighbor)).text, path
+
+
+def test_metrics_name_a_division_to_anyone_only_until_there_are_accounts(guarded, agency):
+    sample = f'extraboard_cancelled_hours{{division="{DIVISION}",kind="realized"}}'
+    assert sample in guarded.get("/metrics").text
+    token = enrol(agency, "Prometheus", ("viewer", DIVISION))
+    assert sample in guarded.get("/metrics", headers=bearer(token)).text
+    withheld = guarded.get("/metrics").text
+    assert DIVISION not in withheld and float(withheld.split()[-1]) >= 2
+
+
+def test_listed_users_keep_their_roles_beside_accounts(guarded, agency):
+    enrol(agency, "Ann", ("admin",))
+    for route in ("GET /api/v1/divisions", "POST /api/v1/events", "POST /markup/run", "GET /people"):
+        admitted = {role for role in SECRETS if attempt(guarded, route, signed_in(role)).status_code < 400}
+        assert admitted == ROUTES[route][0] & set(SECRETS)
 
 
 def test_a_replay_can_be_read_but_not_changed(agency):

@@ -11,7 +11,9 @@ import sqlalchemy as sa
 from fastapi import APIRouter, FastAPI
 from fastapi.staticfiles import StaticFiles
 
+from extraboard.runtime.database import OUTAGES, reading
 from extraboard.services.console.access import Access, ConsoleEnvironment
+from extraboard.services.console.accounts import directory, tables
 from extraboard.services.console.guard import Guard
 from extraboard.services.console.lingering import Lingering
 from extraboard.services.console.metrics import own_probes
@@ -29,7 +31,9 @@ from extraboard.services.console.routes import (
     markups,
     monitoring,
     overview,
+    people,
     reserves,
+    signing_in,
     uploads,
 )
 from extraboard.services.console.site import Site
@@ -48,6 +52,8 @@ PAGES = (
     deliveries,
     corrections,
     uploads,
+    signing_in,
+    people,
 )
 
 
@@ -64,7 +70,7 @@ def create_app(
     `probes` holds the process's /healthz, /readyz and /metrics. The webhook is sent during the lifespan.
     """
     environment = ConsoleEnvironment.read()
-    access = Access.of(environment, host)
+    access = Access.of(environment, host, lambda: _may_have_accounts(engine))
     webhook = None if read_only else Webhook.of(engine, environment)
 
     @asynccontextmanager
@@ -81,8 +87,8 @@ def create_app(
         docs_url=None,  # both viewers load their scripts from a CDN
         redoc_url=None,
     )
-    app.state.site = Site(engine, clock, read_only)
-    app.add_middleware(Guard, access=access, read_only=read_only)
+    app.state.site, app.state.access = Site(engine, clock, read_only), access
+    app.add_middleware(Guard)
     app.add_middleware(Lingering)
     explain_problems(app)
     app.include_router(api.router)
@@ -91,3 +97,12 @@ def create_app(
         app.include_router(pages.router, include_in_schema=False)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     return app
+
+
+def _may_have_accounts(engine: sa.Engine) -> bool:
+    """A database that is away must not stop the start. Beyond loopback, nobody gets in unchecked anyway."""
+    try:
+        with reading(engine) as connection:
+            return sa.inspect(connection).has_table(tables.closed.name) and directory.is_closed(connection)
+    except OUTAGES:
+        return True

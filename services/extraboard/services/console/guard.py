@@ -3,19 +3,26 @@
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
+from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from extraboard.runtime.database import OUTAGES, reading
 from extraboard.runtime.probes import PATHS as PROBES
-from extraboard.services.console.access import Access, Role, User
-from extraboard.services.console.problems import problem
+from extraboard.services.console.accounts.directory import is_closed
+from extraboard.services.console.accounts.roles import NOBODY, User
+from extraboard.services.console.accounts.sessions import identify
+from extraboard.services.console.narrowing import narrowed_metrics
+from extraboard.services.console.policy import EVENTS, READS, VIEWERS, home_of, permission_for
+from extraboard.services.console.problems import problem, wants_page
+from extraboard.services.console.rendering import link
+from extraboard.services.console.site import access_of, site_of
 
-EVENTS = "/api/v1/events"
 LARGEST_BODY = {EVENTS: 10_000_000, "/upload": 20_000_000}
 _LARGEST_FORM = 100_000
-_READS = ("GET", "HEAD")
+_METRICS = "/metrics"
 POLICY = "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 _HEADERS = {
     "Content-Security-Policy": POLICY,
@@ -28,53 +35,84 @@ _HEADERS = {
 @dataclass(frozen=True)
 class Guard:
     app: ASGIApp
-    access: Access
-    read_only: bool
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http" or self._is_probe(Request(scope)):
+        if scope["type"] != "http":
             await self.app(scope, receive, send)
             return
-        request, send = Request(scope), _with_headers(send)
-        limit = LARGEST_BODY.get(scope["path"], _LARGEST_FORM)
+        request = Request(scope)
+        if self._is_probe(request):
+            divisions = (
+                await run_in_threadpool(self._measured, request) if scope["path"] == _METRICS else None
+            )
+            await self.app(scope, receive, send if divisions is None else _narrowing(send, divisions))
+            return
+        send, limit = _with_headers(send), LARGEST_BODY.get(scope["path"], _LARGEST_FORM)
         try:
-            request.state.user = self._admit(request)
+            await run_in_threadpool(self._admit, request)
             _check_size(int(request.headers.get("content-length", 0)), limit)
-        except HTTPException as refusal:
+        except (HTTPException, *OUTAGES) as refusal:
             await problem(request, refusal)(scope, receive, send)
         else:
             await self.app(scope, _counting(receive, limit), send)
 
     def _is_probe(self, request: Request) -> bool:
         """Open to anyone. Beyond loopback, probes and scrapers come under names that nobody has listed."""
-        if request.scope["path"] not in PROBES or request.method not in _READS:
+        if request.scope["path"] not in PROBES or request.method not in READS:
             return False
-        return bool(self.access.users) or self.access.answers_to(request.headers.get("host", ""))
+        access = access_of(request)
+        return access.needs_credentials or access.answers_to(request.headers.get("host", ""))
 
-    def _admit(self, request: Request) -> User:
-        if not self.access.answers_to(request.headers.get("host", "")):
+    def _measured(self, request: Request) -> frozenset[str] | None:
+        """The divisions whose metrics they may see: all, until there are accounts."""
+        try:
+            return (self._user(request) or NOBODY).divisions(VIEWERS) if self._has_accounts(request) else None
+        except OUTAGES:  # the process's own metrics matter most just then
+            return frozenset()
+
+    def _admit(self, request: Request) -> None:
+        site, path = site_of(request), request.scope["path"]
+        if not access_of(request).answers_to(request.headers.get("host", "")):
             raise HTTPException(400, "Host: the console has no such name; add it to EXTRABOARD_ALLOWED_HOSTS")
-        if request.method not in _READS and _cross_site(request):
+        if request.method not in READS and _cross_site(request):
             raise HTTPException(403, "Origin: a request from another site cannot change anything here")
-        user = self.access.identify(request.headers.get("authorization", ""))
-        if user is None:
-            challenge = {"WWW-Authenticate": 'Basic realm="extraboard", charset="UTF-8"'}
-            raise HTTPException(401, "Authorization: sign in with your name and secret", challenge)
-        roles = _roles_for(request)
-        if user.role not in roles:
+        permission = permission_for(path)
+        user = NOBODY if path.startswith("/static/") else self._user(request)
+        if user is None and not permission.is_public:
+            raise self._challenge(request)
+        user, roles = user or NOBODY, permission.roles(request.method)
+        request.state.site = site.for_user(user, roles)
+        if not (permission.is_public or user.holds(roles)):
+            if path == "/" and wants_page(request):
+                raise HTTPException(303, headers={"Location": home_of(user)})
+            held = " and ".join(user.roles) or "none"
             raise HTTPException(
-                403, f"Authorization: this is for a {' or a '.join(roles)}, not a {user.role}"
+                403, f"Authorization: this needs the role {' or '.join(roles)}; yours is {held}"
             )
-        if self.read_only and request.method not in _READS:
+        if site.read_only and request.method not in READS:
             raise HTTPException(403, "this console shows a replay, which cannot be changed")
-        return user
 
+    def _user(self, request: Request) -> User | None:
+        return identify(request)
 
-def _roles_for(request: Request) -> tuple[Role, ...]:
-    """By method, so that a new route is guarded without anyone remembering to."""
-    if request.method in _READS:
-        return "viewer", "dispatcher"
-    return ("feed", "dispatcher") if request.scope["path"] == EVENTS else ("dispatcher",)
+    def _has_accounts(self, request: Request) -> bool:
+        with reading(site_of(request).engine) as connection:
+            return access_of(request).has_provider or is_closed(connection)
+
+    def _challenge(self, request: Request) -> HTTPException:
+        """With accounts, a browser is kept from its own dialog, after which nobody can sign out."""
+        scheme = 'Basic realm="extraboard", charset="UTF-8"'
+        if self._has_accounts(request):
+            if wants_page(request):
+                back = (
+                    f"{request.url.path}?{request.url.query}".rstrip("?") if request.method in READS else "/"
+                )
+                return HTTPException(303, headers={"Location": link("/sign-in", next=back)})
+            if "sec-fetch-site" in request.headers or "referer" in request.headers:
+                return HTTPException(
+                    401, "You are signed out. Reload the page.", {"WWW-Authenticate": "Bearer"}
+                )
+        return HTTPException(401, "Authorization: sign in, or send a token", {"WWW-Authenticate": scheme})
 
 
 def _cross_site(request: Request) -> bool:
@@ -114,6 +152,19 @@ def _with_headers(send: Send) -> Send:
             headers = MutableHeaders(scope=message)
             for name, value in _HEADERS.items():
                 headers.setdefault(name, value)
+        await send(message)
+
+    return sending
+
+
+def _narrowing(send: Send, divisions: frozenset[str]) -> Send:
+    """The metrics come in one piece."""
+
+    async def sending(message: Message) -> None:
+        if message["type"] == "http.response.start":
+            del MutableHeaders(scope=message)["content-length"]
+        else:
+            message["body"] = narrowed_metrics(message["body"].decode(), divisions).encode()
         await send(message)
 
     return sending

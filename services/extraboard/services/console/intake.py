@@ -11,8 +11,9 @@ from extraboard.domain.errors import InputError
 from extraboard.events import absences, alerts, desk, divisions, lineups, triggers
 from extraboard.events.decoding import check_size, decode, structured
 from extraboard.events.envelope import Data, Event
-from extraboard.services.console.access import User
+from extraboard.services.console.accounts.roles import User
 from extraboard.services.console.binding import binary_attributes
+from extraboard.services.console.policy import DISPATCHERS, SENDERS
 
 LARGEST_BATCH = 10_000
 FROM_FEEDS: tuple[type[Data], ...] = (
@@ -62,8 +63,11 @@ def read_events(body: bytes, headers: Mapping[str, str], user: User, now: dt.dat
 
 
 def _admit(event: Event[Data], user: User) -> Event[Data]:
-    if type(event.data) not in (FROM_DISPATCHERS if user.role == "dispatcher" else FROM_FEEDS):
-        raise HTTPException(403, f"type: a {user.role} may not send {event.data.event_type()}")
+    division = event.data.division
+    if not user.holds(SENDERS, division):
+        raise HTTPException(403, f"division: you have no role that may send events for {division!r}")
+    if type(event.data) not in (FROM_DISPATCHERS if user.holds(DISPATCHERS, division) else FROM_FEEDS):
+        raise HTTPException(403, f"type: your role may not send {event.data.event_type()}")
     if user.name and "author" in type(event.data).model_fields:
         event = replace(event, data=event.data.model_copy(update={"author": user.name}))
     if event.source.startswith(_OUR_SOURCES):  # or it could make a service's own event look like a duplicate

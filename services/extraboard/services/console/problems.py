@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from starlette.exceptions import HTTPException
 
 from extraboard.domain.errors import InputError, NoResult, describe
+from extraboard.runtime.database import OUTAGES
 from extraboard.services.console.rendering import page
 
 log = logging.getLogger(__name__)
@@ -19,14 +20,15 @@ _OUTAGES = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError)
 
 def explain_problems(app: FastAPI) -> None:
     for kind in (HTTPException, RequestValidationError, ValidationError, InputError, NoResult, *_OUTAGES):
-        app.add_exception_handler(kind, lambda request, error: problem(request, _as_http(error)))
+        app.add_exception_handler(kind, problem)
 
 
-def problem(request: Request, error: HTTPException) -> Response:
+def problem(request: Request, cause: Exception) -> Response:
+    error = _as_http(cause)
     status, detail = error.status_code, error.detail
     if not wants_page(request):
         return JSONResponse({"detail": detail}, status, error.headers)
-    if not hasattr(request.state, "user"):  # they may not even fetch the style sheet
+    if not hasattr(request.state, "site"):  # turned away before it was known who they are
         return PlainTextResponse(detail, status, error.headers)
     title = "That cannot be done as asked" if status == 422 else HTTPStatus(status).phrase.capitalize()
     response = page(request, "problem.html", title=title, detail=detail)
@@ -43,7 +45,7 @@ def _as_http(error: Exception) -> HTTPException:
             f"{each['loc'][-1]}: {each['msg'].removeprefix('Value error, ')}" for each in error.errors()
         )
         return HTTPException(422, "; ".join(causes))
-    if isinstance(error, _OUTAGES):
+    if isinstance(error, OUTAGES):
         log.warning("the database did not answer: %s", type(error).__name__)
         return HTTPException(503, "the database did not answer; try again shortly", {"Retry-After": "5"})
     return HTTPException(422, describe(error) if isinstance(error, ValidationError) else str(error))

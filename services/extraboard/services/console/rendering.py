@@ -1,6 +1,7 @@
 """Fills the templates, in which every value is escaped."""
 
 import datetime as dt
+from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
@@ -12,7 +13,7 @@ from extraboard.domain import wording
 from extraboard.services.console.fairness import luck
 from extraboard.services.console.grid import DAY_WORDS
 from extraboard.services.console.records import naming
-from extraboard.services.console.site import may_act, site_of, user_of
+from extraboard.services.console.site import may_act, may_see, site_of, user_of
 
 
 def link(path: str, **parameters: str | int | dt.date | None) -> str:
@@ -58,6 +59,7 @@ def page(request: Request, template: str, **values: Any) -> HTMLResponse:
         "user": user,
         "read_only": site.read_only,
         "may_act": may_act(request),
+        "may_see": partial(may_see, request),
         "division": None,
     }
     return HTMLResponse(_TEMPLATES.get_template(template).render(common | values))

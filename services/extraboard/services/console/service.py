@@ -18,6 +18,7 @@ from extraboard.runtime.database import upsert
 from extraboard.runtime.revised import keep_highest
 from extraboard.runtime.service import InBulk, Service, Store
 from extraboard.services.console import read_model as model
+from extraboard.services.console.accounts import tables as accounts
 from extraboard.services.console.alerts.keeping import keep_acknowledgement, keep_change
 from extraboard.services.console.desk import tables as desk
 from extraboard.services.console.mappings import keep_mapping
@@ -158,7 +159,7 @@ def _moment(event: Event[Data]) -> str:
 
 SERVICE = Service(
     name=model.NAME,
-    tables=model.TABLES,
+    tables=accounts.TABLES,  # the read model's, with those of the accounts
     migrations=Path(__file__).parent / "migrations",
     handlers={
         DivisionConfigured: model.settings.keep,

@@ -6,7 +6,6 @@ from extraboard.domain.errors import InputError
 from extraboard.events.envelope import Data, Event, announce
 from extraboard.events.records import DeliveryMade
 from extraboard.feeds.records.corrections import Signature
-from extraboard.runtime import outbox
 from extraboard.runtime.database import lock
 from extraboard.runtime.service import Store
 from extraboard.services.console.desk.day import DeskDay
@@ -20,6 +19,7 @@ from extraboard.services.console.site import Site
 
 def send(site: Site, form: DeskForm, author: str) -> str:
     """Returns the request's id. Under the lock, each dispatcher sees what the others have sent."""
+    site.check(form.division)
     request = form.request(author)
     with site.engine.begin() as connection:
         lock(connection, NAME, "desk", form.division)
@@ -33,7 +33,7 @@ def send(site: Site, form: DeskForm, author: str) -> str:
                 DeskDay(DivisionView.open(store), form.date, names_operators=True), form, entry
             )
             entries.put(store, entry, key)
-            outbox.write(connection, NAME, events)
+            site.write(connection, events)
     return request
 
 

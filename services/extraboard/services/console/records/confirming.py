@@ -11,7 +11,6 @@ from extraboard.domain.records.delivery import Delivery
 from extraboard.domain.records.rosters import RosterChange
 from extraboard.events.envelope import Data, Event, digest
 from extraboard.feeds.records.preview import ChangePreview
-from extraboard.runtime import outbox
 from extraboard.runtime.database import lock
 from extraboard.runtime.service import Store
 from extraboard.services.console import read_model as model
@@ -89,7 +88,7 @@ class Confirmation:
             lock(connection, model.NAME, "receipts", self._division)
             store = Store(connection, self._division, site.clock())
             if model.receipts.keys(store) == self._receipts:
-                outbox.write(connection, model.NAME, proposal.events)
+                site.write(connection, proposal.events)
                 model.receipts.remove(store, *_expired(store))
                 receipt = model.Receipt(token=self._token, delivery=proposal.delivery)
                 model.receipts.put(store, receipt, self._token)

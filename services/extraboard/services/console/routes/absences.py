@@ -1,14 +1,16 @@
 """A day's absences, and the history of one."""
 
 from fastapi import APIRouter, Request, Response
+from fastapi.responses import RedirectResponse
 
 from extraboard.domain.calendar import DAY
 from extraboard.domain.record import Date, Id
-from extraboard.services.console.read_model import register
+from extraboard.runtime.database import reading
+from extraboard.services.console.read_model import register, settings_in_force
 from extraboard.services.console.records.confirming import on_their_way
 from extraboard.services.console.records.days import KnownDays
 from extraboard.services.console.records.listing import AbsenceListing
-from extraboard.services.console.rendering import page
+from extraboard.services.console.rendering import link, page
 from extraboard.services.console.site import may_act, site_of
 
 router = APIRouter()
@@ -58,3 +60,14 @@ def absence(request: Request, division: Id, date: Date, key: Id) -> Response:
             history=[change for _, change in reversed(history)],
             records=register.named(opened.store, [change.delivery for _, change in history]),
         )
+
+
+@router.get("/records")
+def divisions_with_records(request: Request) -> Response:
+    """Where a clerk starts."""
+    site = site_of(request)
+    with reading(site.engine) as connection:
+        divisions = settings_in_force(connection, site.clock())
+    if len(divisions) == 1:
+        return RedirectResponse(link("/absences", division=next(iter(divisions))), 303)
+    return page(request, "record_divisions.html", divisions=divisions)

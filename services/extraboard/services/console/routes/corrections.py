@@ -26,7 +26,7 @@ router = APIRouter()
 @router.get("/correct")
 def ask(request: Request, form: Annotated[CorrectionForm, Query()]) -> Response:
     if not may_act(request):
-        raise HTTPException(403, "only a dispatcher can correct records, and not in a replay")
+        raise HTTPException(403, "the records of a replay cannot be corrected")
     return correct(request, form.model_copy(update={"confirm": ""}))
 
 

@@ -3,6 +3,15 @@
 document.querySelector("[data-print]")?.addEventListener("click", () => window.print());
 document.querySelector("[data-back]")?.addEventListener("click", () => history.back());
 
+// A browser lends its clipboard only to a page with TLS, or on loopback.
+for (const button of navigator.clipboard ? document.querySelectorAll("[data-copy]") : []) {
+  button.hidden = false;
+  button.addEventListener("click", async () => {
+    await navigator.clipboard.writeText(document.getElementById(button.dataset.copy).textContent);
+    button.textContent = "Copied";
+  });
+}
+
 // While a change is being applied, but never under someone's hands.
 if (document.querySelector("[data-pending]")) {
   setInterval(() => document.querySelector("details[open], input:focus") || location.reload(), 1500);
