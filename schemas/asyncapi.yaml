@@ -56,6 +56,8 @@ channels:
         $ref: '#/components/messages/extraboard.amendment.requested.v1'
       extraboard.draft.approved.v1:
         $ref: '#/components/messages/extraboard.draft.approved.v1'
+      extraboard.draft.discarded.v1:
+        $ref: '#/components/messages/extraboard.draft.discarded.v1'
       extraboard.markup.posted.v1:
         $ref: '#/components/messages/extraboard.markup.posted.v1'
       extraboard.markups.requested.v1:
@@ -90,6 +92,8 @@ channels:
         $ref: '#/components/messages/extraboard.markup.drafted.v1'
       extraboard.markup.published.v1:
         $ref: '#/components/messages/extraboard.markup.published.v1'
+      extraboard.draft.closed.v1:
+        $ref: '#/components/messages/extraboard.draft.closed.v1'
       extraboard.request.refused.v1:
         $ref: '#/components/messages/extraboard.request.refused.v1'
   pieces:
@@ -270,6 +274,7 @@ operations:
     - $ref: '#/channels/triggers/messages/extraboard.markup.due.v1'
     - $ref: '#/channels/triggers/messages/extraboard.amendment.requested.v1'
     - $ref: '#/channels/triggers/messages/extraboard.draft.approved.v1'
+    - $ref: '#/channels/triggers/messages/extraboard.draft.discarded.v1'
     - $ref: '#/channels/triggers/messages/extraboard.markup.posted.v1'
     - $ref: '#/channels/triggers/messages/extraboard.markups.requested.v1'
     tags:
@@ -297,6 +302,7 @@ operations:
     messages:
     - $ref: '#/channels/markups/messages/extraboard.markup.drafted.v1'
     - $ref: '#/channels/markups/messages/extraboard.markup.published.v1'
+    - $ref: '#/channels/markups/messages/extraboard.draft.closed.v1'
     - $ref: '#/channels/markups/messages/extraboard.request.refused.v1'
     tags:
     - name: markup-solver
@@ -306,6 +312,15 @@ operations:
       $ref: '#/channels/pieces'
     messages:
     - $ref: '#/channels/pieces/messages/extraboard.markup.repeated.v1'
+    tags:
+    - name: markup-solver
+  markup-solver.send.alerts:
+    action: send
+    channel:
+      $ref: '#/channels/alerts'
+    messages:
+    - $ref: '#/channels/alerts/messages/extraboard.alert.raised.v1'
+    - $ref: '#/channels/alerts/messages/extraboard.alert.cleared.v1'
     tags:
     - name: markup-solver
   markup-solver.send.dead-letters:
@@ -590,6 +605,7 @@ operations:
     - $ref: '#/channels/triggers/messages/extraboard.markup.due.v1'
     - $ref: '#/channels/triggers/messages/extraboard.amendment.requested.v1'
     - $ref: '#/channels/triggers/messages/extraboard.draft.approved.v1'
+    - $ref: '#/channels/triggers/messages/extraboard.draft.discarded.v1'
     - $ref: '#/channels/triggers/messages/extraboard.markup.posted.v1'
     tags:
     - name: console
@@ -970,6 +986,31 @@ components:
             horizon_start: '2026-01-04'
             draft: 2
             author: dispatch
+    extraboard.draft.discarded.v1:
+      name: extraboard.draft.discarded.v1
+      summary: Close a draft without publishing it.
+      payload:
+        $ref: ./events/extraboard.draft.discarded.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: draft.discarded/north/key-60
+          source: /agency/dispatch
+          type: extraboard.draft.discarded.v1
+          subject: north
+          time: '2026-01-01T11:00:03+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            horizon_start: '2026-01-04'
+            draft: 3
+            author: dispatch
+            reason: Asked twice
     extraboard.markup.posted.v1:
       name: extraboard.markup.posted.v1
       summary: The markup that the garage really posted. It becomes the version in force, with ours scored beside.
@@ -1222,6 +1263,35 @@ components:
           key:
             type: string
             description: The division's id.
+    extraboard.draft.closed.v1:
+      name: extraboard.draft.closed.v1
+      summary: A draft can no longer be approved, and this is what became of its actions.
+      payload:
+        $ref: ./events/extraboard.draft.closed.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: draft.closed/north/2026-01-04/3
+          source: /extraboard/markup-solver
+          type: extraboard.draft.closed.v1
+          subject: north
+          time: '2026-01-01T11:00:04+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            horizon_start: '2026-01-04'
+            draft: 3
+            outcome: discarded
+            version: null
+            successor: null
+            author: dispatch
+            reason: Asked twice
+            request: draft.discarded/north/key-60
     extraboard.request.refused.v1:
       name: extraboard.request.refused.v1
       summary: An event on the triggers topic could not be carried out.

@@ -25,7 +25,12 @@ _RESULTS = {
         divisions.RosterUpdated,
     ],
     "scenarios": _on("scenarios"),
-    "markup-solver": [absences.ScenariosRequested, markups.MarkupRepeated, *_on("markups")],
+    "markup-solver": [
+        absences.ScenariosRequested,
+        markups.MarkupRepeated,
+        *_on("markups"),
+        *_RAISED_AND_CLEARED,
+    ],
     "lineups": [lineups.MarkupsRequested, *_on("lineups"), *_RAISED_AND_CLEARED],
     "evaluator": [*_on("scores"), *_RAISED_AND_CLEARED, alerts.AlertUpdated],
     "clock": [absences.DayClosed, triggers.MarkupDue, lineups.LineupDue],

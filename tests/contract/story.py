@@ -52,6 +52,7 @@ def _amend(garage):
     )
     garage.send(wishes)
     garage.send(*(triggers.DraftApproved(**_HORIZON, author="dispatch", draft=draft) for draft in (9, 2)))
+    garage.send(wishes, triggers.DraftDiscarded(**_HORIZON, author="dispatch", draft=3, reason="Asked twice"))
 
 
 def _work(garage):

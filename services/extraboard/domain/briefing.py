@@ -7,6 +7,7 @@ from extraboard.domain.calendar import weekday
 from extraboard.domain.forecast import AbsenceLevels, Forecast
 from extraboard.domain.patterns import parse_pattern
 from extraboard.domain.record import Record
+from extraboard.domain.restrictions import Restriction
 from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Settings, Slots
 
@@ -31,8 +32,9 @@ class Member(Reserve):
     days_after: int = 0
     """Working days just after it, if the next markup is out."""
     days_done: str = ""
-    """Their days before an amendment takes effect."""
+    """Their days before an amendment takes effect. If they are unknown, the pattern fills those too."""
     pinned: str | None = None
+    """What the briefing's restrictions come to for the days that are not done, as is `forbidden`."""
     forbidden: tuple[str, ...] = ()
 
 
@@ -48,6 +50,8 @@ class Briefing(Record):
     forecast: Forecast | None
     absence: AbsenceLevels
     slots: dict[str, Slots] = {}
+    restrictions: tuple[Restriction, ...] = ()
+    """The pins and bans that have days in this horizon, or after it."""
     days_done: int = 0
     """The days before an amendment takes effect, which it cannot change."""
     warnings: tuple[str, ...] = ()
@@ -69,8 +73,8 @@ class Briefing(Record):
 
     def days_of(self, member: Member, pattern: str | None) -> str:
         """The member's whole horizon, in letters. Only here does a pattern become dates."""
-        letters = member.days_done.ljust(self.days_done, GONE)
-        for day in self.dates[self.days_done :]:
+        letters = member.days_done
+        for day in self.dates[len(letters) :]:
             if pattern is None or not member.employed_on(day):
                 letters += GONE
             elif parse_pattern(pattern).works(weekday(day)):

@@ -5,7 +5,8 @@ from typing import Annotated
 from extraboard.domain.open_list import OpenList
 from extraboard.domain.record import Id, Record
 
-RuleName = Annotated[Id, OpenList(("pin", "max_consecutive_days", "forbidden", "slots", "seniority"))]
+_RULES = ("pin", "max_consecutive_days", "forbidden", "days_off_in_week", "slots", "seniority")
+RuleName = Annotated[Id, OpenList(_RULES)]
 
 
 class BrokenRule(Record):

@@ -1,6 +1,7 @@
 """Dates, hours and choices as the pages, exports and commands write them."""
 
 import datetime as dt
+from collections.abc import Sequence
 from zoneinfo import ZoneInfo
 
 from extraboard.domain.calendar import Calendar
@@ -87,3 +88,12 @@ def ago(instant: dt.datetime, now: dt.datetime) -> str:
     if minutes < 60:
         return f"{minutes} min ago"
     return f"{count(minutes // 60, 'hour')} ago" if minutes < 48 * 60 else f"{minutes // 1440} days ago"
+
+
+def between(first: dt.date, last: dt.date) -> str:
+    return span(first, (last - first).days + 1)
+
+
+def in_full(names: Sequence[str]) -> str:
+    """As in a sentence, however many there are."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

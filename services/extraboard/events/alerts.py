@@ -23,6 +23,8 @@ _KINDS = (
     "markup_unproven",
     "markup_short_handed",
     "markup_breaks_rule",
+    "markup_out_of_date",
+    "draft_carried_over",
 )
 Severity = Annotated[Id, OpenList(("warning", "critical"))]
 

@@ -3,6 +3,7 @@
 import datetime as dt
 from typing import Annotated, ClassVar, Self
 
+from extraboard.domain.amendments import AmendmentAction, AmendmentConflict
 from extraboard.domain.briefing import LEAVE, OFF, WORK, Briefing
 from extraboard.domain.broken_rule import BrokenRule
 from extraboard.domain.expectation import Expectation
@@ -82,6 +83,11 @@ class Markup(Schedule, Data):
     """The id of the event that this answers."""
     author: str | None = None
     reason: str = ""
+    actions: tuple[AmendmentAction, ...] = ()
+    """What dispatchers did since the version before, each with its own author, time and reason."""
+    conflicts: tuple[AmendmentConflict, ...] = ()
+    carried_from: int | None = None
+    """The draft whose actions were carried over into this, when the markup under it changed."""
     status: Annotated[Id, OpenList(("optimal", "feasible"))]
     gap: float | None = None
     hit_time_limit: bool = False
@@ -113,6 +119,12 @@ class Markup(Schedule, Data):
         """Those on leave too, since it may yet be withdrawn."""
         index = self.briefing.dates.index(date)
         return [line.reserve for line in self.lines if line.days[index] in (WORK, LEAVE)]
+
+    @property
+    def ways_back(self) -> list[AmendmentAction]:
+        """The releases after which someone is still off the pattern that they had before the pin or ban."""
+        releases = (action for action in self.actions if action.kind == "release")
+        return [action for action in releases if action.way_back.items() - self.assignment.items()]
 
     @property
     def schedule(self) -> Schedule:
@@ -156,6 +168,42 @@ class MarkupRepeated(Markup):
         return f"{self.horizon_start}/{self.version}"
 
 
+class DraftClosed(Data):
+    """A draft can no longer be approved, and this is what became of its actions."""
+
+    event_name: ClassVar[str] = "draft.closed"
+    topic: ClassVar[str] = "markups"
+
+    horizon_start: dt.date
+    draft: int
+    outcome: Annotated[Id, OpenList(("approved", "kept", "discarded", "carried", "included", "lapsed"))]
+    version: int | None = None
+    """The version that has them."""
+    successor: int | None = None
+    """The draft that has them."""
+    author: str | None = None
+    reason: str = ""
+    request: str | None = None
+    """The id of the event that this answers, if nothing else does."""
+
+    def key(self) -> str:
+        return f"{self.horizon_start}/{self.draft}"
+
+    @property
+    def fate(self) -> str:
+        """Ends a sentence about the draft."""
+        holder = f"draft {self.successor}" if self.successor else f"version {self.version or 1}"
+        why = f": {self.reason}" if self.reason else ""
+        return {
+            "approved": f"was published as {holder}",
+            "kept": f"was approved by {self.author} for the markup at the cutoff",
+            "discarded": f"was discarded by {self.author}{f' for {holder}' if self.successor else ''}{why}",
+            "carried": f"was carried over to {holder}",
+            "included": f"is part of {holder}",
+            "lapsed": f"could not be carried over{why}",
+        }.get(self.outcome, "is closed")
+
+
 class RequestRefused(Data):
     """An event on the triggers topic could not be carried out."""
 
@@ -166,3 +214,5 @@ class RequestRefused(Data):
     request: str
     """The id of that event."""
     reason: str
+    draft: int | None = None
+    """The draft to look at instead."""

@@ -25,6 +25,8 @@ class MarkupDue(Trigger):
     """The id of the `division.configured` to wait for and use. By default, the one in force."""
     roster_event: EventId | None = None
     """Likewise for `roster.updated`."""
+    author: Id | None = None
+    """Who asked for it, if not the clock."""
 
     def key(self) -> str:
         return str(self.horizon_start)
@@ -53,6 +55,18 @@ class AmendmentRequested(Trigger):
     """Reserves whose earlier pins and bans are lifted."""
     afresh: bool = False
     """Find the best markup, however many reserves it moves."""
+    until: Date | None = None
+    """The last day of these pins, bans and swaps, in whatever horizon. By default they end with this one."""
+    restore: tuple[Id, ...] = ()
+    """Like `release`, and they and those whom their pin moved get their earlier patterns back."""
+    revert_to: int | None = Field(default=None, ge=1, lt=2**31)
+    """Go back to this version's patterns, pins, bans and slots."""
+    without: tuple[Id, ...] = ()
+    """The ids of actions of `draft` to leave out."""
+    based_on: int | None = Field(default=None, ge=1, lt=2**31)
+    """The version that its author had in view. It is refused if it conflicts with a later one."""
+    roster_event: EventId | None = None
+    """The id of a `roster.updated` to wait for."""
 
 
 class DraftApproved(Trigger):
@@ -62,6 +76,18 @@ class DraftApproved(Trigger):
 
     draft: int = Field(ge=1, lt=2**31)
     author: Id
+    at_cutoff: bool = False
+    """Publish nothing yet, but have the markup that is made at the cutoff follow the draft's actions."""
+
+
+class DraftDiscarded(Trigger):
+    """Close a draft without publishing it."""
+
+    event_name: ClassVar[str] = "draft.discarded"
+
+    draft: int = Field(ge=1, lt=2**31)
+    author: Id
+    reason: Text = ""
 
 
 class MarkupPosted(Trigger):

@@ -167,6 +167,8 @@ def test_no_published_markup_breaks_a_rule_without_flagging_it(garage, seed):
         before = "".join("OW"[parse_pattern(reserve.current_pattern).works(day)] for day in range(7))
         if longest_run(before + line.days + following[line.reserve]) > 6:
             broken.add("max_consecutive_days")
+        if line.days[:7].count("O") != 2 or line.days[7:].count("O") != 2:
+            broken.add("days_off_in_week")
     broken |= {"pin"} if markup.assignment[pinned] != pin else set()
     broken |= {"forbidden"} if markup.assignment[banned] == ban else set()
     broken |= {"slots"} if list(markup.assignment.values()).count(bounded) < least else set()

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from extraboard.domain.briefing import WORK, Briefing, stretch_at_end
+from extraboard.domain.briefing import GONE, OFF, WORK, Briefing, Member, stretch_at_end
 from extraboard.domain.calendar import MINUTES_A_DAY, weekday
 from extraboard.domain.errors import InputError
 from extraboard.domain.expectation import Expectation
@@ -41,6 +41,7 @@ def problem_of(briefing: Briefing, holds: Mapping[str, str] | None = None) -> Pr
             days_after=member.days_after,
             pinned=member.pinned,
             forbidden=frozenset(member.forbidden),
+            odd_weeks=_odd_weeks(briefing, member),
             holds=(holds or {}).get(member.id),
         )
         for member, absence in zip(briefing.members, _absence(briefing), strict=True)
@@ -83,6 +84,15 @@ def explain(briefing: Briefing, assignment: Mapping[str, str], reserve_id: str, 
     problem = problem_of(briefing)
     problem = replace(problem, reserves=tuple(r for r in problem.reserves if r.id in assignment))
     return why_not(problem, assignment, reserve_id, briefing.settings.offered(pattern))
+
+
+def _odd_weeks(briefing: Briefing, member: Member) -> frozenset[tuple[str, int]]:
+    odd, done = set(), briefing.days_done
+    for pattern in briefing.settings.offered_patterns if done % 7 else ():
+        week = briefing.days_of(member, pattern.name)[done - done % 7 :][:7]
+        if GONE not in week and week.count(OFF) != len(pattern.days_off):
+            odd.add((pattern.name, week.count(OFF)))
+    return frozenset(odd)
 
 
 def _days(briefing: Briefing) -> tuple[ProblemDay, ...]:

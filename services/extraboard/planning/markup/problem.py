@@ -36,6 +36,8 @@ class ProblemReserve:
     """Working days that follow its last day, where the next markup is already published."""
     pinned: str | None = None
     forbidden: frozenset[str] = frozenset()
+    odd_weeks: frozenset[tuple[str, int]] = frozenset()
+    """Each pattern that, taken up in midweek, gives that week the wrong number of days off, with it."""
     holds: str | None = None
     """Their pattern in the markup being amended. A re-solve changes as few of these as it can."""
 

@@ -32,6 +32,7 @@ FROM_DISPATCHERS: tuple[type[Data], ...] = (
     triggers.MarkupDue,
     triggers.AmendmentRequested,
     triggers.DraftApproved,
+    triggers.DraftDiscarded,
     triggers.MarkupPosted,
     lineups.PinsListed,
     desk.DispatchRequested,

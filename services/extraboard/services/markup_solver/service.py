@@ -10,13 +10,20 @@ from extraboard.events.envelope import Data, Event
 from extraboard.events.lineups import MarkupsRequested
 from extraboard.events.markups import MarkupRepeated
 from extraboard.events.scenarios import ScenariosPublished
-from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue, MarkupPosted, Trigger
+from extraboard.events.triggers import (
+    AmendmentRequested,
+    DraftApproved,
+    DraftDiscarded,
+    MarkupDue,
+    MarkupPosted,
+    Trigger,
+)
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.jobs import Jobs
 from extraboard.runtime.service import Service, Store
-from extraboard.services.markup_solver import scenario_sets, versions
+from extraboard.services.markup_solver import late_rosters, reminders, scenario_sets, versions
 from extraboard.services.markup_solver.steps import next_step
-from extraboard.services.markup_solver.tables import HORIZONS, JOBS, ROSTERS, SETTINGS, TABLES, MarkupJob
+from extraboard.services.markup_solver.tables import HORIZONS, JOBS, SETTINGS, TABLES, MarkupJob
 
 GRACE_SECONDS = 60
 
@@ -24,6 +31,7 @@ _FIELDS: dict[type[Data], str] = {
     MarkupDue: "due",
     AmendmentRequested: "amendment",
     DraftApproved: "approval",
+    DraftDiscarded: "discard",
     MarkupPosted: "posted",
 }
 
@@ -55,11 +63,12 @@ def service(grace_seconds: float = GRACE_SECONDS) -> Service:
         migrations=Path(__file__).parent / "migrations",
         handlers={
             DivisionConfigured: SETTINGS.keep,
-            RosterUpdated: ROSTERS.keep,
+            RosterUpdated: late_rosters.take_roster,
             ScenariosPublished: scenario_sets.keep,
             MarkupsRequested: repeat,
             **dict.fromkeys(_FIELDS, queue),
         },
+        tick=reminders.tick,
         jobs=Jobs(
             JOBS, partial(next_step, grace=dt.timedelta(seconds=grace_seconds)), metric="solve_seconds"
         ),

@@ -5,11 +5,27 @@ from typing import Self
 
 import sqlalchemy as sa
 
+from extraboard.domain.amendments import AmendmentAction
 from extraboard.domain.record import Record
+from extraboard.events.alerts import AlertRaised
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
-from extraboard.events.markups import Line, Markup, MarkupDrafted, MarkupPublished, RequestRefused
+from extraboard.events.markups import (
+    DraftClosed,
+    Line,
+    Markup,
+    MarkupDrafted,
+    MarkupPublished,
+    RequestRefused,
+)
 from extraboard.events.scenarios import ScenariosPublished
-from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue, MarkupPosted, Trigger
+from extraboard.events.triggers import (
+    AmendmentRequested,
+    DraftApproved,
+    DraftDiscarded,
+    MarkupDue,
+    MarkupPosted,
+    Trigger,
+)
 from extraboard.runtime.editions import Editions
 from extraboard.runtime.jobs import Job, JobQueue
 from extraboard.runtime.shelf import Shelf
@@ -18,7 +34,7 @@ TABLES = sa.MetaData()
 
 
 class MarkupJob(Job):
-    """A trigger that is not yet answered. Exactly one of the four kinds is set."""
+    """A trigger that is not yet answered. Exactly one of the five kinds is set."""
 
     request: str
     sent_at: dt.datetime
@@ -26,12 +42,15 @@ class MarkupJob(Job):
     due: MarkupDue | None = None
     amendment: AmendmentRequested | None = None
     approval: DraftApproved | None = None
+    discard: DraftDiscarded | None = None
     posted: MarkupPosted | None = None
+    carrying: bool = False
+    """Nobody asked for this amendment: it follows from a change elsewhere."""
     scenarios_requested: bool = False
 
     @property
     def trigger(self) -> Trigger:
-        trigger = self.due or self.amendment or self.approval or self.posted
+        trigger = self.due or self.amendment or self.approval or self.discard or self.posted
         assert trigger is not None
         return trigger
 
@@ -47,13 +66,49 @@ class Horizon(Record):
     lines: tuple[Line, ...] = ()
     """Of the published version."""
     best_score: int = 0
+    basis: int = 0
+    """The solver's latest draft, on which amendments build until a version is published."""
+    closed: dict[int, DraftClosed] = {}
+    carried: tuple[int, ...] = ()
+    """The drafts that nobody asked for."""
+    logged: bool = False
+    """Its versions' actions are in the log, as those of the first release were not."""
+
+    @property
+    def last_open_draft(self) -> int | None:
+        return next((number for number in range(self.drafts, 0, -1) if number not in self.closed), None)
+
+    def has_overtaken(self, draft: MarkupDrafted) -> bool:
+        outdated = draft.origin == "amendment" and draft.draft < self.basis
+        return outdated or draft.version <= self.version or draft.draft in self.closed
 
     def under(self, markup: Markup) -> Self:
         """Once that version is published."""
         best_score = len(markup.briefing.settings.patterns)
         return self.model_copy(
-            update={"version": markup.version, "lines": markup.lines, "best_score": best_score}
+            update={
+                "version": markup.version,
+                "lines": markup.lines,
+                "best_score": best_score,
+                "logged": True,
+            }
         )
+
+
+class ApprovedActions(Record):
+    horizon_start: dt.date
+    version: int
+    """0 if they were approved ahead of the cutoff."""
+    actions: tuple[AmendmentAction, ...]
+
+
+class Reminders(Record):
+    open: dict[str, AlertRaised] = {}
+    """By cause."""
+    raised: int = 0
+    reviewed_at: dt.datetime | None = None
+    refused: tuple[MarkupJob, ...] = ()
+    """Amendments that named someone whom the roster lacked."""
 
 
 SETTINGS = Editions(TABLES, "solver_settings", DivisionConfigured)
@@ -64,6 +119,8 @@ HORIZONS = Shelf(TABLES, "solver_horizons", Horizon)
 MARKUPS = Shelf(TABLES, "solver_markups", MarkupPublished)
 DRAFTS = Shelf(TABLES, "solver_drafts", MarkupDrafted)
 REFUSALS = Shelf(TABLES, "solver_refusals", RequestRefused)
+ACTIONS = Shelf(TABLES, "solver_actions", ApprovedActions)  # in order of approval
+REMINDERS = Shelf(TABLES, "solver_alerts", Reminders)
 
 
 def numbered(horizon_start: dt.date, number: int) -> str:

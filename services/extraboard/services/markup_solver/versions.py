@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterable
 from typing import Any
 
+from extraboard.domain.errors import InputError
 from extraboard.events.markups import Markup, MarkupDrafted, MarkupPublished
 from extraboard.runtime.service import Store
 from extraboard.services.markup_solver.tables import DRAFTS, HORIZONS, MARKUPS, Horizon, numbered
@@ -18,8 +19,33 @@ def in_force(store: Store, start: dt.date) -> MarkupPublished | None:
 
 
 def latest(store: Store, start: dt.date) -> Markup | None:
-    """The version in force, or else the last draft."""
-    return in_force(store, start) or DRAFTS.get(store, numbered(start, horizon(store, start).drafts))
+    """The version in force, or else the last draft, an open one if there is any."""
+    state = horizon(store, start)
+    return in_force(store, start) or DRAFTS.get(store, numbered(start, state.last_open_draft or state.drafts))
+
+
+def version(store: Store, of: Markup, number: int) -> MarkupPublished | None:
+    """Another version of the same horizon."""
+    return MARKUPS.get(store, numbered(of.horizon_start, number))
+
+
+def existing_draft(store: Store, start: dt.date, number: int) -> MarkupDrafted:
+    if (found := DRAFTS.get(store, numbered(start, number))) is None:
+        raise InputError(f"the horizon of {start} has no draft {number}")
+    return found
+
+
+def open_drafts(store: Store, start: dt.date, version: int) -> list[MarkupDrafted]:
+    """Those that were to be that version."""
+    state = horizon(store, start)
+    keys = (numbered(start, number) for number in range(1, state.drafts + 1) if number not in state.closed)
+    return [each for each in DRAFTS.some(store, keys) if each.version == version]
+
+
+def starts_from(store: Store, day: dt.date) -> list[dt.date]:
+    """Of the last horizon on record that has begun by then, and of all later ones."""
+    starts = [dt.date.fromisoformat(key) for key in HORIZONS.keys(store)]
+    return [start for start in starts if start <= day][-1:] + [start for start in starts if start > day]
 
 
 def versions(store: Store, start: dt.date) -> list[MarkupPublished]:
@@ -49,17 +75,13 @@ def publish(store: Store, markup: Markup, approved_by: str | None = None) -> Mar
 def draft(store: Store, markup: Markup) -> MarkupDrafted:
     drafted = MarkupDrafted(**_fields(markup), draft=horizon(store, markup.horizon_start).drafts + 1)
     DRAFTS.put(store, drafted, numbered(markup.horizon_start, drafted.draft))
-    _update(store, markup.horizon_start, drafts=drafted.draft)
+    update(store, markup.horizon_start, drafts=drafted.draft)
     return drafted
-
-
-def mark_planned(store: Store, start: dt.date) -> None:
-    _update(store, start, planned=True)
 
 
 def _fields(markup: Markup) -> dict[str, Any]:
     return {name: getattr(markup, name) for name in Markup.model_fields}
 
 
-def _update(store: Store, start: dt.date, **changes: object) -> None:
+def update(store: Store, start: dt.date, **changes: object) -> None:
     HORIZONS.put(store, horizon(store, start).model_copy(update=changes), start)

@@ -32,7 +32,11 @@ def publish_day(store: Store, event: Event[DaySettled]) -> list[ScenariosPublish
 def answer_request(store: Store, event: Event[RequestSettled]) -> list[ScenariosPublished]:
     asked = event.data
     answer = _set(store, asked, asked.as_of, asked.settings.calendar.days_of(asked.horizon_start))
-    return [answer.model_copy(update={"request": asked.request})]
+    # A markup counts whoever is away as on leave, which a sick call on a day that has begun is not.
+    begun = SHAPES.between(store, asked.horizon_start, asked.settings.calendar.day_of(event.time))
+    leave = {shape.date: {"reserves_away": shape.reserves_on_leave} for shape in begun}
+    days = tuple(day.model_copy(update=leave.get(day.date)) for day in answer.days)
+    return [answer.model_copy(update={"request": asked.request, "days": days})]
 
 
 def _set(store: Store, marker: Marker, as_of: dt.date, days: list[dt.date]) -> ScenariosPublished:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from extraboard.domain.patterns import Pattern, longest_stretch
+from extraboard.domain.wording import count
 from extraboard.planning.markup.problem import Problem, ProblemReserve
 
 
@@ -40,10 +41,19 @@ def forbidden(problem: Problem, reserve: ProblemReserve, pattern: Pattern) -> Ob
     return Objection(f"{pattern.name} is forbidden for {reserve.id}")
 
 
+def days_off_in_week(problem: Problem, reserve: ProblemReserve, pattern: Pattern) -> Objection | None:
+    if (days := dict(reserve.odd_weeks).get(pattern.name)) is None:
+        return None
+    due = len(pattern.days_off)
+    why = f"{pattern.name} from midweek gives {reserve.id} {count(days, 'day')} off that week, not {due}"
+    return Objection(why, excess=abs(days - due))
+
+
 PERSONAL_RULES = [
     PersonalRule("pin", "a pin", pin),
     PersonalRule("max_consecutive_days", "the limit on days in a row", max_consecutive_days),
     PersonalRule("forbidden", "a forbidden pattern", forbidden),
+    PersonalRule("days_off_in_week", "the days off in a week", days_off_in_week),
 ]
 """In a conflict, the later rule gives way."""
 

@@ -34,6 +34,8 @@ _KINDS = {
     "markup_breaks_rule": Guidance(
         "The markup breaks a rule", "Review the rule, and amend the markup", "/markup"
     ),
+    "markup_out_of_date": Guidance("The markup is out of date", "Draft the smallest change", "/markup"),
+    "draft_carried_over": Guidance("A draft was carried over", "Approve it, or discard it", "/markup"),
 }
 
 

@@ -1,0 +1,135 @@
+"""The checker of everything that is drafted or published.
+
+It reads the days that people really work, and shares no code with the solver's rules, so that a mistake in
+either shows. import-linter keeps it so.
+"""
+
+import datetime as dt
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from extraboard.domain import wording
+from extraboard.domain.amendments import slots_in_words
+from extraboard.domain.briefing import GONE, LEAVE, OFF, WORK, Briefing, Member
+from extraboard.domain.broken_rule import BrokenRule
+from extraboard.domain.calendar import DAY
+from extraboard.domain.patterns import longest_stretch, parse_pattern
+from extraboard.domain.roster import by_seniority
+
+_STRETCH = re.compile(f"[{WORK}{LEAVE}]+")
+
+
+@dataclass(frozen=True)
+class Audit:
+    briefing: Briefing
+    days: Mapping[str, str]
+    """Each reserve's letters for the whole horizon, through every version."""
+    assignments: Mapping[dt.date, Mapping[str, str]]
+    """By the day from which each holds. The last is that of the markup being checked."""
+
+    def findings(self) -> tuple[BrokenRule, ...]:
+        return (
+            *self._restrictions(),
+            *self._days_in_a_row(),
+            *self._days_off(),
+            *self._slots(),
+            *self._seniority(),
+        )
+
+    @cached_property
+    def _held(self) -> Mapping[str, str]:
+        return self.assignments[max(self.assignments)]
+
+    @cached_property
+    def _members(self) -> dict[str, Member]:
+        return {member.id: member for member in self.briefing.members if member.id in self.days}
+
+    def _finding(self, rule: str, reserve: str, message: str) -> BrokenRule:
+        pattern = self._held.get(reserve, "")
+        return BrokenRule(rule=rule, reserves=(reserve,), pattern=pattern, message=message)
+
+    def _restrictions(self) -> Iterator[BrokenRule]:
+        first, last = max(self.assignments), self.briefing.dates[-1]
+        for each in self.briefing.restrictions:
+            held = self._held.get(each.reserve)
+            if held and each.touches(first, last) and (held == each.pattern) == each.ban:
+                message = f"{each.reserve} has {held}, but is {each.label}."
+                yield self._finding("forbidden" if each.ban else "pin", each.reserve, message)
+
+    def _days_in_a_row(self) -> Iterator[BrokenRule]:
+        limit = self.briefing.settings.rules.max_consecutive_days
+        for id_, member in self._members.items():
+            for first, last in self._long_stretches(member, self.days[id_]):
+                message = (
+                    f"{id_} works {(last - first).days + 1} days in a row, from {wording.date(first)} "
+                    f"to {wording.date(last)}, and the limit is {limit}."
+                )
+                yield self._finding("max_consecutive_days", id_, message)
+
+    def _long_stretches(self, member: Member, days: str) -> Iterator[tuple[dt.date, dt.date]]:
+        """The first and last day of each that has a day in this horizon."""
+        before, start = member.days_in_a_row, self.briefing.horizon_start
+        for found in _STRETCH.finditer(WORK * before + days + WORK * member.days_after):
+            first, last = found.start() - before, found.end() - 1 - before
+            too_long = len(found[0]) > self.briefing.settings.rules.max_consecutive_days
+            if too_long and last >= 0 and first < len(days):
+                yield start + first * DAY, start + last * DAY
+
+    def _days_off(self) -> Iterator[BrokenRule]:
+        for place, first in enumerate(self.briefing.dates[::7]):
+            since = max((day for day in self.assignments if day <= first + 6 * DAY), default=None)
+            for id_, pattern in (self.assignments[since] if since else {}).items():
+                week = self.days.get(id_, GONE)[7 * place : 7 * place + 7]
+                if not _keeps_its_days_off(week, pattern):
+                    message = (
+                        f"{id_} has {wording.count(week.count(OFF), 'day')} off in the week from "
+                        f"{wording.date(first)}, and {pattern} has {len(parse_pattern(pattern).days_off)}."
+                    )
+                    yield self._finding("days_off_in_week", id_, message)
+
+    def _slots(self) -> Iterator[BrokenRule]:
+        for pattern, slots in self.briefing.slots.items():
+            holders = tuple(sorted(id_ for id_, held in self._held.items() if held == pattern))
+            if len(holders) < slots.least or (slots.most is not None and len(holders) > slots.most):
+                message = (
+                    f"{pattern} has {wording.count(len(holders), 'reserve')} for {slots_in_words(slots)}."
+                )
+                yield BrokenRule(rule="slots", reserves=holders, pattern=pattern, message=message)
+
+    def _seniority(self) -> Iterator[BrokenRule]:
+        if self.briefing.settings.rules.award != "seniority":
+            return
+        patterns = self.briefing.settings.patterns
+        passed_over: dict[str, list[str]] = {pattern: [] for pattern in patterns}
+        claimants: dict[str, list[str]] = {pattern: [] for pattern in patterns}
+        for reserve in by_seniority([each for each in self._members.values() if each.id in self._held]):
+            held = self._held[reserve.id]
+            # Whether a senior could work a pattern is worked out only once a junior turns out to hold it.
+            waiting, passed_over[held] = passed_over[held], []
+            claimants[held] += [id_ for id_ in waiting if self._could_work(self._members[id_], held)]
+            if seniors := claimants[held]:
+                message = f"{reserve.id} holds {held} ahead of {wording.count(len(seniors), 'senior')}."
+                yield BrokenRule(
+                    rule="seniority", reserves=(reserve.id, *seniors), pattern=held, message=message
+                )
+            scores = dict(zip(patterns, reserve.scores(patterns), strict=True))
+            for pattern in patterns:
+                if scores[pattern] > scores[held]:
+                    passed_over[pattern].append(reserve.id)
+
+    def _could_work(self, member: Member, pattern: str) -> bool:
+        if member.pinned or pattern in member.forbidden:
+            return False
+        days, done = self.briefing.days_of(member, pattern), self.briefing.days_done
+        return (
+            longest_stretch(parse_pattern(pattern)) <= self.briefing.settings.rules.max_consecutive_days
+            and all(last < max(self.assignments) for _, last in self._long_stretches(member, days))
+            and _keeps_its_days_off(days[done - done % 7 :][:7], pattern)
+        )
+
+
+def _keeps_its_days_off(week: str, pattern: str) -> bool:
+    """A week in which someone joins or leaves has no set number."""
+    return len(week) < 7 or GONE in week or week.count(OFF) == len(parse_pattern(pattern).days_off)
