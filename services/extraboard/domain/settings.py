@@ -13,6 +13,7 @@ from extraboard.domain.duties import Costs, DutyRules, Price
 from extraboard.domain.errors import InputError
 from extraboard.domain.patterns import STANDARD_PATTERNS, Pattern, longest_stretch, parse_pattern
 from extraboard.domain.record import Date, Id, Record
+from extraboard.domain.timetable import ServiceChange, ServiceDay, Timetable, timetable_of
 
 Model = Literal["operational", "paper"]
 Award = Literal["optimized", "seniority"]
@@ -126,6 +127,8 @@ class Settings(Record):
     patterns: Annotated[tuple[PatternName, ...], Field(min_length=1, max_length=42)] = STANDARD_PATTERNS
     holidays: tuple[Date, ...] = ()
     """Days that run a Sunday service."""
+    service: Annotated[tuple[ServiceChange, ...], Field(max_length=1000)] = ()
+    """Holidays and sign-ups."""
     unknown_days: tuple[Date, ...] = ()
     silent_after_days: int = Field(default=2, ge=1, le=366)
     """So many days in a row without a word from the feed are unknown, not zero."""
@@ -141,6 +144,14 @@ class Settings(Record):
     @property
     def calendar(self) -> Calendar:
         return Calendar(ZoneInfo(self.timezone), self.day_starts, self.first_horizon, 7 * self.horizon_weeks)
+
+    @property
+    def timetable(self) -> Timetable:
+        return timetable_of(self.holidays, self.service)
+
+    def service_on(self, day: dt.date) -> ServiceDay:
+        """As which weekday a date runs, and at what scale."""
+        return self.timetable.on(day)
 
     def posting_time(self, day: dt.date) -> dt.datetime:
         """When the day's lineup is due."""
@@ -168,6 +179,11 @@ class Settings(Record):
             raise ValueError(
                 f"rules.max_consecutive_days: every pattern has at least {shortest} days in a row"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _service_adds_up(self) -> Self:
+        timetable_of(self.holidays, self.service)
         return self
 
     @model_validator(mode="after")

@@ -17,8 +17,6 @@ from extraboard.feeds.times.reader import timestamp
 from extraboard.feeds.tods.assignments import Tods
 from extraboard.feeds.tods.runs import ScheduledRun, joined, service_origin
 
-_SUNDAY = 0
-
 
 class Stint(NamedTuple):
     """Unbroken work."""
@@ -34,7 +32,7 @@ class Stint(NamedTuple):
 class DueWork:
     def __init__(self, division: Division) -> None:
         self._zone, self._mapping = division.settings.calendar.zone, division.feeds.schedule
-        self._holidays = frozenset(division.settings.holidays)
+        self._timetable = division.settings.timetable
         folder, wanted = self._mapping.tods, self._mapping.vacant_runs
         self.tods = Tods(division.resolve(folder), self._mapping) if folder else None
         self._counts_vacant = bool(folder) and (
@@ -108,8 +106,8 @@ class DueWork:
             )
 
     def _is_day_off(self, day: dt.date) -> bool:
-        days_off = self._default_days_off
-        return weekday(day) in days_off or (day in self._holidays and _SUNDAY in days_off)
+        days_off, service = self._default_days_off, self._timetable.on(day)
+        return weekday(day) in days_off or service.runs_as in days_off or not service.scale
 
     @cached_property
     def _default_shift(self) -> list[Span]:

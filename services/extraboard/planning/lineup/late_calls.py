@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from extraboard.domain.calendar import DAY, days_between, weekday
+from extraboard.domain.calendar import DAY, days_between
 from extraboard.domain.listing import LEARNED_FROM
 from extraboard.domain.settings import Settings
 from extraboard.planning.lineup import times
@@ -66,12 +66,14 @@ def expect_late_calls(
     """Days of one service share a profile, and all share the level. A day without pieces may lack data."""
     posted = now - times.bounds(settings.calendar, day)[0]
     dates = [
-        date for date in days_between(day - LEARNED_FROM, day - 2 * DAY) if date not in settings.unknown_days
+        date
+        for date in days_between(day - LEARNED_FROM, day - 2 * DAY)
+        if date not in settings.unknown_days and settings.service_on(date).scale
     ]
     past = [found for date in dates if date in facts and (found := _past(settings, date, facts[date], now))]
     if not any(each.operators.any() for each in past):
         return _guess(settings, board, posted)
-    profiles = np.array([each.operators for each in past])
+    profiles = np.array([each.operators / settings.service_on(each.date).scale for each in past])
     services = np.array([_service(settings, each.date) for each in past])
     # The other days count as one more, for a service of which there are few.
     usual = np.array(
@@ -82,6 +84,7 @@ def expect_late_calls(
     )
     weights = 0.5 ** (np.array([(day - each.date).days for each in past]) / _LEVEL_HALF_LIFE_DAYS)
     level = (weights @ profiles.sum(axis=1)) / (weights @ usual.sum(axis=1)[services])
+    level *= settings.service_on(day).scale
     service = _service(settings, day)
     alike = [start for each, s in zip(past, services, strict=True) if s == service for start in each.starts]
     starts = sorted(alike or [start for each in past for start in each.starts])
@@ -128,4 +131,4 @@ def operators_in(spans: Sequence[Span], opens: int) -> Floats:
 
 def _service(settings: Settings, day: dt.date) -> int:
     """Sunday's, a weekday's or Saturday's."""
-    return 0 if day in settings.holidays else (weekday(day) + 4) // 5
+    return (settings.service_on(day).runs_as + 4) // 5
