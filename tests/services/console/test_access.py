@@ -42,6 +42,7 @@ ROUTES = {
     "GET /records": (RECORD_READERS, {}),
     "GET /": (READERS, {}),
     "GET /alerts": (READERS, {}),
+    "POST /alerts/acknowledge": (DISPATCHERS, {"data": HERE | {"alert": "none"}}),
     "GET /monitor": (READERS, {"params": HERE}),
     "GET /day": (READERS, {"params": DAY}),
     "GET /charts/days.svg": (READERS, {"params": THIS_MARKUP}),
@@ -81,7 +82,7 @@ ROUTES = {
     "POST /markup/approve": (DISPATCHERS, {"data": THIS_MARKUP | {"draft": 1}}),
     "POST /upload": (CLERKS, {"data": HERE | {"kind": "reserves"}, "files": {"file": b"id\nR1\n"}}),
 }
-NOT_THERE = {"GET /absence", "GET /delivery"}
+NOT_THERE = {"POST /alerts/acknowledge", "GET /absence", "GET /delivery"}
 WITHOUT_A_KEY = {"GET /welcome": 410, "POST /welcome": 410, "POST /account/password": 422}
 POSTS = [route for route in ROUTES if route.startswith("POST")]
 

@@ -10,7 +10,6 @@ from starlette.exceptions import HTTPException
 from extraboard.domain.record import Id, Text
 from extraboard.events.alerts import AlertAcknowledged
 from extraboard.events.envelope import announce
-from extraboard.runtime import outbox
 from extraboard.runtime.database import lock, reading
 from extraboard.runtime.service import Store
 from extraboard.services.console.alerts.keeping import keep_acknowledgement, stored
@@ -53,6 +52,7 @@ def alerts(request: Request, division: Id | None = None) -> Response:
 def acknowledge(request: Request, form: Annotated[AcknowledgementForm, Form()]) -> Response:
     """It is kept at once as well as sent, so that the next page shows it even while the broker is down."""
     site, author = site_of(request), form.signed(request)
+    site.check(form.division)
     with site.engine.begin() as connection:
         lock(connection, NAME, form.division)
         store = Store(connection, form.division, site.clock())
@@ -64,5 +64,5 @@ def acknowledge(request: Request, form: Annotated[AcknowledgementForm, Form()]) 
         )
         event = announce(said, NAME, store.now)
         keep_acknowledgement(store, event)
-        outbox.write(connection, NAME, [event])
+        site.write(connection, [event])
     return RedirectResponse(link("/alerts", division=None if form.everywhere else form.division), 303)
