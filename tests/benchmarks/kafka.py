@@ -1,6 +1,6 @@
 """The services on Kafka and PostgreSQL, each in its own process, on synthetic absences.
 
-python -m tests.benchmarks.kafka [ingest] [latency] [divisions] [memory] [--size 0.1]
+python -m tests.benchmarks.kafka [latency] [divisions] [memory] [--size 0.1]
 """
 
 import argparse
@@ -23,7 +23,7 @@ from tests.faults.story import story
 from tests.support import kafka, postgres
 from tests.support.outsider import Outsider
 from tests.support.processes import Site
-from tests.support.traffic import editions, is_at_rest, scalar, send, settings_at, sick_call
+from tests.support.traffic import editions, is_at_rest, send, settings_at, sick_call
 
 PATIENCE_SECONDS = 1800
 RNG = random.Random(1)
@@ -44,52 +44,18 @@ def rest(site, services=SERVICES):
     site.wait_for(lambda: is_at_rest(site, services), PATIENCE_SECONDS, 0.5)
 
 
-def ingest(site, outsider, asked):
-    """From the first send until every shape is on Kafka, with the producer on the same machine."""
-    node = site.start("absence-ingest").wait_until_ready()
-    taken = "SELECT sum((body::json->>'revision')::int) FROM ingest_divisions"
-    unsent = "SELECT count(*) FROM runtime_outbox WHERE NOT sent"
-    total, rates = 0, []
-    for order, count in (("in date order", 100_000), ("shuffled", 30_000)):
-        divisions = [f"{order} {number}" for number in range(20)]
-        send(outsider, events_of(each for name in divisions for each in editions(RNG, name, SETTINGS, 7)))
-        rest(site, ["absence-ingest"])
-        starts = (
-            CALENDAR.start_of(HORIZON + (n // 1000 - 100) * DAY) for n in range(int(count * asked.size))
-        )
-        calls = (sick_call(RNG, divisions[n % 20], str(n), start, 480) for n, start in enumerate(starts))
-        records = [(event.data.division, event.encode().encode(), None) for event in events_of(calls)]
-        if order == "shuffled":
-            RNG.shuffle(records)
-        total += len(records)
-        cpu, started = node.metric("process_cpu_seconds_total"), time.monotonic()
-        outsider.send_raw("absences", records)
-        site.wait_for(lambda n=total: scalar(site.engine, taken) == n, PATIENCE_SECONDS)
-        site.wait_for(lambda: not scalar(site.engine, unsent))
-        rates.append(len(records) / (time.monotonic() - started))
-        cpu = (node.metric("process_cpu_seconds_total") - cpu) / len(records)
-        about = f"{len(records):,} in 20 divisions, 50 a day each; {cpu * 1e6:.0f} µs of its CPU each"
-        row(f"ingest, {order}", f"{rates[-1]:,.0f} absences/s ({about})")
-    started = time.monotonic()
-    plain = len(outsider.read_all("absences")) / (time.monotonic() - started)
-    row(
-        "a plain consumer that only parses",
-        f"{plain:,.0f} absences/s; ingest is {rates[0] / plain:.2f} of that",
-    )
-
-
-def bring_to_cutoff(site, outsider, divisions, board):
+def bring_to_cutoff(site, outsider, divisions, board, services=SERVICES, rng=RNG):
     """Four weeks of history and the cutoff's scenarios. Returns each division's `markup.due`."""
     cutoff = cutoff_day(HORIZON)
-    send(outsider, events_of(each for name in divisions for each in editions(RNG, name, SETTINGS, board)))
+    send(outsider, events_of(each for name in divisions for each in editions(rng, name, SETTINGS, board)))
     calls = [
-        sick_call(RNG, name, f"{day}/{number}", CALENDAR.start_of(day), 480)
+        sick_call(rng, name, f"{day}/{number}", CALENDAR.start_of(day), 480)
         for name in divisions
         for day in days_between(cutoff - 27 * DAY, cutoff)
-        for number in range(round(board * RNG.uniform(0.4, 0.7)))
+        for number in range(round(board * rng.uniform(0.4, 0.7)))
     ]
     send(outsider, events_of([*calls, *(DayClosed(division=name, date=cutoff) for name in divisions)]))
-    rest(site)
+    rest(site, services)
     return events_of(MarkupDue(division=name, horizon_start=HORIZON) for name in divisions)
 
 
@@ -178,7 +144,7 @@ def memory(site, outsider, asked):
         row(f"  {name}", " ".join(f"{size:4.0f}" for size in each) + f"  last/second {each[3] / each[1]:.2f}")
 
 
-PARTS = {part.__name__: part for part in (ingest, latency, divisions, memory)}
+PARTS = {part.__name__: part for part in (latency, divisions, memory)}
 
 
 def main():

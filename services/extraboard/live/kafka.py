@@ -16,7 +16,6 @@ from extraboard.runtime.kafka.watchdog import Watchdog
 from extraboard.runtime.probes import Check
 from extraboard.runtime.runner import Runner
 
-_LINGER_SECONDS = 0.25  # long enough to fill a batch from a backlog
 _RELAY_POLL_SECONDS = 0.25
 _WATCH_SECONDS = 1
 
@@ -34,9 +33,7 @@ class Kafka:
             "relay", lambda: self._has_topics and relay(engine, producer), _RELAY_POLL_SECONDS, producer.close
         )
         self._consumers = {
-            runner.service.name: Consumer(
-                Intake(deployment, engine, runner, now, stop, relaying.wake.set), _LINGER_SECONDS
-            )
+            runner.service.name: Consumer(Intake(deployment, engine, runner, now, stop, relaying.wake.set))
             for runner in runners
         }
         self._watchdogs = {name: Watchdog(consumer) for name, consumer in self._consumers.items()}

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
@@ -28,8 +29,7 @@ _RESUMED_AT_ONCE = 2000
 Events = Sequence[Event[Data]]
 
 
-@dataclass(frozen=True)
-class Received:
+class Received(NamedTuple):
     """A record as a transport received it."""
 
     origin: str

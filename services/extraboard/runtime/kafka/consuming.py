@@ -1,4 +1,4 @@
-"""A service's Faust app. Its agent acknowledges records only after their transaction has committed."""
+"""A service's Faust app. It acknowledges records only after their transaction has committed."""
 
 import asyncio
 import logging
@@ -9,10 +9,9 @@ from typing import Any
 
 import faust
 from aiokafka import TopicPartition
-from faust.transport.drivers.aiokafka import AIOKafkaConsumerThread
-from mode.threads import ServiceThread, WorkerThread
 
 from extraboard.runtime.deployment import Deployment
+from extraboard.runtime.kafka.batching import BatchingApp
 from extraboard.runtime.kafka.client import tls_context
 from extraboard.runtime.kafka.intake import Intake
 from extraboard.runtime.logs import explain
@@ -20,27 +19,16 @@ from extraboard.runtime.logs import explain
 log = logging.getLogger(__name__)
 _NEVER_SECONDS = 2_000_000  # Faust stalls for good once its poll interval has passed
 _STOP_SECONDS = 5
-
-
-class _DaemonThread(WorkerThread):
-    """Without a broker Faust's own thread never ends, and it would keep the process from exiting."""
-
-    def __init__(self, service: ServiceThread) -> None:
-        super().__init__(service)
-        self.daemon = True
-
-
-AIOKafkaConsumerThread.Worker = _DaemonThread
-# It prints into our JSON log. The watchdog reports the crash.
-AIOKafkaConsumerThread.on_crash = lambda *_, **__: None  # type: ignore[method-assign]
+_FEW = {"broker_max_poll_records": 500}
+# A long stretch of one partition holds many absences of each division and day, which share their work.
+_BY_THE_THOUSAND = {"broker_max_poll_records": 20_000, "consumer_max_fetch_size": 8_000_000}
 
 
 class Consumer:
     """Runs in its own thread, since Faust blocks its event loop when it stops without a broker."""
 
-    def __init__(self, intake: Intake, linger_seconds: float) -> None:
+    def __init__(self, intake: Intake) -> None:
         self.intake = intake
-        self._linger_seconds = linger_seconds
         self._app: Any = None
         self._thread = threading.Thread(target=self._run, name=f"faust-{intake.group}", daemon=True)
 
@@ -79,22 +67,11 @@ class Consumer:
             log.exception("the consumer failed", extra={"service": self.intake.service.name})
 
     async def _consume(self) -> None:
-        topics = self.intake.service.topics
-        # Only absences come by the thousand. Other events are few and large.
-        batch = 2000 if "absences" in topics else 200
-
-        async def take(stream: Any) -> None:
-            async for events in stream.noack_take(batch, within=self._linger_seconds):
-                # An agent that raises loses records, so `take` retries until it commits or we stop.
-                if not await asyncio.to_thread(self.intake.take, [event.message for event in events]):
-                    await stream.wait_until_stopped()
-                    return
-                for event in events:
-                    await stream.ack(event)
-
-        app = _app(self.intake.deployment, self.intake.group, 2 * batch)
-        names = [self.intake.deployment.topic(topic) for topic in topics]
-        app.agent(app.topic(*names, key_serializer="raw", value_serializer="raw"), name="take")(take)
+        deployment, topics = self.intake.deployment, self.intake.service.topics
+        app = _app(deployment, self.intake.group, _BY_THE_THOUSAND if "absences" in topics else _FEW)
+        app.take = self.intake.take
+        channel = app.topic(*map(deployment.topic, topics))
+        app.topics.add(channel)
         self._app = app
         starting = asyncio.create_task(app.start())
         while not self.intake.stop.is_set():
@@ -104,28 +81,27 @@ class Consumer:
         await app.stop()
 
 
-def _app(deployment: Deployment, group: str, buffer: int) -> Any:
+def _app(deployment: Deployment, group: str, batches: dict[str, int]) -> Any:
     failover = deployment.failover_seconds
-    return faust.App(
+    return BatchingApp(
         group,
         broker=[f"kafka://{address}" for address in (deployment.kafka_brokers or "").split(",")],
         broker_client_id="extraboard",
         broker_credentials=_credentials(deployment),
-        broker_commit_interval=1,
         broker_heartbeat_interval=1,
         broker_session_timeout=failover,
         broker_rebalance_timeout=2 * failover,
         broker_request_timeout=3 * failover,
         broker_max_poll_interval=_NEVER_SECONDS,
         consumer_auto_offset_reset="earliest",
-        stream_buffer_maxsize=buffer,
-        stream_wait_empty=False,  # or it holds its partitions until we take its buffer, even once we stop
+        stream_wait_empty=False,
         table_standby_replicas=0,  # we have no tables, and this selects Kafka's own round-robin assignor
         topic_allow_declare=False,
         topic_disable_leader=True,
         web_enabled=False,
         datadir=tempfile.gettempdir(),
         tabledir=tempfile.gettempdir(),
+        **batches,
     )
 
 

@@ -4,10 +4,12 @@ import datetime as dt
 import logging
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from functools import lru_cache
+from itertools import groupby
+from operator import attrgetter
 
 import sqlalchemy as sa
-from aiokafka import TopicPartition
+from aiokafka import ConsumerRecord, TopicPartition
 
 from extraboard.domain.record import FIRST_YEAR, LAST_YEAR
 from extraboard.runtime.deployment import Deployment
@@ -38,13 +40,13 @@ class Intake:
         self._engine, self._runner, self._now, self._committed = engine, runner, now, committed
         self._reader = Reader(deployment, self.group)
 
-    def take(self, messages: Sequence[Any]) -> bool:
-        """Takes Faust's messages. It tries until they are committed, and is false only when stopped first."""
+    def take(self, records: Sequence[ConsumerRecord]) -> bool:
+        """It tries until they are committed, and is false only when stopped first."""
         self.busy = True
         try:
             while not self.stop.is_set():
                 with self.trouble:
-                    self._take(messages)
+                    self._take(records)
                     return True
                 self.stop.wait(1)
             return False
@@ -55,24 +57,24 @@ class Intake:
         if not self.busy:
             self._reader.close()
 
-    def _take(self, messages: Sequence[Any]) -> None:
+    def _take(self, records: Sequence[ConsumerRecord]) -> None:
         taken = dict(self.taken)
         deliveries: list[Received] = []
-        for message in messages:
-            partition = TopicPartition(message.topic, message.partition)
-            if message.offset > taken.get(partition, 0):
-                deliveries += self._skipped(partition, taken.get(partition, 0), message.offset)
-            deliveries.append(self._delivery(message, message.timestamp))
-            taken[partition] = message.offset + 1
+        for place, grouped in groupby(records, attrgetter("topic", "partition")):
+            partition, own = TopicPartition(*place), list(grouped)
+            if own[0].offset > taken.get(partition, 0):
+                deliveries += self._skipped(partition, taken.get(partition, 0), own[0].offset)
+            deliveries += self._deliveries(partition, own)
+            taken[partition] = own[-1].offset + 1
         with self._engine.begin() as connection:
             self._runner.deliver(connection, deliveries, self._now())
         self.taken = taken
         self._committed()
 
     def _skipped(self, partition: TopicPartition, start: int, end: int) -> Iterator[Received]:
-        """In a rebalance Faust drops its buffer, and it commits past any record not fetched again.
+        """A fetch that a rebalance cuts short could lose records, so a jump in offsets is checked.
 
-        So a jump in offsets is checked. Mostly another replica took those records, or they are markers.
+        Mostly another replica took those records, or they are markers.
         """
         start = max(start, self._reader.committed([partition])[partition])
         while start < end:
@@ -82,14 +84,19 @@ class Intake:
                     "fetched records that were skipped",
                     extra={"service": self.service.name, "events": len(records)},
                 )
-            yield from (self._delivery(record, record.timestamp / 1000) for record in records)
+            yield from self._deliveries(partition, records)
 
-    def _delivery(self, record: Any, timestamp: float | None) -> Received:
-        plausible = timestamp is not None and _PLAUSIBLE[0] <= timestamp <= _PLAUSIBLE[1]
-        return Received(
-            origin=f"{record.topic}/{record.partition}/{record.offset}",
-            body=record.value,
-            headers=record.headers or (),
-            topic=record.topic.removeprefix(self.deployment.topic("")),
-            sent_at=dt.datetime.fromtimestamp(timestamp, dt.UTC) if timestamp and plausible else None,
-        )
+    def _deliveries(self, partition: TopicPartition, records: Sequence[ConsumerRecord]) -> list[Received]:
+        origin = f"{partition.topic}/{partition.partition}"
+        topic = partition.topic.removeprefix(self.deployment.topic(""))
+        return [
+            Received(f"{origin}/{each.offset}", each.value, each.headers or (), topic, _time(each.timestamp))
+            for each in records
+        ]
+
+
+@lru_cache(maxsize=16)
+def _time(milliseconds: int | None) -> dt.datetime | None:
+    if milliseconds is None or not _PLAUSIBLE[0] <= milliseconds / 1000 <= _PLAUSIBLE[1]:
+        return None
+    return dt.datetime.fromtimestamp(milliseconds / 1000, dt.UTC)

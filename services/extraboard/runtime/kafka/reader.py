@@ -15,7 +15,9 @@ Offsets = dict[TopicPartition, int]
 class Reader(Client):
     def __init__(self, deployment: Deployment, group: str | None = None) -> None:
         options = {"enable_auto_commit": False, "auto_offset_reset": "earliest", "fetch_max_wait_ms": 10}
-        super().__init__(deployment, AIOKafkaConsumer, group_id=group, **options)
+        super().__init__(
+            deployment, AIOKafkaConsumer, group_id=group, isolation_level="read_committed", **options
+        )
 
     def ends(self, topics: Iterable[str]) -> Offsets:
         """Of every partition of these topics of the catalogue."""
