@@ -15,8 +15,8 @@ import sqlalchemy as sa
 from extraboard.cli.output import progress
 from extraboard.domain.errors import InputError, NoResult
 from extraboard.events.envelope import announce
-from extraboard.events.markups import Markup
-from extraboard.events.triggers import Trigger
+from extraboard.events.markups import DraftClosed
+from extraboard.events.triggers import DraftApproved, DraftDiscarded, Trigger
 from extraboard.live.settings_lookup import choose_division
 from extraboard.runtime.database import reading
 from extraboard.runtime.deployment import Deployment
@@ -24,7 +24,7 @@ from extraboard.runtime.sending import live_store, send
 from extraboard.services.markup_solver import queries
 from extraboard.services.markup_solver.service import SERVICE
 
-M = TypeVar("M", bound=Markup)
+M = TypeVar("M")
 _PATIENCE_SECONDS = 120
 
 
@@ -55,9 +55,22 @@ class Desk:
             "and will be carried out when it runs; see `extraboard status`"
         )
 
+    def closed(self, draft: int) -> DraftClosed | None:
+        with reading(self.engine) as connection:
+            return queries.closed_draft(connection, self.division, self.horizon_start, draft)
+
+    def close(self, trigger: DraftApproved | DraftDiscarded) -> DraftClosed:
+        def answered(connection: sa.Connection, request: str) -> DraftClosed | None:
+            closed = queries.closed_draft(connection, self.division, self.horizon_start, trigger.draft)
+            return closed if closed and closed.request == request else None
+
+        return self.ask(trigger, answered)
+
 
 @contextmanager
-def desk(data_dir: Path | None, division: str | None, holding: dt.date | None) -> Iterator[Desk]:
+def desk(
+    data_dir: Path | None, division: str | None, holding: dt.date | None, *, or_latest: bool = False
+) -> Iterator[Desk]:
     """By default the only division, and its latest horizon with a markup or a draft."""
     deployment = Deployment.read(data_dir=data_dir)
     with live_store(deployment, SERVICE) as engine:
@@ -67,7 +80,7 @@ def desk(data_dir: Path | None, division: str | None, holding: dt.date | None) -
                 day for day in queries.horizons(connection, division) if holding is None or day <= holding
             ]
             markup = queries.latest(connection, division, starts[-1]) if starts else None
-        if markup is None or (holding and holding not in markup.briefing.dates):
+        if markup is None or (holding and not or_latest and holding not in markup.briefing.dates):
             raise InputError(f"{division} has no markup or draft {f'for {holding}' if holding else 'yet'}")
         yield Desk(deployment, engine, division, markup.horizon_start)
 

@@ -20,6 +20,10 @@ def check_out(out: Path, division: Division) -> None:
     """Before any work is done. A lineup must never take the place of a file that it is made from."""
     if out.suffix.lower() not in _ENDINGS:
         raise InputError(f"--out: give {out.name} a name that ends in .html, .csv, .xlsx or, for TODS, .txt")
+    check_place(out, division)
+
+
+def check_place(out: Path, division: Division) -> None:
     if not out.parent.is_dir():
         raise InputError(f"--out: there is no folder {out.parent}; create it, or name another place")
     target, tods = out.resolve(), division.feeds.schedule.tods

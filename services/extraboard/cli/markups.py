@@ -33,6 +33,8 @@ def show_markup(outcome: HorizonOutcome) -> None:
 
 def show_changes(markup: Markup) -> None:
     """Who moves, and what is expected of the result."""
+    for action in markup.actions:
+        say(f"{action.text} ({action.signature(markup.briefing.settings.timezone)}) [{action.id}]")
     if markup.changes:
         changes = table("Reserve", "From", "To", title=f"Changes from {markup.effective_from:%a %d %b}")
         for change in markup.changes:

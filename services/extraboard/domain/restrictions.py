@@ -29,13 +29,18 @@ class Restriction(Record):
         return self.first_day <= last and first <= self.last_day
 
     @property
+    def what(self) -> str:
+        return f"{'kept off' if self.ban else 'pinned to'} {self.pattern}"
+
+    @property
     def label(self) -> str:
         dates = f", {wording.between(self.first_day, self.last_day)}" if self.dated else ""
-        return f"{'kept off' if self.ban else 'pinned to'} {self.pattern}{dates}"
+        return f"{self.what}{dates}"
 
     @property
     def signed(self) -> str:
-        return f"{self.label} (by {self.author}{f': {self.reason}' if self.reason else ''})"
+        why = f": {self.reason}" if self.reason else ""
+        return f"{self.label} (by {self.author}{why})" if self.author else self.label
 
 
 class Restrictions:

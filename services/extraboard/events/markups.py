@@ -121,6 +121,11 @@ class Markup(Schedule, Data):
         return [line.reserve for line in self.lines if line.days[index] in (WORK, LEAVE)]
 
     @property
+    def decided_by(self) -> str:
+        """Its origin, except that an amendment which starts afresh is the solver's own choice."""
+        return "solver" if self.actions and self.actions[-1].kind == "afresh" else self.origin
+
+    @property
     def ways_back(self) -> list[AmendmentAction]:
         """The releases after which someone is still off the pattern that they had before the pin or ban."""
         releases = (action for action in self.actions if action.kind == "release")

@@ -127,6 +127,7 @@ POSTED_MARKUPS = Layout(
         "horizon_start": _names("horizon startdate start effectivedate effectivefrom weekof date"),
         "id": _RESERVE,
         "pattern": _names("daysoff rdo rdos offdays"),
+        "standing": (),
         "division": _DIVISION,
     },
     ({"horizon_start", "id", "pattern"},),

@@ -1,6 +1,7 @@
 """Reads the markups that the garage really posted."""
 
 import datetime as dt
+import re
 from collections import defaultdict
 
 from extraboard.domain.errors import InputError
@@ -19,13 +20,19 @@ def read_posted(table: Table, division: Division) -> list[MarkupPosted]:
     calendar = division.settings.calendar
     times = TimeReader(table, calendar.zone)
 
-    def parse(row: Row) -> tuple[dt.date, str, str]:
+    is_export = table.has("standing")  # of ours, which also lists those who have left, without a pattern
+
+    def parse(row: Row) -> tuple[dt.date, str, str | None]:
         start = required_day(table, times, row, "horizon_start")
         if start != (proper := calendar.horizon_of(start)):
             raise table.refusal(
                 f"no horizon starts on {start}; by first_horizon, the one that holds it starts on {proper}"
             )
         reserve = identifier(row["id"])
+        if is_export:
+            reserve = re.sub(r"^'(?=\s*[=+\-@])", "", reserve)  # the mark that keeps it from being a formula
+            if reserve and is_blank(row["pattern"]):
+                return start, reserve, None
         if not reserve or is_blank(row["pattern"]):
             raise InputError(f"{table.title('pattern' if reserve else 'id')} is empty")
         try:
@@ -35,6 +42,9 @@ def read_posted(table: Table, division: Division) -> list[MarkupPosted]:
 
     markups: dict[dt.date, dict[str, str]] = defaultdict(dict)
     for _, (start, reserve, pattern) in table.parsed(parse):
+        if pattern is None:
+            table.report.records.accepted += 1
+            continue
         if reserve in markups[start]:
             raise table.refusal(f"{quoted(reserve)} is listed twice for {start}; list each reserve once")
         if len(markups[start]) == MOST_RESERVES:

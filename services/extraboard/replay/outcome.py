@@ -27,6 +27,8 @@ _REPORTED = {
     "seniority_cost",
     "changes",
     "expected_before",
+    "actions",
+    "conflicts",
 }
 
 

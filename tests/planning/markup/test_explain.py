@@ -4,6 +4,7 @@ import pytest
 
 from extraboard import InputError
 from extraboard.domain.settings import Slots
+from extraboard.planning.markup.causes import BoardFacts
 from extraboard.planning.markup.explain import why_not
 from extraboard.planning.markup.solver import solve
 from tests.support.oracle import Oracle, breaches
@@ -63,3 +64,74 @@ def test_without_history_that_is_given_as_the_reason():
     blind = replace(problem, days=tuple(replace(day, scenarios=day.scenarios[:0]) for day in problem.days))
     assert "no history" in why_not(blind, HELD, "R0", "Sat-Sun").message
     assert "no history" not in why_not(problem, HELD, "R0", "Sat-Sun").message
+
+
+NAMED = BoardFacts(names={"R0": "Ana Ruiz", "R1": "Ben Cole"}, seniority={"R0": 4, "R1": 9})
+SENIOR_HAS_IT = {"R0": "Sat-Sun", "R1": "Sun-Mon"}
+
+
+def one_weekend(*changes, **fields):
+    problem = weekend_lovers()
+    alike = {"absence_probability": problem.reserves[0].absence_probability, "days_away": frozenset()}
+    reserves = [
+        replace(r, **alike, **own) for r, own in zip(problem.reserves, changes or ({}, {}), strict=True)
+    ]
+    return replace(problem, **{"reserves": tuple(reserves), "slots": ONE_WEEKEND} | fields)
+
+
+def test_fairness_is_named_with_the_weights_when_it_overturns_the_points():
+    problem = one_weekend({"scores": (7, 1, 1), "weight": 0.2}, {"scores": (7, 5, 1), "weight": 1.8})
+    assert [pattern.name for pattern in problem.patterns][:2] == ["Sat-Sun", "Sun-Mon"]
+    assert solve(problem).assignment["R1"] == "Sat-Sun"
+    answer = why_not(problem, HELD, "R0", "Sat-Sun", NAMED)
+    assert (answer.cause, answer.cost_change, answer.preference_change) == ("fairness", 0, 4)
+    assert "R0 Ana Ruiz 0.2 and R1 Ben Cole 1.8" in answer.message and "4 points" in answer.message
+    assert "−2 × fairness weight 1.8 = −3.60" in answer.details[1] and "makes +1.80" in answer.details[2]
+    assert "R1" not in answer.private and "Ben" not in answer.private
+
+
+@pytest.mark.parametrize(
+    ("problem", "origin", "cause", "words"),
+    [
+        (one_weekend(), "solver", "tie", "the senior gets the better pattern: R0 Ana Ruiz"),
+        (one_weekend(welfare_weight=0), "solver", "preferences_off", "Preferences are off"),
+        (one_weekend({"scores": (7, 1, 1)}, {}), "solver", "preferences", "would lose more"),
+        (one_weekend({}, {"scores": (7, 1, 1)}), "amendment", "amended", "moves nobody"),
+        (one_weekend(), "posted", "posted", "The garage posted"),
+    ],
+)
+def test_what_decided_an_optimized_award(problem, origin, cause, words):
+    answer = why_not(problem, SENIOR_HAS_IT, "R1", "Sat-Sun", replace(NAMED, origin=origin))
+    assert answer.cause == cause and words in answer.message and "R0" not in answer.private
+
+
+def test_the_solver_does_give_a_tie_to_the_senior():
+    assert solve(one_weekend()).assignment["R0"] == "Sat-Sun"
+    assert solve(one_weekend({"seniority": 5}, {})).assignment["R1"] == "Sat-Sun"
+
+
+def test_under_seniority_a_pinned_junior_is_named():
+    answer = why_not(one_weekend({}, {"pinned": "Sat-Sun"}, award="seniority"), HELD, "R0", "Sat-Sun", NAMED)
+    assert answer.cause == "pinned_colleague" and "R1 Ben Cole is pinned to it" in answer.message
+    assert "Pick 2: R1 Ben Cole, seniority 9, is pinned to Sat-Sun" in answer.details
+
+
+def test_equal_seniority_is_named_with_its_rule():
+    facts = replace(NAMED, seniority={"R0": 4, "R1": 4})
+    answer = why_not(one_weekend(award="seniority"), SENIOR_HAS_IT, "R1", "Sat-Sun", facts)
+    assert answer.cause == "tie" and "have seniority 4, and a tie is broken by id" in answer.message
+
+
+def test_full_slots_are_put_down_to_the_pin_that_fills_them_and_to_no_ban():
+    answer = why_not(one_weekend({}, {"pinned": "Sat-Sun"}), HELD, "R0", "Sat-Sun", NAMED)
+    assert answer.rule == "slots" and "R1 Ben Cole is pinned to Sat-Sun" in answer.message
+    assert "forbidden" not in answer.message
+
+
+def test_no_list_is_cut_short():
+    problem = weekend_lovers()
+    reserves = tuple(replace(problem.reserves[0], id=f"R{n}", seniority=n) for n in range(9))
+    problem = replace(problem, reserves=reserves, award="seniority", slots={"Sat-Sun": Slots(most=8)})
+    held = {f"R{n}": "Sat-Sun" for n in range(8)} | {"R8": "Sun-Mon"}
+    details = why_not(problem, held, "R8", "Sat-Sun").details
+    assert [line.split(",")[0] for line in details[:9]] == [f"Pick {n + 1}: R{n}" for n in range(9)]

@@ -79,6 +79,7 @@ ROUTES = {
     "POST /api/v1/events": (SENDERS, {"json": EVENT}),
     "POST /markup/run": (DISPATCHERS, {"data": HERE | {"horizon": str(NEXT)}}),
     "POST /markup/amend": (DISPATCHERS, {"data": THIS_MARKUP}),
+    "POST /markup/discard": (DISPATCHERS, {"data": THIS_MARKUP | {"draft": 1}}),
     "POST /markup/approve": (DISPATCHERS, {"data": THIS_MARKUP | {"draft": 1}}),
     "POST /upload": (CLERKS, {"data": HERE | {"kind": "reserves"}, "files": {"file": b"id\nR1\n"}}),
 }

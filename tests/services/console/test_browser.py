@@ -130,7 +130,7 @@ def test_pin_swap_approve_print_and_export(page, agency):
     form.get_by_label("Your name").fill("Ann <Desk>")
     form.get_by_label("Reason").fill("<img src=x onerror=alert(1)>")
     press(page, agency, "Draft the swap")
-    see(page, "Asked for by Ann <Desk>: <img src=x onerror=alert(1)>")
+    see(page, re.compile(r"Swap R1 and .*Ann <Desk>, Mon, Jan 12, \d\d:\d\d: <img src=x onerror=alert\(1\)>"))
 
     third = next(reserve for reserve in first if reserve not in (one, other))
     form = open_panel(page, "Pin")
@@ -151,7 +151,7 @@ def test_pin_swap_approve_print_and_export(page, agency):
     assert download.value.suggested_filename == "markup-north-2026-01-04-version-2.xlsx"
     follow(page, "Version 1")
     follow(page, "Print")
-    see(page, "Replaced by version 2")
+    see(page, "To be replaced by version 2 from Jan 13")
     assert len(re.findall(rb"/Type /Page\b", page.pdf())) == 1
 
 

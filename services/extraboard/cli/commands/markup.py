@@ -2,6 +2,7 @@
 
 import datetime as dt
 from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -20,6 +21,7 @@ def markup(
     forbid: Forbid = None,
     swap: Swap = None,
     slots: SlotsOption = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write it, as .csv or .xlsx.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Make the markup for the next horizon from a folder's files, ready to post.
@@ -27,14 +29,20 @@ def markup(
     Example: extraboard markup north --pin R007=Sat-Sun
     """
     from extraboard.cli.folders import read_folder
+    from extraboard.cli.markup_out import check_out, write_out
     from extraboard.cli.markups import show_markup
+    from extraboard.feeds.division import load_division
     from extraboard.replay.one_horizon import one_horizon
 
     holding, wishes = parse_date("--for", for_date), Wishes(pin, forbid, swap, slots)
     folder = read_folder(directory)
+    if out:
+        check_out(out, load_division(directory))
     request = partial(wishes.request, author="command line") if wishes else None
     with progress("Planning"):
         outcome = one_horizon(folder, dt.datetime.now(dt.UTC), holding, request)
+    if out:
+        write_out(out, outcome.markup)
     if as_json:
         print_json(outcome.as_json())
     else:
@@ -47,6 +55,10 @@ def why_not(
     reserve: Annotated[str, typer.Argument(help="The reserve's id.")],
     pattern: Annotated[str, typer.Argument(help="The days off that they ask about.")],
     for_date: ForDate = None,
+    pin: Pin = None,
+    forbid: Forbid = None,
+    swap: Swap = None,
+    slots: SlotsOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Say why a folder's markup does not give a reserve a pattern. For a live markup, use the console.
@@ -59,10 +71,14 @@ def why_not(
 
     holding, folder = parse_date("--for", for_date), read_folder(directory)
     pattern = folder.settings.offered(pattern)
+    wishes = Wishes(pin, forbid, swap, slots)
+    request = partial(wishes.request, author="command line") if wishes else None
     with progress("Planning"):
-        made = one_horizon(folder.without_lineups(), dt.datetime.now(dt.UTC), holding).markup
-        explanation = explain(made.briefing, made.assignment, reserve, pattern)
+        made = one_horizon(folder.without_lineups(), dt.datetime.now(dt.UTC), holding, request).markup
+        explanation = explain(made.briefing, made.assignment, reserve, pattern, made.decided_by)
     if as_json:
         print_json(explanation.model_dump(mode="json"))
     else:
         say(explanation.message)
+        for detail in explanation.details:
+            say(f"  {detail}")

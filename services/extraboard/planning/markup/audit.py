@@ -120,7 +120,7 @@ class Audit:
                     passed_over[pattern].append(reserve.id)
 
     def _could_work(self, member: Member, pattern: str) -> bool:
-        if member.pinned or pattern in member.forbidden:
+        if member.pinned not in (None, pattern) or pattern in member.forbidden:
             return False
         days, done = self.briefing.days_of(member, pattern), self.briefing.days_done
         return (

@@ -11,10 +11,12 @@ from extraboard.domain.calendar import MINUTES_A_DAY, weekday
 from extraboard.domain.errors import InputError
 from extraboard.domain.expectation import Expectation
 from extraboard.domain.patterns import Pattern, parse_pattern
+from extraboard.domain.restrictions import by_reserve
 from extraboard.domain.roster import by_seniority
 from extraboard.planning.evaluation.estimate import estimate
 from extraboard.planning.forecast.reserve_absence import absence_probabilities
 from extraboard.planning.forecast.sampling import planning_scenarios
+from extraboard.planning.markup.causes import BoardFacts
 from extraboard.planning.markup.explain import Explanation, why_not
 from extraboard.planning.markup.problem import Problem, ProblemDay, ProblemReserve
 from extraboard.planning.recourse.terms import Terms
@@ -77,13 +79,22 @@ def expectation_of(briefing: Briefing, assignment: Mapping[str, str]) -> Expecta
     )
 
 
-def explain(briefing: Briefing, assignment: Mapping[str, str], reserve_id: str, pattern: str) -> Explanation:
+def explain(
+    briefing: Briefing, assignment: Mapping[str, str], reserve_id: str, pattern: str, origin: str = "solver"
+) -> Explanation:
     """Why the reserve does not have the pattern, which may be as typed."""
     if reserve_id not in assignment:
         raise InputError(f"the markup has no reserve {reserve_id[:60]!r}")
     problem = problem_of(briefing)
     problem = replace(problem, reserves=tuple(r for r in problem.reserves if r.id in assignment))
-    return why_not(problem, assignment, reserve_id, briefing.settings.offered(pattern))
+    facts = BoardFacts(
+        names={member.id: member.name for member in briefing.members},
+        seniority={member.id: member.seniority for member in briefing.members},
+        restrictions=by_reserve(briefing.restrictions),
+        origin=origin,
+        model=briefing.settings.solver.model,
+    )
+    return why_not(problem, assignment, reserve_id, briefing.settings.offered(pattern), facts)
 
 
 def _odd_weeks(briefing: Briefing, member: Member) -> frozenset[tuple[str, int]]:

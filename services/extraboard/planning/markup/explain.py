@@ -1,18 +1,21 @@
 """Answers "Why not Sat-Sun?" with the rule that forbids it, or with who would move and at what cost."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from extraboard.domain.amendments import slots_in_words
+from extraboard.domain.broken_rule import BrokenRule
 from extraboard.domain.errors import InputError
 from extraboard.domain.patterns import Pattern
 from extraboard.domain.record import Record
 from extraboard.domain.settings import Slots
+from extraboard.domain.wording import in_full
+from extraboard.planning.markup.causes import AwardCause, BoardFacts, by_the_figures, by_the_pick
 from extraboard.planning.markup.problem import Problem, ProblemReserve
-from extraboard.planning.markup.rules.checking import broken_rules, listed
+from extraboard.planning.markup.rules.checking import broken_rules
 from extraboard.planning.markup.rules.linking import linking_rule
 from extraboard.planning.markup.rules.personal import objections
-from extraboard.planning.markup.rules.seniority import pick_order
 from extraboard.planning.markup.solution import Solution
 from extraboard.planning.markup.solver import appraise, solve, spread_evenly
 
@@ -25,18 +28,30 @@ class Move(Record):
 
 class Explanation(Record):
     message: str
+    cause: str | None = None
+    """A rule's name, or what else decided it, such as `fairness` or `tie`. None if they have the pattern."""
+    details: tuple[str, ...] = ()
+    """The whole lists and sums, to check it by hand."""
+    private: str = ""
+    """The answer for the reserve alone, which names no colleague."""
     rule: str | None = None
     """The rule that stands in the way, if one does."""
     moves: tuple[Move, ...] = ()
     """The other reserves who would have to change."""
     cost_change: float | None = None
-    """Pay and cancelled service, without preferences. None if there is no way, or no scenarios to tell."""
+    """In hours of pay, without preferences. None if there is no way, or no scenarios to tell."""
     cancelled_hours_change: float | None = None
     preference_change: float | None = None
     """In points, over the whole board."""
 
 
-def why_not(problem: Problem, assignment: Mapping[str, str], reserve_id: str, pattern: str) -> Explanation:
+def why_not(
+    problem: Problem,
+    assignment: Mapping[str, str],
+    reserve_id: str,
+    pattern: str,
+    facts: BoardFacts | None = None,
+) -> Explanation:
     """Why `assignment` does not give the reserve this pattern. Figures are by the operational model."""
     reserve = next((reserve for reserve in problem.reserves if reserve.id == reserve_id), None)
     if reserve is None:
@@ -44,32 +59,105 @@ def why_not(problem: Problem, assignment: Mapping[str, str], reserve_id: str, pa
     wanted = next((offered for offered in problem.patterns if offered.name == pattern), None)
     if wanted is None:
         raise InputError(f"{pattern[:60]!r} is not one of {', '.join(p.name for p in problem.patterns)}")
-    standing = _as_it_stands(problem, assignment)
+    facts = facts or BoardFacts()
     if assignment[reserve_id] == pattern:
-        return Explanation(message=f"{reserve_id} already has {pattern}.")
-    for rule, objection in objections(problem, reserve, wanted).items():
-        return Explanation(message=f"{objection.why}.", rule=rule)
+        return Explanation(message=f"{facts.who(reserve_id)} already has {pattern}.", private="You have it.")
+    if against := _against(problem, reserve, wanted, facts):
+        rule, message = next(iter(against)), " ".join(f"{why}." for why in against.values())
+        private = " ".join(f"{each.why}." for each in objections(problem, reserve, wanted).values())
+        return Explanation(message=message, rule=rule, cause=rule, private=private)
 
-    best = _best_way(standing, assignment, reserve_id, pattern)
-    seniority = _seniority_reason(problem, assignment, reserve, wanted)
+    best = _best_way(_as_it_stands(problem, assignment), assignment, reserve_id, pattern)
+    pick = by_the_pick(problem, assignment, reserve, pattern, facts)
     for broken in best.broken_rules:
-        if (linking := linking_rule(broken.rule)) is None:
-            continue
-        if seniority:
-            message = f"{seniority} The limits on {linking.plural} allow no more."
-            return Explanation(message=message, rule="seniority")
-        message = f"The {linking.plural} do not allow it. At best, {broken.message}"
-        return Explanation(message=message, rule=linking.name)
+        if linking_rule(broken.rule):
+            return _no_room(problem, assignment, reserve, wanted, broken, pick, facts)
     moves = tuple(
         Move(reserve=other, before=assignment[other], after=after)
         for other, after in best.assignment.items()
         if other != reserve_id and after != assignment[other]
     )
-    figures = _figures(problem, assignment, best)
-    evenly = None if problem.has_scenarios else "With no history of absences, the patterns are spread evenly."
-    sentences = (evenly, seniority, _way(reserve_id, pattern, moves), _price(**figures))
-    message = " ".join(filter(None, sentences))
-    return Explanation(message=message, rule="seniority" if seniority else None, moves=moves, **figures)
+    exact = _figures(problem, assignment, best)
+    weighed = by_the_figures(problem, assignment, best.assignment, reserve, exact.get("cost_change"), facts)
+    cause = pick or weighed
+    if problem.award == "seniority" and not pick and facts.origin != "posted":
+        none = f"{pattern} was given no slot to pick."
+        cause = weighed._replace(text=f"{none} {weighed.text}", private=f"{none} {weighed.private}")
+    figures = {name: round(value, 1) + 0.0 for name, value in exact.items()}
+    return Explanation(
+        message=f"{cause.text} {_way(reserve_id, pattern, moves, facts)} {_price(**figures)}",
+        rule="seniority" if pick else None,
+        cause=cause.name,
+        details=(*(pick.details if pick else ()), *weighed.details),
+        private=cause.private,
+        moves=moves,
+        **figures,
+    )
+
+
+def _against(problem: Problem, reserve: ProblemReserve, wanted: Pattern, facts: BoardFacts) -> dict[str, str]:
+    """Every rule on that one reserve which stands in the way, and who asked for it."""
+    signatures = {
+        "pin": facts.signature(reserve.id, reserve.pinned),
+        "forbidden": facts.signature(reserve.id, wanted.name, ban=True),
+    }
+    found = objections(problem, replace(reserve, id=facts.who(reserve.id)), wanted)
+    return {
+        rule: (found.get(rule) or objection).why + signatures.get(rule, "")
+        for rule, objection in objections(problem, reserve, wanted).items()
+    }
+
+
+def _no_room(
+    problem: Problem,
+    held: Mapping[str, str],
+    asker: ProblemReserve,
+    wanted: Pattern,
+    broken: BrokenRule,
+    pick: AwardCause | None,
+    facts: BoardFacts,
+) -> Explanation:
+    """The rivals that `broken` names are left out: the question itself was put to the solver as a ban."""
+    linking = linking_rule(broken.rule)
+    assert linking is not None
+    at_best = f"At best, {broken.message.partition(' This rule conflicts')[0]}"
+    limits = [f"{name} may have {slots_in_words(slots)}" for name, slots in problem.slots.items()]
+    stuck = list(_stuck(problem, held, asker, wanted, broken.pattern, facts))
+    if pick:
+        full = f"The limits on {linking.plural} allow no more."
+        return Explanation(
+            message=f"{pick.text} {full}",
+            rule="seniority",
+            cause=pick.name,
+            details=(*pick.details, *limits),
+            private=f"{pick.private} {full}",
+        )
+    refusal = f"The {linking.plural} do not allow it. {at_best}"
+    return Explanation(
+        message=" ".join([refusal, *(f"{why}." for why in stuck)]),
+        rule=linking.name,
+        cause=linking.name,
+        details=limits,
+        private=refusal,
+    )
+
+
+def _stuck(
+    problem: Problem,
+    held: Mapping[str, str],
+    asker: ProblemReserve,
+    wanted: Pattern,
+    missed: str,
+    facts: BoardFacts,
+) -> Iterator[str]:
+    """Why others cannot make room on the pattern that is wanted, or fill the one that would fall short."""
+    full = missed == wanted.name
+    targets = [pattern for pattern in problem.patterns if (pattern.name == missed) != full]
+    for other in problem.reserves:
+        if other is not asker and (held[other.id] == missed) == full:
+            against = [_against(problem, other, pattern, facts) for pattern in targets]
+            if all(against):
+                yield from dict.fromkeys(next(iter(each.values())) for each in against)
 
 
 def _as_it_stands(problem: Problem, assignment: Mapping[str, str]) -> Problem:
@@ -104,26 +192,6 @@ def _best_way(standing: Problem, held: Mapping[str, str], reserve_id: str, patte
     return trade if possible and (trade.objective or 0) < (fewest.objective or 0) - 1e-3 else fewest
 
 
-def _seniority_reason(
-    problem: Problem, assignment: Mapping[str, str], reserve: ProblemReserve, wanted: Pattern
-) -> str | None:
-    if problem.award != "seniority":
-        return None
-    held = assignment[reserve.id]
-    scores = {pattern.name: score for pattern, score in zip(problem.patterns, reserve.scores, strict=True)}
-    if scores[wanted.name] < scores[held]:
-        return f"Patterns go by seniority, and {reserve.id} ranked {held} above {wanted.name}."
-    queue = [problem.reserves[place] for place in pick_order(problem)]
-    holders = [turn for turn, r in enumerate(queue) if assignment[r.id] == wanted.name and not r.pinned]
-    turn = queue.index(reserve)
-    if not holders or holders[-1] > turn:
-        return None
-    return (
-        f"Patterns go by seniority. The last slot of {wanted.name} went to {queue[holders[-1]].id} "
-        f"at pick {holders[-1] + 1}, and {reserve.id} has pick {turn + 1}."
-    )
-
-
 def _figures(problem: Problem, assignment: Mapping[str, str], best: Solution) -> dict[str, float]:
     before, after = problem.plan_of(assignment), problem.plan_of(best.assignment)
     points = sum(
@@ -134,29 +202,29 @@ def _figures(problem: Problem, assignment: Mapping[str, str], best: Solution) ->
         old, new = appraise(problem, assignment), appraise(problem, best.assignment)
         figures["cost_change"] = new.cost - old.cost
         figures["cancelled_hours_change"] = new.cancelled_hours - old.cancelled_hours
-    return {name: round(value, 1) + 0.0 for name, value in figures.items()}
+    return figures
 
 
-def _way(reserve_id: str, pattern: str, moves: tuple[Move, ...]) -> str:
+def _way(reserve_id: str, pattern: str, moves: tuple[Move, ...], facts: BoardFacts) -> str:
     if not moves:
-        return f"{reserve_id} could have {pattern} without anyone else moving."
-    steps = listed([f"{move.reserve} (from {move.before} to {move.after})" for move in moves])
-    return f"For {reserve_id} to have {pattern}, {steps} would have to move."
+        return f"{facts.who(reserve_id)} could have {pattern} without anyone else moving."
+    steps = in_full([f"{facts.who(move.reserve)} (from {move.before} to {move.after})" for move in moves])
+    return f"For {facts.who(reserve_id)} to have {pattern}, {steps} would have to move."
 
 
 def _price(
     preference_change: float, cost_change: float | None = None, cancelled_hours_change: float | None = None
 ) -> str:
-    changes = {
-        "expected cancelled hours": cancelled_hours_change,
-        "the expected cost": cost_change,
-        "the board's preference points": preference_change,
-    }
+    changes = (
+        ("expected cancelled service", cancelled_hours_change, "hours"),
+        ("the expected cost", cost_change, "hours of pay"),
+        ("the board's preference score", preference_change, "points before fairness weights"),
+    )
     effects = [
-        f"{'raise' if change > 0 else 'lower'} {what} by {abs(change):g}"
+        f"{'raise' if change > 0 else 'lower'} {what} by {abs(change):g} {unit}"
         if change
         else f"leave {what} the same"
-        for what, change in changes.items()
+        for what, change, unit in changes
         if change is not None
     ]
-    return f"That would {listed(effects)}."
+    return f"That would {in_full(effects)}."

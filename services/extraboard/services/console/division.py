@@ -13,6 +13,7 @@ from extraboard.domain.settings import Settings
 from extraboard.events.markups import MarkupDrafted, MarkupPublished
 from extraboard.runtime.service import Store
 from extraboard.services.console import read_model as model
+from extraboard.services.console.markup_history import MarkupHistory
 from extraboard.services.console.read_model import Headline, markup_key
 
 
@@ -73,18 +74,29 @@ class DivisionView:
         published = (each for each in self.headlines if each.horizon_start == horizon and not each.draft)
         return max((each.version for each in published), default=0)
 
+    def history(self, horizon: dt.date) -> MarkupHistory:
+        keys = markup_key(horizon, draft=1), markup_key(horizon, draft=2**31)
+        closed = {each.draft: each for each in model.closed_drafts.between(self.store, *keys)}
+        return MarkupHistory(
+            [each for each in self.headlines if each.horizon_start == horizon], closed, self.today
+        )
+
     def amendable(self, markup: MarkupPublished | MarkupDrafted) -> bool:
-        """Its horizon is not over, and no later version has overtaken it."""
-        latest = self.latest_version(markup.horizon_start)
-        standing = markup.version > latest if isinstance(markup, MarkupDrafted) else markup.version == latest
+        """Its horizon is not over, and it is neither closed nor overtaken by a later version."""
+        history = self.history(markup.horizon_start)
+        if isinstance(markup, MarkupDrafted):
+            standing = markup.version > history.latest and markup.draft not in history.closed
+        else:
+            standing = markup.version == history.latest
         return standing and self.today <= self.calendar.days_of(markup.horizon_start)[-1]
 
     def markup(
         self, horizon: dt.date, version: int | None = None, draft: int | None = None
     ) -> MarkupPublished | MarkupDrafted | None:
-        """By default the latest version, or else the latest draft, or else None."""
+        """By default the latest version, or else the latest draft, an open one if there is any."""
         if not (version or draft):
-            listed = [each for each in self.headlines if each.horizon_start == horizon]
+            history = self.history(horizon)
+            listed = history.versions or history.waiting or history.headlines
             return self.markup(horizon, listed[-1].version, listed[-1].draft) if listed else None
         key = markup_key(horizon, version=version or 0, draft=draft)
         found = model.drafts.get(self.store, key) if draft else model.versions.get(self.store, key)

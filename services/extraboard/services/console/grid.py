@@ -1,15 +1,23 @@
 """A markup as reserves by days, for the page, the wall and the spreadsheets alike."""
 
 import datetime as dt
-from dataclasses import dataclass
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from extraboard.domain import wording
+from extraboard.domain.amendments import AmendmentAction, slots_in_words
 from extraboard.domain.briefing import GONE, LEAVE, OFF, WORK, Member
 from extraboard.domain.measures import Measures
+from extraboard.domain.restrictions import Restriction, by_reserve
 from extraboard.events.markups import Line, MarkupDrafted, MarkupPublished
+from extraboard.services.console.markup_history import EditionStanding, MarkupHistory
 
 DAY_WORDS = {WORK: "Work", OFF: "Off", LEAVE: "Leave", GONE: ""}
+_WEEKS_ACROSS = 4
+_STROKED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "æ": "ae", "œ": "oe", "þ": "th"})
+"""Letters that Unicode does not take apart."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,7 @@ class DayFigures:
 @dataclass(frozen=True)
 class MarkupGrid:
     markup: MarkupPublished | MarkupDrafted
+    history: MarkupHistory = field(default_factory=MarkupHistory)
 
     @property
     def draft(self) -> int | None:
@@ -46,6 +55,14 @@ class MarkupGrid:
     @property
     def edition(self) -> str:
         return f"Draft {self.draft}" if self.draft else f"Version {self.markup.version}"
+
+    @cached_property
+    def standing(self) -> EditionStanding:
+        return self.history.standing(self.markup)
+
+    @cached_property
+    def actions(self) -> list[tuple[str, AmendmentAction]]:
+        return self.history.actions_behind(self.markup)
 
     @property
     def address(self) -> dict[str, str | int | dt.date]:
@@ -57,6 +74,22 @@ class MarkupGrid:
     def dates(self) -> list[dt.date]:
         return self.markup.briefing.dates
 
+    @cached_property
+    def blocks(self) -> list[slice]:
+        """The days, in as many weeks at a time as fit across a page."""
+        days, across = len(self.dates), 7 * _WEEKS_ACROSS
+        return [slice(first, min(first + across, days)) for first in range(0, days, across)]
+
+    def block_with(self, day: dt.date) -> slice:
+        """Or the nearest."""
+        return self.blocks[
+            min(max((day - self.dates[0]).days, 0), len(self.dates) - 1) // (7 * _WEEKS_ACROSS)
+        ]
+
+    @cached_property
+    def holidays(self) -> set[dt.date]:
+        return set(self.markup.briefing.settings.holidays).intersection(self.dates)
+
     @property
     def span(self) -> str:
         return wording.span(self.dates[0], len(self.dates))
@@ -67,6 +100,10 @@ class MarkupGrid:
         return sorted(
             self.markup.lines, key=lambda line: (line.seniority is None, line.seniority, line.reserve)
         )
+
+    @cached_property
+    def by_name(self) -> list[Line]:
+        return sorted(self.lines, key=lambda line: (_filed_under(line.name or line.reserve), line.reserve))
 
     @cached_property
     def holders(self) -> list[Line]:
@@ -104,12 +141,43 @@ class MarkupGrid:
         return {member.id: member for member in self.markup.briefing.members}
 
     @cached_property
+    def restrictions(self) -> dict[str, list[Restriction]]:
+        """By reserve. A markup of the first release has only what they came to."""
+        markup, last = self.markup, self.dates[-1]
+        own = by_reserve(
+            each for each in markup.briefing.restrictions if each.dated or each.first_day <= last
+        )
+        unsigned = {"first_day": markup.effective_from, "last_day": last, "action": "", "author": ""}
+        for member in (member for member in self.members.values() if member.id not in own):
+            for pattern in filter(None, (member.pinned, *member.forbidden)):
+                ban = pattern != member.pinned
+                own[member.id].append(Restriction(reserve=member.id, pattern=pattern, ban=ban, **unsigned))
+        return dict(own)
+
+    @cached_property
     def tied(self) -> list[Line]:
         """Those with a pin or a ban."""
-        tied = {member.id for member in self.members.values() if member.pinned or member.forbidden}
-        return [line for line in self.holders if line.reserve in tied]
+        return [line for line in self.holders if line.reserve in self.restrictions]
+
+    @cached_property
+    def slots(self) -> list[tuple[str, int, str]]:
+        """Each pattern, how many hold it, and its limits if it has any."""
+        held, limits = Counter(self.markup.assignment.values()), self.markup.briefing.slots
+        return [
+            (name, held[name], slots_in_words(limits[name]) if name in limits else "")
+            for name in self.patterns
+        ]
+
+    def who(self, reserve: str) -> str:
+        return f"{reserve} {self.members[reserve].name if reserve in self.members else ''}".strip()
 
     def ranking(self, reserve: str) -> dict[str, int | None]:
         """Every pattern on offer, in the reserve's order and with their choice of it."""
         ranked = {name: place for place, name in enumerate(self.members[reserve].ranking(self.patterns), 1)}
         return {name: ranked.get(name) for name in (*ranked, *self.patterns)}
+
+
+def _filed_under(name: str) -> str:
+    """Without case or accents, so that Ángel stands under A."""
+    letters = unicodedata.normalize("NFKD", name.casefold()).translate(_STROKED)
+    return "".join(each for each in letters if each.isalnum() or each.isspace())

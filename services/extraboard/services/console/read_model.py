@@ -4,6 +4,7 @@ import datetime as dt
 
 import sqlalchemy as sa
 
+from extraboard.domain.amendments import AmendmentAction
 from extraboard.domain.record import Record
 from extraboard.domain.records.delivery import Delivery
 from extraboard.domain.settings import Settings
@@ -11,7 +12,7 @@ from extraboard.domain.stretches import Stretches
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.lineups import LineupChanged, LineupPublished
 from extraboard.events.mappings import MappingUpdated
-from extraboard.events.markups import Expected, MarkupDrafted, MarkupPublished, Origin
+from extraboard.events.markups import DraftClosed, Expected, MarkupDrafted, MarkupPublished, Origin
 from extraboard.events.scores import DayScored, HorizonScored, OutlookUpdated
 from extraboard.runtime.editions import Editions
 from extraboard.runtime.register import Register
@@ -53,6 +54,8 @@ class Headline(Record):
     approved_by: str | None = None
     reason: str
     expected: Expected | None
+    actions: tuple[AmendmentAction, ...] = ()
+    carried_from: int | None = None
 
 
 class Award(Record):
@@ -75,6 +78,7 @@ class Answer(Record):
 
     version: int | None = None
     draft: int | None = None
+    """Beside a refusal, the one to look at instead."""
     refusal: str | None = None
 
 
@@ -92,6 +96,7 @@ feeds = Shelf(TABLES, "console_feeds", Feed)
 shapes = Shelf(TABLES, "console_shapes", Shape)  # by day
 versions = Shelf(TABLES, "console_versions", MarkupPublished)  # by markup_key
 drafts = Shelf(TABLES, "console_drafts", MarkupDrafted)  # by markup_key
+closed_drafts = Shelf(TABLES, "console_closed_drafts", DraftClosed)  # by markup_key
 headlines = Shelf(TABLES, "console_headlines", Headline)  # by markup_key
 awards = Shelf(TABLES, "console_awards", Awards)  # by horizon
 answers = Shelf(TABLES, "console_answers", Answer)  # by a digest of the request's id

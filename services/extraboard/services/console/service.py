@@ -10,7 +10,7 @@ from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event, digest
 from extraboard.events.lineups import LineupChanged, LineupDrafted, LineupPublished
 from extraboard.events.mappings import MappingUpdated
-from extraboard.events.markups import MarkupDrafted, MarkupPublished, RequestRefused
+from extraboard.events.markups import DraftClosed, MarkupDrafted, MarkupPublished, RequestRefused
 from extraboard.events.records import RecordsRequested, RecordsUpdated
 from extraboard.events.scores import DayScored, HorizonScored, OutlookUpdated
 from extraboard.events.shapes import DaySettled, HistorySettled, ShapeUpdated
@@ -71,7 +71,8 @@ def keep_draft(store: Store, event: Event[MarkupDrafted]) -> None:
     key = markup_key(markup.horizon_start, draft=markup.draft)
     model.drafts.put(store, markup, key)
     model.headlines.put(store, _headline(event), key)
-    if model.answers.get(store, digest(markup.request)) is None:  # its approval may have come first
+    # Its approval may have come first. A refusal gives way, when the roster that was lacking has arrived.
+    if (known := model.answers.get(store, digest(markup.request))) is None or known.refusal:
         model.answers.put(store, Answer(draft=markup.draft), digest(markup.request))
 
 
@@ -88,7 +89,16 @@ def keep_version(store: Store, event: Event[MarkupPublished]) -> None:
 
 
 def keep_refusal(store: Store, event: Event[RequestRefused]) -> None:
-    model.answers.put(store, Answer(refusal=event.data.reason), digest(event.data.request))
+    model.answers.put(
+        store, Answer(refusal=event.data.reason, draft=event.data.draft), digest(event.data.request)
+    )
+
+
+def keep_closed_draft(store: Store, event: Event[DraftClosed]) -> None:
+    closed = event.data
+    model.closed_drafts.put(store, closed, markup_key(closed.horizon_start, draft=closed.draft))
+    if closed.request:
+        model.answers.put(store, Answer(draft=closed.draft), digest(closed.request))
 
 
 def keep_posted_lineup(store: Store, event: Event[LineupPublished]) -> None:
@@ -171,6 +181,7 @@ SERVICE = Service(
         HistorySettled: keep_marker,
         MarkupDrafted: keep_draft,
         MarkupPublished: keep_version,
+        DraftClosed: keep_closed_draft,
         RequestRefused: keep_refusal,
         LineupPublished: keep_posted_lineup,
         LineupChanged: InBulk(keep_changed_lineups),

@@ -18,7 +18,7 @@ atexit.register(_exiting.set)  # or Python would wait for the answers
 
 
 def why_not(markup: Markup, reserve: str, pattern: str) -> Explanation:
-    question = partial(explain, markup.briefing, markup.assignment, reserve, pattern)
+    question = partial(explain, markup.briefing, markup.assignment, reserve, pattern, markup.decided_by)
     try:
         # A child of its own, since a child ends with the thread that started it, and a request's may end.
         with _turns, closing(ChildProcess(_exiting)) as child:

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from extraboard.domain.settings import Settings
 from extraboard.events.envelope import digest
-from extraboard.events.markups import Markup, MarkupDrafted, MarkupPublished, RequestRefused
+from extraboard.events.markups import DraftClosed, Markup, MarkupDrafted, MarkupPublished, RequestRefused
 from extraboard.runtime.service import Store
 from extraboard.services.markup_solver import versions
 from extraboard.services.markup_solver.tables import (
@@ -43,7 +43,14 @@ def draft(
 ) -> MarkupDrafted | None:
     """By default the last."""
     store = _store(connection, division)
-    return DRAFTS.get(store, numbered(horizon_start, number or versions.horizon(store, horizon_start).drafts))
+    state = versions.horizon(store, horizon_start)
+    return DRAFTS.get(store, numbered(horizon_start, number or state.drafts))
+
+
+def closed_draft(
+    connection: sa.Connection, division: str, horizon_start: dt.date, number: int
+) -> DraftClosed | None:
+    return versions.horizon(_store(connection, division), horizon_start).closed.get(number)
 
 
 def draft_for(

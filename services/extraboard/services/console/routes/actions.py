@@ -7,18 +7,19 @@ from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 from pydantic import Field
 
+from extraboard.domain.calendar import DAY
 from extraboard.domain.errors import InputError
 from extraboard.domain.record import Date, Id, Text
 from extraboard.domain.settings import PatternName, Slots
 from extraboard.events.absences import EventId
 from extraboard.events.envelope import announce, digest
-from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue, Trigger
+from extraboard.events.triggers import AmendmentRequested, DraftApproved, DraftDiscarded, MarkupDue, Trigger
 from extraboard.services.console import read_model as model
 from extraboard.services.console.division import DivisionView
 from extraboard.services.console.forms import SignedForm
 from extraboard.services.console.rendering import link, page
 from extraboard.services.console.routes.markups import Number
-from extraboard.services.console.site import site_of
+from extraboard.services.console.site import site_of, user_of
 
 router = APIRouter()
 Count = Annotated[int, Field(ge=0, le=10_000)]
@@ -30,6 +31,12 @@ class Action(SignedForm):
 
 class Approval(Action):
     draft: Number
+    at_cutoff: bool = False
+
+
+class Discarding(Action):
+    draft: Number
+    reason: Text = ""
 
 
 class Amendment(Action):
@@ -47,8 +54,13 @@ class Amendment(Action):
     least: Count = 0
     most: Count | None = None
     afresh: bool = False
+    until: Date | None = None
+    restore: Id | None = None
+    revert_to: Number | None = None
+    without: Id | None = None
+    based_on: Number | None = None
 
-    def requested_by(self, author: str) -> AmendmentRequested:
+    def requested_by(self, author: str, roster_event: str | None) -> AmendmentRequested:
         reserve = self.reserve or ""
         if not reserve and (self.pin or self.forbid or self.swap_with):
             raise InputError("reserve: choose the reserve to pin, forbid or swap")
@@ -67,6 +79,12 @@ class Amendment(Action):
             release=(self.release,) if self.release else (),
             slots={self.slots_of: Slots(least=self.least, most=self.most)} if self.slots_of else {},
             afresh=self.afresh,
+            until=self.until,
+            restore=(self.restore,) if self.restore else (),
+            revert_to=self.revert_to,
+            without=(self.without,) if self.without else (),
+            based_on=self.based_on,
+            roster_event=roster_event,
         )
 
 
@@ -75,14 +93,30 @@ def run_now(request: Request, action: Annotated[Action, Form()]) -> Response:
     with site_of(request).division(action.division) as division:
         if action.horizon not in division.open_horizons:
             raise InputError(f"horizon: choose {' or '.join(map(str, division.open_horizons))}")
-    return _ask(request, MarkupDue(division=action.division, horizon_start=action.horizon))
+    author = user_of(request).name or action.author or "someone at the console"
+    return _ask(request, MarkupDue(division=action.division, horizon_start=action.horizon, author=author))
 
 
 @router.post("/markup/amend")
 def amend(request: Request, amendment: Annotated[Amendment, Form()]) -> Response:
     with site_of(request).division(amendment.division) as division:
         division.existing_markup(amendment.horizon, draft=amendment.draft)
-    return _ask(request, amendment.requested_by(amendment.signed(request)))
+        day = amendment.effective_from or max(amendment.horizon, division.today + DAY)
+        roster = model.rosters.in_force(division.store, day)
+    return _ask(
+        request, amendment.requested_by(amendment.signed(request), roster.event_id if roster else None)
+    )
+
+
+@router.post("/markup/discard")
+def discard(request: Request, asked: Annotated[Discarding, Form()]) -> Response:
+    with site_of(request).division(asked.division) as division:
+        division.existing_markup(asked.horizon, draft=asked.draft)
+    signature = {"author": asked.signed(request), "reason": asked.reason}
+    trigger = DraftDiscarded(
+        division=division.id, horizon_start=asked.horizon, draft=asked.draft, **signature
+    )
+    return _ask(request, trigger)
 
 
 @router.post("/markup/approve")
@@ -90,7 +124,13 @@ def approve(request: Request, approval: Annotated[Approval, Form()]) -> Response
     with site_of(request).division(approval.division) as division:
         division.existing_markup(approval.horizon, draft=approval.draft)
     author, draft = approval.signed(request), approval.draft
-    trigger = DraftApproved(division=division.id, horizon_start=approval.horizon, draft=draft, author=author)
+    trigger = DraftApproved(
+        division=division.id,
+        horizon_start=approval.horizon,
+        draft=draft,
+        author=author,
+        at_cutoff=approval.at_cutoff,
+    )
     return _ask(request, trigger, approving=draft)
 
 
@@ -107,7 +147,14 @@ def answer(
         return _go_to("/markup", division=division, horizon=horizon, version=found.version, draft=found.draft)
     if not found and published and to.startswith(MarkupDue.event_name):  # a second one gets no answer
         return _go_to("/markup", division=division, horizon=horizon)
-    return page(request, "answer.html", division=opened, horizon=horizon, refusal=found and found.refusal)
+    return page(
+        request,
+        "answer.html",
+        division=opened,
+        horizon=horizon,
+        refusal=found and found.refusal,
+        instead=found and found.draft,
+    )
 
 
 def _published_from(division: DivisionView, horizon: Date, draft: int) -> model.Answer | None:

@@ -6,8 +6,11 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import ConfigDict, Field
 
+from extraboard.domain.board_changes import board_changes
+from extraboard.domain.calendar import DAY
 from extraboard.domain.record import Date, Id, Record
 from extraboard.services.console import exports
+from extraboard.services.console import read_model as model
 from extraboard.services.console.division import DivisionView
 from extraboard.services.console.grid import MarkupGrid
 from extraboard.services.console.rendering import page
@@ -28,27 +31,34 @@ class Which(Record):
     draft: Number | None = None
 
     def grid(self, division: DivisionView) -> MarkupGrid:
-        return MarkupGrid(division.existing_markup(self.horizon, self.version, self.draft))
+        markup = division.existing_markup(self.horizon, self.version, self.draft)
+        return MarkupGrid(markup, division.history(markup.horizon_start))
+
+
+class WhichWeeks(Which):
+    day: Date | None = None
+    """Of a long horizon, the weeks around this day are shown. By default today."""
 
 
 @router.get("/markup")
-def markup(request: Request, which: Annotated[Which, Query()]) -> Response:
+def markup(request: Request, which: Annotated[WhichWeeks, Query()]) -> Response:
     with site_of(request).division(which.division) as division:
         horizon = division.horizon(which.horizon)
         found = division.markup(horizon, which.version, which.draft)
         values = {"division": division, "horizon": horizon, "horizons": _to_browse(division)}
         if found is None:
             return page(request, "no_markup.html", **values, reserves=len(division.roster()))
-        listed = [each for each in division.headlines if each.horizon_start == horizon]
+        grid, amendable = MarkupGrid(found, division.history(horizon)), division.amendable(found)
         return page(
             request,
             "markup.html",
             **values,
-            grid=MarkupGrid(found),
+            grid=grid,
             markup=found,
-            listed=listed,
-            latest=division.latest_version(horizon),
-            amendable=division.amendable(found),
+            block=grid.block_with(which.day or division.today),
+            latest=grid.history.latest,
+            amendable=amendable,
+            roster_changes=_roster_changes(division, grid) if amendable else [],
         )
 
 
@@ -56,8 +66,7 @@ def markup(request: Request, which: Annotated[Which, Query()]) -> Response:
 def for_the_wall(request: Request, which: Annotated[Which, Query()]) -> Response:
     with site_of(request).division(which.division) as division:
         grid = which.grid(division)
-        latest = division.latest_version(grid.markup.horizon_start)
-        return page(request, "print.html", division=division, grid=grid, markup=grid.markup, latest=latest)
+        return page(request, "print.html", division=division, grid=grid, markup=grid.markup)
 
 
 @router.get("/markup.csv")
@@ -74,6 +83,15 @@ def as_xlsx(request: Request, which: Annotated[Which, Query()]) -> Response:
     return exports.download(
         exports.as_xlsx(grid, division.settings.name), exports.XLSX, exports.file_name(grid, "xlsx")
     )
+
+
+def _roster_changes(division: DivisionView, grid: MarkupGrid) -> list[str]:
+    """Those that an amendment would take in. A posted markup has its own warning of them."""
+    since = max(division.today + DAY, grid.markup.effective_from)
+    roster = model.rosters.named(division.store, None, since)
+    if roster is None or grid.markup.origin == "posted":
+        return []
+    return list(board_changes(grid.markup.briefing, roster.reserves, since).sentences())
 
 
 def _to_browse(division: DivisionView) -> list[dt.date]:
