@@ -86,7 +86,8 @@ def test_fairness_is_named_with_the_weights_when_it_overturns_the_points():
     answer = why_not(problem, HELD, "R0", "Sat-Sun", NAMED)
     assert (answer.cause, answer.cost_change, answer.preference_change) == ("fairness", 0, 4)
     assert "R0 Ana Ruiz 0.2 and R1 Ben Cole 1.8" in answer.message and "4 points" in answer.message
-    assert "−2 × fairness weight 1.8 = −3.60" in answer.details[1] and "makes +1.80" in answer.details[2]
+    assert "−2 × fairness weight 1.8 = −3.60" in answer.details[1]
+    assert "makes +2,400.00" in answer.details[2]  # −1000 × (6 × 0.2 − 2 × 1.8)
     assert "R1" not in answer.private and "Ben" not in answer.private
 
 

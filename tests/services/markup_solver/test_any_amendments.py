@@ -233,15 +233,15 @@ def check_that_no_action_is_lost(garage, seen):
             assert (own.author, own.reason, own.time) == (asked.author, asked.reason, event.time)
             seen["conflicts"] += bool(answer.conflicts)
 
-    accounted = {action for markup in published for action in markup.actions}
+    accounted = [action for markup in published for action in markup.actions]
     for key, draft in drafts.items():
         is_open = key not in closed and draft.version > latest.get(draft.horizon_start, 0)
         if is_open or (key in closed and closed[key].outcome in ("discarded", "lapsed", "kept")):
-            accounted |= set(draft.actions)
-    asked_for = {
+            accounted += draft.actions
+    asked_for = [
         action for each in drafts.values() for action in each.actions if action.kind not in ("solve", "run")
-    }
-    assert asked_for <= accounted
+    ]
+    assert [action for action in asked_for if action not in accounted] == []
     assert garage.heard(EventRejected) == []
 
 
