@@ -536,6 +536,7 @@ operations:
     messages:
     - $ref: '#/channels/markups/messages/extraboard.markup.drafted.v1'
     - $ref: '#/channels/markups/messages/extraboard.markup.published.v1'
+    - $ref: '#/channels/markups/messages/extraboard.draft.closed.v1'
     - $ref: '#/channels/markups/messages/extraboard.request.refused.v1'
     tags:
     - name: console

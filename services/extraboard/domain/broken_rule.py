@@ -5,7 +5,17 @@ from typing import Annotated
 from extraboard.domain.open_list import OpenList
 from extraboard.domain.record import Id, Record
 
-_RULES = ("pin", "max_consecutive_days", "forbidden", "days_off_in_week", "slots", "seniority")
+_RULES = (
+    "pin",
+    "max_consecutive_days",
+    "forbidden",
+    "days_off_in_week",
+    "slots",
+    "seniority",
+    "least_rostered",
+    "kind",
+    "short_week",
+)
 RuleName = Annotated[Id, OpenList(_RULES)]
 
 

@@ -22,7 +22,13 @@ def weekday(day: dt.date) -> int:
 
 def days_between(first: dt.date, last: dt.date) -> list[dt.date]:
     """Both ends included."""
-    return [first + offset * DAY for offset in range((last - first).days + 1)]
+    return list(_days_between(first, last))
+
+
+@lru_cache(maxsize=16)
+def _days_between(first: dt.date, last: dt.date) -> tuple[dt.date, ...]:
+    """A horizon's days are asked for once for each reserve and pattern."""
+    return tuple(first + offset * DAY for offset in range((last - first).days + 1))
 
 
 def cutoff_day(horizon_start: dt.date) -> dt.date:

@@ -52,18 +52,25 @@ class Duty:
     cost: float
 
 
-def allowed_duties(rules: DutyRules, costs: Costs, period_minutes: int = 60) -> tuple[Duty, ...]:
-    """Every straight and split duty that fits in an operating day. The defaults give 196."""
-    hours = period_minutes / 60
+def allowed_duties(
+    rules: DutyRules, costs: Costs, period_minutes: int = 60, within: tuple[int, int] | None = None
+) -> tuple[Duty, ...]:
+    """Every straight and split duty that fits in an operating day. The defaults give 196.
+
+    With `within`, they fit between two minutes of it instead, and what falls past its end covers nothing.
+    """
+    hours, day = period_minutes / 60, MINUTES_A_DAY // period_minutes
+    first, last = (round(max(minute, 0) / period_minutes) for minute in within or (0, MINUTES_A_DAY))
+    first, last = min(first, day - 1), max(last, first + round(rules.guarantee_hours / hours))
     duties = []
     for before, pause, after in _layouts(rules, hours):
         overtime = (before + after) * hours - rules.guarantee_hours
         cost = rules.guarantee_hours * costs.hour + overtime * costs.overtime_hour
         cost += pause * hours * costs.pause_hour
         span = before + pause + after
-        for start in range(MINUTES_A_DAY // period_minutes - span + 1):
+        for start in range(first, min(last - span + 1, day)):
             periods = (*range(start, start + before), *range(start + span - after, start + span))
-            duties.append(Duty(periods, cost))
+            duties.append(Duty(tuple(period for period in periods if period < day), cost))
     return tuple(duties)
 
 

@@ -1,14 +1,16 @@
 """The reserves of a division and what they wish for."""
 
 import datetime as dt
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 from pydantic import AfterValidator, Field
 
 from extraboard.domain.record import Date, Id, Record, Text
-from extraboard.domain.settings import PatternName
+from extraboard.domain.settings import PatternName, TieBreak
 
 MOST_RESERVES = 1000  # keeps a markup within one Kafka record
 MOST_SPELLS = 12
@@ -18,11 +20,13 @@ class Reserve(Record):
     id: Id
     name: Text = ""
     seniority: int | None = Field(default=None, ge=0, le=10**9)
-    """1 is the most senior. Reserves without one come last, in order of id."""
+    """1 is the most senior. Reserves without one come last. `rules.tie_break` orders equals."""
     current_pattern: PatternName | None = None
     """What they work before the first markup on record."""
     choices: Annotated[tuple[PatternName, ...], Field(max_length=42)] = ()
     """The favorite first. It may be partial or empty."""
+    kind: Text = ""
+    """One of the division's `kinds`, if any."""
     first_day: Date | None = None
     last_day: Date | None = None
     off_board: Annotated[tuple[tuple[Date, Date], ...], Field(max_length=MOST_SPELLS - 1)] = ()
@@ -47,8 +51,34 @@ class Reserve(Record):
         return tuple(ranked.get(name, unranked) for name in patterns)
 
 
-def by_seniority(reserves: Sequence[Reserve]) -> list[Reserve]:
-    return sorted(reserves, key=lambda reserve: (reserve.seniority is None, reserve.seniority, reserve.id))
+TIE_BREAKS: dict[TieBreak, str] = {
+    "id": "by id, in alphabetical order",
+    "badge": "by the number in the id, the lowest first",
+    "name": "by name as the roster writes it, in alphabetical order",
+    "roster": "by the order of the roster's rows",
+}
+
+
+R = TypeVar("R", bound=Reserve)
+
+
+def by_seniority(reserves: Sequence[R], tie_break: TieBreak = "id") -> list[R]:
+    """For the tie-break "roster", they must come in its order."""
+
+    def tie(place: int, reserve: R) -> tuple[object, ...]:
+        if tie_break == "badge":
+            numbers = tuple(map(int, re.findall("[0-9]+", reserve.id)))
+            return not numbers, numbers
+        if tie_break == "name":
+            letters = unicodedata.normalize("NFKD", reserve.name.casefold())
+            return not letters, "".join(letter for letter in letters if not unicodedata.combining(letter))
+        return (place,) if tie_break == "roster" else ()
+
+    def turn(entry: tuple[int, R]) -> tuple[object, ...]:
+        reserve = entry[1]
+        return reserve.seniority is None, reserve.seniority, tie(*entry), reserve.id
+
+    return [reserve for _, reserve in sorted(enumerate(reserves), key=turn)]
 
 
 def _distinct(reserves: tuple[Reserve, ...]) -> tuple[Reserve, ...]:

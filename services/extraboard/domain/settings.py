@@ -1,18 +1,24 @@
 """A division's settings: `division.toml` without its feeds."""
 
 import datetime as dt
+from contextlib import suppress
 from difflib import get_close_matches
 from functools import cache
+from itertools import chain
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
 
-from extraboard.domain.calendar import DAY, MOST_WEEKS, Calendar
+from extraboard.domain.calendar import DAY, MINUTES_A_DAY, MOST_WEEKS, Calendar
 from extraboard.domain.duties import Costs, DutyRules, Price
-from extraboard.domain.errors import InputError
+from extraboard.domain.errors import InputError, describe
+from extraboard.domain.kinds import MOST_KINDS, PLAIN, ReserveKind
 from extraboard.domain.patterns import STANDARD_PATTERNS, Pattern, longest_stretch, parse_pattern
 from extraboard.domain.record import Date, Id, Record
+from extraboard.domain.slots import PatternName as PatternName
+from extraboard.domain.slots import PatternNames
+from extraboard.domain.slots import Slots as Slots
 from extraboard.domain.timetable import ServiceChange, ServiceDay, Timetable, timetable_of
 
 Model = Literal["operational", "paper"]
@@ -48,20 +54,16 @@ def _clock_time(value: object, what: str, example: str) -> dt.time:
     return value
 
 
-PatternName = Annotated[str, Field(max_length=100), AfterValidator(lambda text: parse_pattern(text).name)]
+def _day_name(text: str) -> str:
+    with suppress(InputError):
+        if len(parse_pattern(text).days_off) == 1:
+            return parse_pattern(text).name
+    raise ValueError(f"{text[:60]!r} is not a weekday, such as Sun")
 
 
-class Slots(Record):
-    """How many reserves may hold one pattern."""
-
-    least: int = Field(default=0, ge=0)
-    most: int | None = Field(default=None, ge=0)
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if self.most is not None and self.most < self.least:
-            raise ValueError(f"least ({self.least}) is above most ({self.most})")
-        return self
+TieBreak = Literal["id", "badge", "name", "roster"]
+DayName = Annotated[str, AfterValidator(_day_name)]
+Headcount = Annotated[int, Field(ge=0, le=1000)]
 
 
 class Rules(Record):
@@ -72,6 +74,16 @@ class Rules(Record):
     require_approval: bool = False
     """A due markup is only a draft until a dispatcher approves it."""
     slots: dict[PatternName, Slots] = {}
+    transition_days: bool = False
+    """At a change of pattern, a day off is moved within its week rather than the pattern refused."""
+    least_rostered: dict[DayName, Headcount] = {}
+    """The fewest reserves on a weekday."""
+    tie_break: TieBreak = "id"
+    """Who picks first of two with equal seniority."""
+    holiday_roster: bool = False
+    """Each holiday has only as many reserves as it needs, and seniors have it off first."""
+    holiday_reserves: dict[Date, Headcount | tuple[Id, ...]] = {}
+    """How many work on a date, or who does."""
 
 
 class CallIn(Record):
@@ -124,7 +136,9 @@ class Settings(Record):
     day_starts: Annotated[dt.time, BeforeValidator(parse_day_start)] = dt.time(3)
     horizon_weeks: int = Field(default=2, ge=1, le=MOST_WEEKS)
     period_minutes: Literal[30, 60] = 60
-    patterns: Annotated[tuple[PatternName, ...], Field(min_length=1, max_length=42)] = STANDARD_PATTERNS
+    patterns: PatternNames = STANDARD_PATTERNS
+    kinds: Annotated[dict[Id, ReserveKind], Field(max_length=MOST_KINDS)] = {}
+    """By the name in the roster's `kind` column."""
     holidays: tuple[Date, ...] = ()
     """Days that run a Sunday service."""
     service: Annotated[tuple[ServiceChange, ...], Field(max_length=1000)] = ()
@@ -161,12 +175,65 @@ class Settings(Record):
     def offered_patterns(self) -> tuple[Pattern, ...]:
         return tuple(parse_pattern(name) for name in self.patterns)
 
+    @property
+    def kind_names(self) -> tuple[str, ...]:
+        return (PLAIN, *sorted(self.kinds))
+
+    @property
+    def all_patterns(self) -> tuple[str, ...]:
+        """Those of every kind."""
+        own = (self.kinds[name].patterns or () for name in sorted(self.kinds))
+        return tuple(dict.fromkeys(chain(self.patterns, *own)))
+
+    def kind_named(self, text: str) -> str:
+        """Whatever its capitals. An unknown one is no kind."""
+        return next((name for name in self.kinds if name.casefold() == text.strip().casefold()), PLAIN)
+
+    def for_kind(self, name: str) -> "Settings":
+        """As if the division had only reserves of this kind. An unknown one has the division's own terms."""
+        if not self.kinds:
+            return self
+        if (kind := self.kinds.get(name)) is None:
+            return self.model_copy(update={"kinds": {}})
+        week = kind.max_week_hours or self.lineup.max_week_hours
+        own = {
+            "kinds": {},
+            "patterns": kind.patterns or self.patterns,
+            "duties": kind.duties(self.duties),
+            "rules": self.rules.model_copy(update={"slots": kind.slots}),
+            "lineup": self.lineup.model_copy(update={"max_week_hours": week}),
+        }
+        return self.model_copy(update=own)
+
     def offered(self, text: str) -> str:
         """The proper name of a pattern as typed, which must be one of this division's."""
         name = parse_pattern(text).name
-        if name not in self.patterns:
-            raise InputError(f"{name} is not one of this division's patterns: {', '.join(self.patterns)}")
+        if name not in self.all_patterns:
+            raise InputError(f"{name} is not one of this division's patterns: {', '.join(self.all_patterns)}")
         return name
+
+    def offered_to(self, kind: str, text: str) -> str:
+        """Likewise, for a reserve of this kind."""
+        name, own = self.offered(text), self.for_kind(kind).patterns
+        if name not in own:
+            whose = f"the kind {kind}" if kind in self.kinds else "reserves without a kind"
+            raise InputError(f"{name} is not one of the patterns of {whose}: {', '.join(own)}")
+        return name
+
+    @model_validator(mode="after")
+    def _kinds_can_work(self) -> Self:
+        if self.kinds and self.solver.model == "paper":
+            raise ValueError('kinds: solver.model = "paper" has only one kind of reserve')
+        for name, kind in self.kinds.items():
+            own = self.for_kind(name)
+            try:
+                Settings.model_validate(dict(own) | {"duties": DutyRules.model_validate(dict(own.duties))})
+            except ValidationError as error:
+                raise ValueError(f"kinds.{name}: {describe(error).replace('rules.slots', 'slots')}") from None
+            first, last = kind.minutes(self.day_starts) or (0, MINUTES_A_DAY)
+            if last - max(first, 0) < 60 * own.duties.guarantee_hours:
+                raise ValueError(f"kinds.{name}: its hours, from day_starts on, are fewer than its guarantee")
+        return self
 
     @model_validator(mode="after")
     def _patterns_can_be_worked(self) -> Self:

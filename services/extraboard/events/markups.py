@@ -34,6 +34,8 @@ class Line(Record):
     reserve: str
     name: str = ""
     seniority: int | None = None
+    kind: str = ""
+    """Of reserve, in a division that has kinds."""
     pattern: str | None
     """Null for someone who left the board before this version."""
     choice: int | None = None

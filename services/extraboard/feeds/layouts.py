@@ -103,6 +103,7 @@ RESERVES = Layout(
         "seniority": _names("seniority sen", "rank no number order - date") + _names("rank anciennete"),
         "current_pattern": _names("current present -", "pattern daysoff rdo rdos offdays")
         + _names("current"),
+        "kind": _names("reservekind kindofreserve"),
         "choices": _names("preferences prefs bids ranking"),
         **{f"choice_{place}": _choice(place) for place in range(1, MOST_CHOICES + 1)},
         "first_day": _names("hired hiredate hiredon dateofhire datehired startdate joined"),

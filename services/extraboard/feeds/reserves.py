@@ -107,7 +107,8 @@ def _spell(line: int, row: Row, table: Table, times: TimeReader, wishes: WishCol
             current_pattern=None
             if is_blank(current)
             else pattern_in(table.title("current_pattern"), current),
-            choices=wishes.of(row),
+            kind=wishes.kind(row),
+            choices=wishes.of(row, wishes.kind(row)),
             first_day=first if first and first.year >= FIRST_YEAR else None,
             last_day=last if last and last.year <= LAST_YEAR else None,
         )

@@ -11,6 +11,7 @@ _COLUMNS = {
     "seniority": ("seniority",),
     "current_pattern": ("current_pattern",),
     "choices": ("choices", "choice_1"),
+    "kind": ("kind",),
     "first_day": ("first_day",),
     "last_day": ("last_day",),
     "off_board": ("first_day", "last_day"),

@@ -29,12 +29,16 @@ class WishColumns:
             # Every later choice would move up a place.
             raise Refusal(str(table.lacks(gaps[0])))
 
-    def of(self, row: Row) -> tuple[str, ...]:
+    def kind(self, row: Row) -> str:
+        return kind_in(self._table.title("kind"), row.get("kind", ""), self._settings)
+
+    def of(self, row: Row, kind: str) -> tuple[str, ...]:
         table = self._table
         cells = [(table.title(column), row[column]) for column in self._numbered]
         cells += [(table.title("choices"), part) for part in _listed(row.get("choices", ""))]
         cells += [(name, name) for name in self._ranked(row)]
-        return tuple(pattern_in(title, cell, self._settings) for title, cell in cells if not is_blank(cell))
+        offered_by = self._settings.for_kind(kind) if self._table.has("kind") else self._settings
+        return tuple(pattern_in(title, cell, offered_by) for title, cell in cells if not is_blank(cell))
 
     def warn_of_unread(self) -> None:
         table, following = self._table, len(self._numbered) + 1
@@ -71,6 +75,17 @@ def pattern_in(title: str, cell: str, offered_by: Settings | None = None) -> str
         raise InputError(
             f"{title}: {error}" + "".join(f" (is {quoted(name)} meant?)" for name in near)
         ) from None
+
+
+def kind_in(title: str, cell: str, settings: Settings) -> str:
+    """A division without kinds may have a column of that name for something else."""
+    kind = settings.kind_named(cell)
+    if settings.kinds and not (kind or is_blank(cell)):
+        raise InputError(
+            f"{title}: {quoted(cell)} is not one of the kinds {', '.join(settings.kinds)}; "
+            "add it under [kinds], or leave it empty for the division's own terms"
+        )
+    return kind
 
 
 def _is_pattern(cell: str) -> bool:

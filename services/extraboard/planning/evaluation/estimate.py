@@ -4,7 +4,6 @@ import datetime as dt
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from extraboard.domain.expectation import Band, DayExpectation, Expectation
 from extraboard.domain.forecast import Forecast
@@ -15,6 +14,7 @@ from extraboard.planning.evaluation.scoring import Scorer, by_period
 from extraboard.planning.forecast.history import Floats, Ints
 from extraboard.planning.forecast.sampling import even_ranks, linked_ranks, spread, total_at
 from extraboard.planning.markup.problem import Problem
+from extraboard.planning.recourse.presence import present_at, present_by_kind
 from extraboard.planning.recourse.terms import Terms
 
 DRAWS_A_DAY = 256
@@ -47,16 +47,19 @@ def estimate(
     edges = 1 - np.linspace(1, 0, draws + 1) ** 2
     ranks, weights = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
 
-    work, present = [], []
+    kinds, how_many_kinds = problem.kind_places(), len(problem.kinds) or 1
+    work, paid, present = [], [], []
     for index, day in enumerate(forecast.days):
         picks, luck = _scattered(draws, seed, day.date)
         work.append(spread(forecast, day.date, total_at(day, ranks), picks) / 60)
-        present.append(_present(absence[rostered[:, index], index], luck))
+        crew = rostered[:, index]
+        paid.append(np.bincount(kinds[crew], minlength=how_many_kinds))
+        present.append(present_by_kind(absence[crew, index], kinds[crew], how_many_kinds, luck))
     hours = np.concatenate(work)
     figures = Scorer(problem.terms).score_many(
         whole_operators(hours, forecast.period_minutes),
         np.repeat([day.known_duties for day in problem.days], draws),
-        np.repeat(rostered.sum(axis=0), draws),
+        np.repeat(paid, draws, axis=0),
         np.concatenate(present),
     )
     figures["open_hours"] = hours.sum(axis=1)
@@ -106,7 +109,7 @@ def outlook(
     minutes = by_period(declared, forecast.period_minutes)
     hours = (minutes + spread(forecast, date, _undeclared(forecast, date), picks)) / 60
     demands = whole_operators(hours, forecast.period_minutes)
-    present = _present(np.full(available, absence_rate), luck)
+    present = present_at(np.full(available, absence_rate), luck)
     scorer = Scorer(terms)
     cancelled = scorer.score_many(demands, known_duties, available, present)["cancelled_hours"]
     short = 0
@@ -155,11 +158,3 @@ def _scattered(count: int, seed: int, date: dt.date) -> Floats:
     plastic = 1.324717957244746
     shift = np.random.default_rng([seed, date.toordinal()]).random((2, 1))
     return (shift + np.outer([1 / plastic, 1 / plastic**2], np.arange(count))) % 1
-
-
-def _present(absence_probabilities: ArrayLike, luck: Floats) -> Ints:
-    """How many come to work, at these ranks of the Poisson-binomial law."""
-    law = np.ones(1)
-    for probability in np.asarray(absence_probabilities):
-        law = np.convolve(law, [probability, 1 - probability])
-    return np.searchsorted(law.cumsum()[:-1], luck, side="right")

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from extraboard.domain.measures import Measures
+from extraboard.planning.evaluation.mixed_scoring import score_mixed
 from extraboard.planning.recourse.covering import BATCH, covering_for
 from extraboard.planning.recourse.terms import Terms
 
@@ -29,7 +30,9 @@ class Scorer:
     def __init__(self, terms: Terms) -> None:
         self.terms = terms
 
-    def score(self, demand: ArrayLike, *, known_duties: int, rostered: int, present: int) -> DayScore:
+    def score(
+        self, demand: ArrayLike, *, known_duties: int, rostered: ArrayLike, present: ArrayLike
+    ) -> DayScore:
         return self.score_each(np.asarray(demand)[None], known_duties, rostered, present)[0]
 
     def score_each(
@@ -53,9 +56,15 @@ class Scorer:
     ) -> Figures:
         """One day for each row of `demands`. Each count is one number, or one for each row.
 
+        Reserves may instead be counted by row and kind. Otherwise all are taken to be of no kind.
+
         Rows are solved together, so one large call is much faster than many small ones.
         """
         rows = np.asarray(demands, dtype=np.int64)
+        if np.ndim(present) == 2:
+            if self.terms.kinds:
+                return score_mixed(self.terms, rows, known_duties, rostered, present)[0]
+            rostered, present = np.sum(rostered, axis=1), np.sum(present, axis=1)
         counts = [np.broadcast_to(count, len(rows)) for count in (known_duties, rostered, present)]
         days, day_of_row = np.unique(
             np.column_stack([*counts, rows]).astype(np.int64), axis=0, return_inverse=True
@@ -69,6 +78,10 @@ class Scorer:
     def _score(
         self, demands: NDArray[np.int64], known_duties: ArrayLike, rostered: ArrayLike, present: ArrayLike
     ) -> tuple[Figures, NDArray[np.int64]]:
+        if np.ndim(present) == 2:
+            if self.terms.kinds:
+                return score_mixed(self.terms, demands, known_duties, rostered, present)
+            rostered, present = np.sum(rostered, axis=1), np.sum(present, axis=1)
         known, paid, here = (
             np.broadcast_to(np.asarray(count, dtype=np.int64), len(demands))
             for count in (known_duties, rostered, present)

@@ -16,7 +16,6 @@ from extraboard.domain.briefing import GONE, LEAVE, OFF, WORK, Briefing, Member
 from extraboard.domain.broken_rule import BrokenRule
 from extraboard.domain.calendar import DAY
 from extraboard.domain.patterns import longest_stretch, parse_pattern
-from extraboard.domain.roster import by_seniority
 
 _STRETCH = re.compile(f"[{WORK}{LEAVE}]+")
 
@@ -34,7 +33,9 @@ class Audit:
             *self._restrictions(),
             *self._days_in_a_row(),
             *self._days_off(),
+            *self._kinds(),
             *self._slots(),
+            *self._minimums(),
             *self._seniority(),
         )
 
@@ -81,7 +82,7 @@ class Audit:
         for place, first in enumerate(self.briefing.dates[::7]):
             since = max((day for day in self.assignments if day <= first + 6 * DAY), default=None)
             for id_, pattern in (self.assignments[since] if since else {}).items():
-                week = self.days.get(id_, GONE)[7 * place : 7 * place + 7]
+                week = self.briefing.week_of(self.days.get(id_, ""), 7 * place, pattern)
                 if not _keeps_its_days_off(week, pattern):
                     message = (
                         f"{id_} has {wording.count(week.count(OFF), 'day')} off in the week from "
@@ -89,22 +90,49 @@ class Audit:
                     )
                     yield self._finding("days_off_in_week", id_, message)
 
+    @cached_property
+    def _picks(self) -> dict[str, list[Member]]:
+        orders = self.briefing.pick_orders().items()
+        return {kind: [m for m in members if m.id in self._held] for kind, members in orders}
+
+    def _kinds(self) -> Iterator[BrokenRule]:
+        for member in self.briefing.board:
+            if not (held := self._held.get(member.id)):
+                continue
+            if self.briefing.settings.kinds and held not in self.briefing.patterns_of(member):
+                yield self._finding("kind", member.id, f"{member.id} has {held}, a pattern of another kind.")
+            elif len(parse_pattern(held).days_off) > self.briefing.most_days_off(member):
+                message = f"{member.id} has {held}, a short week that they did not ask for."
+                yield self._finding("short_week", member.id, message)
+
     def _slots(self) -> Iterator[BrokenRule]:
-        for pattern, slots in self.briefing.slots.items():
-            holders = tuple(sorted(id_ for id_, held in self._held.items() if held == pattern))
-            if len(holders) < slots.least or (slots.most is not None and len(holders) > slots.most):
-                message = (
-                    f"{pattern} has {wording.count(len(holders), 'reserve')} for {slots_in_words(slots)}."
-                )
-                yield BrokenRule(rule="slots", reserves=holders, pattern=pattern, message=message)
+        for kind, members in self._picks.items():
+            for pattern, slots in self.briefing.slots_of(kind).items():
+                holders = tuple(sorted(member.id for member in members if self._held[member.id] == pattern))
+                if len(holders) < slots.least or (slots.most is not None and len(holders) > slots.most):
+                    name, held = f"{pattern} ({kind})" if kind else pattern, len(holders)
+                    message = f"{name} has {wording.count(held, 'reserve')} for {slots_in_words(slots)}."
+                    yield BrokenRule(rule="slots", reserves=holders, pattern=pattern, message=message)
+
+    def _minimums(self) -> Iterator[BrokenRule]:
+        briefing, short = self.briefing, []
+        for index, (date, least) in enumerate(zip(briefing.dates, briefing.least_rostered(), strict=True)):
+            if least and date >= max(self.assignments):
+                rostered = sum(days[index] == WORK for days in self.days.values())
+                short += [f"{wording.date(date)} has {rostered} of {least}"] * (rostered < least)
+        if short:
+            message = f"Fewer reserves are rostered than the minimum: {wording.in_full(short)}."
+            yield BrokenRule(rule="least_rostered", reserves=(), pattern="", message=message)
 
     def _seniority(self) -> Iterator[BrokenRule]:
-        if self.briefing.settings.rules.award != "seniority":
-            return
-        patterns = self.briefing.settings.patterns
+        if self.briefing.settings.rules.award == "seniority":
+            for kind, members in self._picks.items():
+                yield from self._out_of_turn(members, self.briefing.settings.for_kind(kind).patterns)
+
+    def _out_of_turn(self, in_turn: list[Member], patterns: tuple[str, ...]) -> Iterator[BrokenRule]:
         passed_over: dict[str, list[str]] = {pattern: [] for pattern in patterns}
         claimants: dict[str, list[str]] = {pattern: [] for pattern in patterns}
-        for reserve in by_seniority([each for each in self._members.values() if each.id in self._held]):
+        for reserve in (each for each in in_turn if self._held[each.id] in patterns):
             held = self._held[reserve.id]
             # Whether a senior could work a pattern is worked out only once a junior turns out to hold it.
             waiting, passed_over[held] = passed_over[held], []
@@ -126,7 +154,8 @@ class Audit:
         return (
             longest_stretch(parse_pattern(pattern)) <= self.briefing.settings.rules.max_consecutive_days
             and all(last < max(self.assignments) for _, last in self._long_stretches(member, days))
-            and _keeps_its_days_off(days[done - done % 7 :][:7], pattern)
+            and _keeps_its_days_off(self.briefing.week_of(days, done - done % 7, pattern), pattern)
+            and len(parse_pattern(pattern).days_off) <= self.briefing.most_days_off(member)
         )
 
 

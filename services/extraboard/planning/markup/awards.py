@@ -10,6 +10,7 @@ from pyscipopt import quicksum
 from extraboard.domain.errors import InputError
 from extraboard.domain.settings import Slots
 from extraboard.planning.markup import scip
+from extraboard.planning.markup.by_kind import kind_by_kind
 from extraboard.planning.markup.deadline import Deadline
 from extraboard.planning.markup.loosening import loosened
 from extraboard.planning.markup.master import Master, changes
@@ -27,6 +28,12 @@ _MOST_PATTERNS_IN_TURN = 7
 def spread_evenly(problem: Problem, excused: Mapping[str, str] | None = None) -> Solution:
     """For a division with no history: as many on each pattern as the rules allow, then by preference."""
     started = time.monotonic()
+    if problem.kinds:
+        rounds = 2 if any(day.least_rostered for day in problem.days) else 1
+        spread: dict[str, str] = {}
+        for _ in range(rounds):
+            spread = kind_by_kind(problem, lambda kind: spread_evenly(kind, excused).assignment, spread, 1)
+        return _solution(Constraints.of(problem, excused), problem.plan_of(spread), started)
     constraints, allowed = loosened(Constraints.of(problem, excused), Deadline())
     (board, patterns), welfare = constraints.open.shape, problem.welfare()
     # Each aim outweighs all that follow it: few changes, then an even spread, then preferences.
@@ -57,16 +64,28 @@ def award_slots(problem: Problem, slots: Mapping[str, int]) -> Solution:
 
     Pins take their slots first. Someone who finds no lawful slot left overfills one, and that is flagged.
     """
-    started = time.monotonic()
     names = [pattern.name for pattern in problem.patterns]
     if unknown := set(slots) - set(names):
         raise InputError(f"slots: {min(unknown)} is not one of the patterns {', '.join(names)}")
-    left = [slots.get(name, 0) for name in names]
-    limits = {name: Slots(most=most) for name, most in zip(names, left, strict=True)}
-    constraints = Constraints.of(replace(problem, award="seniority", slots=limits))
+    return pick(replace(problem, slots={name: Slots(most=slots.get(name, 0)) for name in names}), {})
+
+
+def pick(problem: Problem, entered: Mapping[str, str]) -> Solution:
+    """Of the problem's own slots. Those `entered` stand, unless a pin or a ban says otherwise."""
+    started, problem = time.monotonic(), replace(problem, award="seniority")
+    if problem.kinds:
+        picked = kind_by_kind(problem, lambda kind: pick(kind, entered).assignment, {}, 1)
+        return _solution(Constraints.of(problem), problem.plan_of(picked), started)
+    names, board = [pattern.name for pattern in problem.patterns], len(problem.reserves)
+    limits = (problem.slots.get(name, Slots()).most for name in names)
+    left = np.array([[board if most is None else most for most in limits]])
+    reserves = tuple(
+        replace(r, pinned=r.pinned or entered[r.id]) if entered.get(r.id) in set(names) - r.forbidden else r
+        for r in problem.reserves
+    )
     # The slots are posted, so whoever finds none left overfills their favorite, even ahead of a senior.
-    (plan,), _ = picks(replace(constraints, seniority=None), np.array([left]))
-    return _solution(constraints, plan, started)
+    (plan,), _ = picks(replace(Constraints.of(replace(problem, reserves=reserves)), seniority=None), left)
+    return _solution(Constraints.of(problem), plan, started)
 
 
 def _solution(constraints: Constraints, plan: Plan, started: float) -> Solution:

@@ -30,28 +30,45 @@ def is_small(constraints: Constraints) -> bool:
 def cheapest(
     objective: OperationalObjective, constraints: Constraints, assignment_costs: Floats
 ) -> Plan | None:
-    """In a tie the senior gets the better choice."""
-    problem, board = objective.problem, len(objective.problem.reserves)
+    board = len(objective.problem.reserves)
+    objective.value_function.widen(
+        np.zeros_like(objective.kind_of_day), np.full_like(objective.kind_of_day, board)
+    )
+    days = (
+        (objective.works[:, :, kind], _by_crew(table, objective.absence[:, kind]))
+        for kind, table in enumerate(objective.tables())
+    )
+    found = cheapest_of(constraints, objective.pay + assignment_costs, days)
+    return found[0] if found else None
+
+
+def cheapest_of(
+    constraints: Constraints,
+    prices: Floats,
+    days: Iterable[tuple[NDArray[np.bool_], Floats]],
+    bending: bool = False,
+) -> tuple[Plan, float] | None:
+    """In a tie the senior gets the better choice. With `bending`, quotas bend as far as they must.
+
+    Each of `days` is who works it, by reserve and pattern, and its cost for each set of reserves, as bits.
+    """
+    problem, board = constraints.problem, len(prices)
     open_to, options = constraints.open, {}
     for reserve in pick_order(problem):
         by_wish = np.argsort(np.negative(problem.reserves[reserve].scores), kind="stable")
         options[reserve] = by_wish[open_to[reserve, by_wish]]
 
-    objective.value_function.widen(
-        np.zeros_like(objective.kind_of_day), np.full_like(objective.kind_of_day, board)
-    )
-    values = _sums(options, objective.pay + assignment_costs).astype(float)
-    for kind, table in enumerate(objective.tables()):
-        bits = np.outer(objective.available[:, kind] << np.arange(board), objective.working[:, kind])
-        values += _by_crew(table, objective.absence[:, kind])[_sums(options, bits)]
-    values[~_allowed(constraints, options)] = np.inf
+    values = _sums(options, prices).astype(float)
+    for works, costs in days:
+        values += costs[_sums(options, works << np.arange(board)[:, None])]
+    values[~_allowed(constraints, options, bending)] = np.inf
     if values.min() == np.inf:
         return None
     choices = np.unravel_index((values <= values.min() + 1e-9).argmax(), values.shape)
     plan = np.zeros(board, dtype=np.int64)
     for (reserve, places), choice in zip(options.items(), choices, strict=True):
         plan[reserve] = places[choice]
-    return plan
+    return plan, float(values[choices])
 
 
 def _sums(options: Options, amounts: NDArray[Any]) -> NDArray[Any]:
@@ -68,14 +85,16 @@ def _by_crew(table: Floats, absence: Floats) -> Floats:
     return costs[:, 0]
 
 
-def _allowed(constraints: Constraints, options: Options) -> NDArray[np.bool_]:
+def _allowed(constraints: Constraints, options: Options, bending: bool) -> NDArray[np.bool_]:
     violation = np.zeros([len(places) for places in options.values()], dtype=np.int64)
     for quota in constraints.quotas:
         violation += quota.violation(_sums(options, quota.counted))
-    allowed = np.asarray(violation <= constraints.allowed_violation)
+    allowed = np.ones(violation.shape, dtype=bool)
     if seniority := constraints.seniority:
         held = dict(zip(options, np.ix_(*options.values()), strict=True))
         for senior, junior in combinations(options, 2):
-            if not seniority.exempt[junior]:
+            if not seniority.exempt[junior] and seniority.kinds[senior] == seniority.kinds[junior]:
                 allowed &= ~seniority.prefers[senior, held[senior], held[junior]]
-    return allowed
+    return np.asarray(
+        allowed & (violation <= (violation[allowed].min() if bending else constraints.allowed_violation))
+    )

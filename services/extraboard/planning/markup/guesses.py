@@ -23,10 +23,10 @@ def by_need(objective: Objective, constraints: Constraints) -> Plan:
     """Without any tables: each in turn keeps their pattern, or else works the days that are shortest."""
     short, moves = first_guess(objective).sum(axis=0), changes(objective.problem)
     plan = np.zeros(len(moves), dtype=np.int64)
-    for place, here in enumerate(objective.available):
-        merit = (objective.working * here) @ (short - short.mean())
+    for place, works in enumerate(objective.works):
+        merit = works @ (short - short.mean())
         plan[place] = np.lexsort((merit, -moves[place], constraints.open[place]))[-1]
-        short -= objective.working[plan[place]] * here
+        short -= works[plan[place]]
     return plan
 
 
@@ -35,7 +35,6 @@ def first_guess(objective: Objective) -> Floats:
     problem = objective.problem
     if problem.reserves and all(reserve.holds for reserve in problem.reserves):
         return objective.rostered(1 - changes(problem))
-    duty = max(len(problem.terms.plain_duty.periods), 1)
-    needs = np.array([day.known_duties + day.scenarios.sum(axis=1).mean() / duty + 1 for day in problem.days])
+    needs = problem.needs()
     by_kind = np.array([needs[days].mean() for days in objective.days_of_kind])
     return np.asarray(objective.available * (problem.working().mean() * by_kind / needs.mean()).clip(0, 1))

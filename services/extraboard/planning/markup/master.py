@@ -178,6 +178,7 @@ def _alike(constraints: Constraints) -> list[list[int]]:
             *(quota.counted[place].tobytes() for quota in constraints.quotas),
             *reserve.absence_probability,
             reserve.days_away,
+            reserve.moved,
             reserve.holds,
         )
         groups[place if constraints.seniority else traits].append(place)

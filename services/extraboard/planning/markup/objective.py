@@ -8,6 +8,7 @@ import numpy as np
 
 from extraboard.planning.markup.deadline import Deadline
 from extraboard.planning.markup.master import Linear, Master
+from extraboard.planning.markup.pooling import pooled
 from extraboard.planning.markup.problem import Plan, Problem
 from extraboard.planning.recourse.simplex import Floats, Ints
 from extraboard.planning.recourse.value_function import ValueFunction
@@ -42,6 +43,7 @@ class Objective(ABC):
     """Whether `add_to` and `curves` are true to the tables, so that a bound on them holds."""
 
     def __init__(self, problem: Problem, deadline: Deadline) -> None:
+        problem = pooled(problem)
         self.problem, self.deadline = problem, deadline
         self.value_function = ValueFunction(
             problem.terms,
@@ -50,10 +52,14 @@ class Objective(ABC):
             len(problem.reserves),
             lambda: deadline.check(grace=1),
         )
-        working, available, absence = problem.working(), problem.available(), problem.absence()
+        costed = np.array([not day.own_roster for day in problem.days], dtype=bool)
+        works, available, absence = problem.works() & costed, problem.available() & costed, problem.absence()
+        working = problem.working()
         kinds = defaultdict(list)
         for day in range(len(problem.days)):
-            kinds[tuple(table[:, day].tobytes() for table in (working, available, absence))].append(day)
+            kinds[tuple(table[..., day].tobytes() for table in (working, works, available, absence))].append(
+                day
+            )
         self.days_of_kind = list(kinds.values())
         self.kind_of_day = np.zeros(len(problem.days), dtype=np.int64)
         for kind, days in enumerate(self.days_of_kind):
@@ -64,6 +70,8 @@ class Objective(ABC):
             available[:, firsts],
             absence[:, firsts],
         )
+        self.works = works[:, :, firsts]
+        """By reserve, pattern and kind of day."""
         self.pay = np.zeros((len(problem.reserves), len(problem.patterns)))
         """The part of the cost that each reserve's pattern decides alone."""
 
@@ -73,7 +81,7 @@ class Objective(ABC):
 
     def rostered(self, shares: Floats) -> Floats:
         """By reserve and kind of day."""
-        return np.asarray(shares @ self.working * self.available)
+        return np.asarray(np.einsum("rp,rpk->rk", shares, self.works))
 
     def shares(self, plan: Plan) -> Floats:
         return np.eye(len(self.problem.patterns))[plan]

@@ -28,7 +28,7 @@ class OperationalObjective(Objective):
         self._tail = _TAIL_OF_LARGE_BOARDS if large else _TAIL
         self._frequencies = (len(problem.reserves) + 1) | 1  # odd, so that no term is zero, even at 0.5
         repeats = np.bincount(self.kind_of_day)
-        self.pay = problem.terms.plain_duty.cost * (self.available * repeats) @ self.working.T
+        self.pay = problem.terms.plain_duty.cost * (self.works @ repeats)
         self._typical = self._usual = np.zeros(len(repeats))
 
     def _laws(self, rostered: Floats) -> Floats:
@@ -59,14 +59,12 @@ class OperationalObjective(Objective):
         """Each number rostered has a plane: its cost at the typical absence rate, tilted for the true one."""
         cost: Linear = 0
         for kind, table in enumerate(self.tables()):
-            working, available, rate = self.working[:, kind], self.available[:, kind], self._typical[kind]
+            works, available, rate = self.works[:, :, kind], self.available[:, kind], self._typical[kind]
             board = int(available.sum())
             rostered = master.counter(Priority.HEADCOUNT, board)
-            master.model.addCons(master.headcount(np.outer(available, working)) == rostered)
+            master.model.addCons(master.headcount(works) == rostered)
             excess, day_cost = master.model.addVar(lb=None), master.model.addVar()
-            master.model.addCons(
-                master.total(np.outer((self.absence[:, kind] - rate) * available, working)) == excess
-            )
+            master.model.addCons(master.total((self.absence[:, [kind]] - rate) * works) == excess)
 
             smooth, per_absence = _smoothed(table[: board + 1], rate)
             convex = lower_hull(smooth)
@@ -93,7 +91,7 @@ class OperationalObjective(Objective):
             halves[1::2] -= np.diff(slopes) / 4
             totals = np.append(np.arange(len(halves)) / 2, each.sum() + len(smooth))
             costs = np.append(halves, halves[-1])
-            curves.append(PiecewiseCost(np.outer(each, self.working[:, kind]), totals, costs, slopes[usual]))
+            curves.append(PiecewiseCost(each[:, None] * self.works[:, :, kind], totals, costs, slopes[usual]))
         return curves
 
     @cached_property
@@ -114,7 +112,7 @@ class OperationalObjective(Objective):
     def day_costs(self, plans: Ints) -> Floats:
         costs = np.zeros(len(plans))
         for kind, weights in enumerate(self.fourier_weights()):
-            rostered = (self.working[:, kind][plans] & self.available[:, kind]).astype(float)
+            rostered = self.works[np.arange(plans.shape[1]), plans, kind].astype(float)
             logs = (rostered @ self._log_spectra[kind].view(float)).view(complex)
             costs += (np.exp(logs) @ weights).real
         return costs

@@ -21,7 +21,7 @@ class PaperObjective(Objective):
         fractions = (Fraction(q).limit_denominator(_FINEST) for q in np.unique(self.absence).tolist())
         self._scale = min(math.lcm(*(fraction.denominator for fraction in fractions)), _FINEST)
         self._units = np.rint(self.absence * self._scale)
-        self._known = np.array([day.known_duties for day in problem.days])
+        self._known = np.array([day.known_duties for day in self.problem.days])
         self._nonconvex: set[int] = set()
         """Kinds of day on which a plan has stood where the cost is not convex."""
 
@@ -50,15 +50,15 @@ class PaperObjective(Objective):
 
         cost, board = 0, len(self.problem.reserves)
         for kind, (days, table) in enumerate(zip(self.days_of_kind, self.tables(), strict=True)):
-            working, available, units = self.working[:, kind], self.available[:, kind], self._units[:, kind]
+            works, units = self.works[:, :, kind], self._units[:, kind]
             present, absent = (
                 master.counter(Priority.HEADCOUNT, board),
                 master.counter(Priority.ABSENT, board),
             )
-            master.model.addCons(master.headcount(np.outer(available, working)) == present + absent)
-            expected = master.total(np.outer(units * available, working))
+            master.model.addCons(master.headcount(works) == present + absent)
+            expected = master.total(units[:, None] * works)
             master.model.addCons((self._scale * absent - expected <= self._scale - 1) >= 0)
-            master.count_steps(Priority.ABSENCE_LEVELS, np.outer(_levels(units) * available, working))
+            master.count_steps(Priority.ABSENCE_LEVELS, _levels(units)[:, None] * works)
 
             known = self._known[days]
             master.model.addCons(present >= int(known.max()))
@@ -79,13 +79,15 @@ class PaperObjective(Objective):
             # Steps, whose edges lie between the sums that can occur.
             edges = np.arange(len(table))[:, None] + [-0.25 / self._scale, 1 - 0.75 / self._scale]
             curves.append(
-                PiecewiseCost(np.outer(comes, self.working[:, kind]), edges.ravel(), costs.repeat(2))
+                PiecewiseCost(comes[:, None] * self.works[:, :, kind], edges.ravel(), costs.repeat(2))
             )
         return curves
 
     def day_costs(self, plans: Ints) -> Floats:
         comes = np.rint((self._scale - self._units) * self.available).astype(np.int64)
-        present = (np.einsum("nrk,rk->nk", self.working[plans], comes) // self._scale)[:, self.kind_of_day]
+        present = (
+            np.einsum("nrk,rk->nk", self.works[np.arange(plans.shape[1]), plans], comes) // self._scale
+        )[:, self.kind_of_day]
         spare, costs = present - self._known, self.value_function.costs[np.arange(len(self._known)), present]
         return np.asarray(
             (costs + self.problem.terms.plain_duty.cost * spare + BIG_M * (-spare).clip(0)).sum(axis=1)

@@ -32,7 +32,7 @@ def _improvements(objective: OperationalObjective, plan: Plan, prices: Floats) -
     """Cheaper plans that differ in one or two reserves, the cheapest first."""
     rostered = objective.rostered(objective.shares(plan)) > 0
     # By reserve, pattern and kind of day: whether taking the pattern turns that day on or off.
-    flips = (objective.working[None] & objective.available[:, None]) != rostered[:, None]
+    flips = objective.works != rostered[:, None]
     weights, factors = _spectra(objective, rostered)
     alone = np.einsum("kw,rkw->rk", weights, factors).real
     gains = prices - prices[np.arange(len(plan)), plan][:, None] + (flips * alone[:, None]).sum(axis=2)

@@ -1,12 +1,14 @@
 """What the solver is asked: who needs a pattern, what the days may bring, and which rules hold."""
 
+import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from extraboard.domain.errors import InputError
+from extraboard.domain.kinds import PLAIN
 from extraboard.domain.patterns import Pattern
 from extraboard.domain.settings import Award, Rules, Slots
 from extraboard.planning.recourse.terms import Terms
@@ -40,6 +42,14 @@ class ProblemReserve:
     """Each pattern that, taken up in midweek, gives that week the wrong number of days off, with it."""
     holds: str | None = None
     """Their pattern in the markup being amended. A re-solve changes as few of these as it can."""
+    moved: frozenset[tuple[str, int]] = frozenset()
+    """Each pattern with a day on which, for them, it is the other way round, as a transition day is."""
+    most_days_off: int = 7
+    """In a week."""
+    kind: str = PLAIN
+
+    def without_joins(self) -> "ProblemReserve":
+        return replace(self, days_in_a_row=0)
 
 
 @dataclass(frozen=True)
@@ -47,6 +57,15 @@ class ProblemDay:
     known_duties: int
     scenarios: NDArray[np.int64]
     """Equally likely rows of open work: operators needed in each period."""
+    least_rostered: int = 0
+    own_roster: bool = False
+    """A holiday, whose crew is chosen once the patterns are. Its cost has no part in that choice."""
+
+
+@dataclass(frozen=True)
+class ProblemKind:
+    patterns: tuple[str, ...]
+    slots: Mapping[str, Slots] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -62,6 +81,9 @@ class Problem:
     slots: Mapping[str, Slots] = field(default_factory=dict)
     rules: Rules = field(default_factory=Rules)
     """The division's `[rules]`, where a rule finds its setting, unless that has a field above."""
+    kinds: Mapping[str, ProblemKind] = field(default_factory=dict)
+    """In the order of `terms.kinds`. Those without a kind come first, and have the `slots` above."""
+    first_date: dt.date | None = None
 
     @property
     def has_scenarios(self) -> bool:
@@ -72,10 +94,34 @@ class Problem:
         weekdays = range(self.first_weekday, self.first_weekday + len(self.days))
         return np.array([[pattern.works(day) for day in weekdays] for pattern in self.patterns], dtype=bool)
 
+    def works(self) -> NDArray[np.bool_]:
+        """By reserve, pattern and day: whether that would have them at work."""
+        places = {pattern.name: place for place, pattern in enumerate(self.patterns)}
+        due = np.tile(self.working(), (len(self.reserves), 1, 1))
+        for row, reserve in zip(due, self.reserves, strict=True):
+            for name, day in reserve.moved:
+                row[places[name], day] ^= True
+        return due & self.available()[:, None]
+
+    def needs(self) -> NDArray[np.float64]:
+        """By day, roughly in reserves."""
+        duty = max(len(self.terms.plain_duty.periods), 1)
+        return np.array([day.known_duties + day.scenarios.sum(axis=1).mean() / duty + 1 for day in self.days])
+
+    def slots_of(self, kind: str) -> Mapping[str, Slots]:
+        return self.kinds[kind].slots if kind else self.slots
+
+    def kind_places(self) -> NDArray[np.int64]:
+        """By reserve."""
+        kinds = list(self.kinds) or [PLAIN]
+        return np.array([kinds.index(reserve.kind) for reserve in self.reserves], dtype=np.int64)
+
     def available(self) -> NDArray[np.bool_]:
         """By reserve and day."""
-        rows = [[day not in reserve.days_away for day in range(len(self.days))] for reserve in self.reserves]
-        return np.array(rows, dtype=bool).reshape(len(self.reserves), len(self.days))
+        here = np.ones((len(self.reserves), len(self.days)), dtype=bool)
+        for row, reserve in zip(here, self.reserves, strict=True):
+            row[[day for day in reserve.days_away if 0 <= day < len(row)]] = False
+        return here
 
     def absence(self) -> NDArray[np.float64]:
         """Probabilities by reserve and day."""
@@ -104,4 +150,4 @@ class Problem:
 
     def rostered(self, plan: Plan) -> NDArray[np.bool_]:
         """By reserve and day."""
-        return self.working()[plan] & self.available()
+        return np.asarray(self.works()[np.arange(len(plan)), plan])

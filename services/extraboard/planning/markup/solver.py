@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from extraboard.domain.errors import InputError
 from extraboard.domain.settings import Model
+from extraboard.planning.markup import mixed_enumeration
 from extraboard.planning.markup.awards import award_slots, spread_evenly
-from extraboard.planning.markup.deadline import Deadline
+from extraboard.planning.markup.by_kind import kind_by_kind
+from extraboard.planning.markup.deadline import Deadline, OutOfTime
 from extraboard.planning.markup.decomposition import Decomposition, Progress
 from extraboard.planning.markup.incumbent import Incumbent
 from extraboard.planning.markup.loosening import loosened
@@ -30,6 +33,7 @@ __all__ = [
     "spread_evenly",
 ]
 
+_ROUNDS_OF_KINDS = 3
 _OBJECTIVES: dict[str, type[Objective]] = {"operational": OperationalObjective, "paper": PaperObjective}
 
 
@@ -49,10 +53,38 @@ def solve(
         raise InputError(f"the time limit is {time_limit}; give a number of seconds above 0")
     deadline, tell = Deadline(time_limit or math.inf), progress or (lambda step: None)
     in_order = replace(problem, reserves=tuple(sorted(problem.reserves, key=lambda reserve: reserve.id)))
-    objective, constraints = _objective(in_order, model, deadline), Constraints.of(in_order, excused)
+    solution = (_solve_kinds if problem.kinds else _solve)(in_order, model, deadline, tell, excused)
+    return replace(solution, seconds=deadline.elapsed())
+
+
+def _solve(
+    problem: Problem, model: Model, deadline: Deadline, tell: Progress, excused: Mapping[str, str] | None
+) -> Solution:
+    objective, constraints = _objective(problem, model, deadline), Constraints.of(problem, excused)
     looser, allowed = loosened(constraints, deadline)
-    found = Decomposition(objective, looser, allowed, tell).run()
-    return replace(_solution(objective, constraints, found), seconds=deadline.elapsed())
+    return _solution(objective, constraints, Decomposition(objective, looser, allowed, tell).run())
+
+
+def _solve_kinds(
+    problem: Problem, model: Model, deadline: Deadline, tell: Progress, excused: Mapping[str, str] | None
+) -> Solution:
+    """A small board gets the best plan. On another, each kind's is the best beside the others', unproven."""
+    constraints = Constraints.of(problem, excused)
+    if mixed_enumeration.is_small(constraints):
+        with suppress(OutOfTime):
+            plan, value = mixed_enumeration.cheapest(constraints, deadline)
+            best, broken = round(value, 6), check(constraints, plan)
+            return Solution(
+                "optimal", problem.assignment_of(plan), best, best, 0, "the objective", broken_rules=broken
+            )
+
+    def answer(kind: Problem) -> Mapping[str, str]:
+        return _solve(kind, model, deadline, tell, excused).assignment
+
+    start = spread_evenly(problem, excused).assignment
+    assignment = kind_by_kind(problem, answer, start, _ROUNDS_OF_KINDS, deadline.passed)
+    broken = check(constraints, problem.plan_of(assignment))
+    return Solution("feasible", assignment, hit_time_limit=deadline.passed(), broken_rules=broken)
 
 
 def objective_value(problem: Problem, assignment: Mapping[str, str], model: Model = "operational") -> float:
@@ -67,6 +99,8 @@ def appraise(problem: Problem, assignment: Mapping[str, str], model: Model = "op
 def _objective(problem: Problem, model: str, deadline: Deadline) -> Objective:
     if model not in _OBJECTIVES:
         raise InputError(f"unknown model {model!r}; use {' or '.join(_OBJECTIVES)}")
+    if problem.kinds:
+        raise ValueError("an objective is of one kind of reserve; take it with within_kind")
     return _OBJECTIVES[model](problem, deadline)
 
 

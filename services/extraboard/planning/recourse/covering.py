@@ -29,16 +29,18 @@ class Covering:
         self.premiums = np.array([duty.cost - terms.plain_duty.cost for duty in terms.duties])
         self.overtime = np.maximum(self.works.sum(axis=1) - len(terms.plain_duty.periods), 0)
 
-        duties, one = len(terms.duties), np.eye(periods)
+        self._prepare(terms, np.ones((1, len(terms.duties))), np.full(periods, terms.period_hours))
+
+    def _prepare(self, terms: Terms, crews: Floats, hours: Floats) -> None:
+        """`crews` says which duties each crew has. `hours` are those lost in each row of work."""
+        (duties, periods), one, idle = self.works.shape, np.eye(len(hours)), np.eye(len(crews))
         self._matrix = np.block(
             [
-                [self.works.T, one, -one, np.zeros((periods, 1))],
-                [np.ones(duties), np.zeros(2 * periods), np.ones(1)],
+                [self.works.T, one, -one, np.zeros((periods, len(crews)))],
+                [crews, np.zeros((len(crews), 2 * periods)), idle],
             ]
         )
-        cancelled = np.concatenate(
-            [np.zeros(duties), np.full(periods, terms.period_hours), np.zeros(periods + 1)]
-        )
+        cancelled = np.concatenate([np.zeros(duties), hours, np.zeros(periods + len(crews))])
         costs = terms.cancelled_hour_cost * cancelled
         costs[:duties] = self.premiums
         self._figures = np.column_stack([costs, cancelled])
@@ -95,9 +97,40 @@ class Covering:
         return np.rint([model.getVal(amount) for amount in amounts])
 
 
+class MixedCovering(Covering):
+    """For several crews. A scenario is a row of `Terms.sides`, and the operators are the last crew's.
+
+    Known duties are one more period, which only a whole day's duty covers.
+    """
+
+    def __init__(self, terms: Terms, sides: int) -> None:
+        periods, columns = sides - len(terms.crews), []
+        for place, crew in enumerate(terms.crews):
+            for duty in crew.duties:
+                overtime = max(len(duty.periods) - crew.guaranteed_periods, 0)
+                columns.append((place, duty.periods, duty.cost - crew.guarantee, overtime))
+            if crew.known_duty_premium is not None:
+                columns.append((place, (periods,), crew.known_duty_premium, 0))
+        crew_of, worked, premiums, overtimes = zip(*columns, strict=True)
+        self.crew_of, self.premiums, self.overtime = map(np.array, (crew_of, premiums, overtimes))
+        self.works = np.array(
+            [[period in own for period in range(periods + 1)] for own in worked], dtype=float
+        )
+        crews = (self.crew_of == np.arange(len(terms.crews))[:, None]).astype(float)
+        plain = (crews > 0) & (self.premiums == 0) & (self.works[:, -1] == 0)
+        self._plain_duties = np.eye(len(columns))[plain.argmax(axis=1)]
+        self._plain_duties[0] = 0  # nobody is called in to be idle
+        self._prepare(terms, crews, np.append(np.full(periods, terms.period_hours), terms.known_duty_hours))
+
+    def duties(self, demands: Ints, operators: Ints) -> Floats:
+        solutions = self._whole_solutions(self.relax(demands, operators), demands, operators)
+        idle = solutions[:, -len(self._plain_duties) :]
+        return np.asarray(solutions[:, : len(self.works)] + idle @ self._plain_duties)
+
+
 @lru_cache(maxsize=16)
 def covering_for(terms: Terms, periods: int) -> Covering:
-    return Covering(terms, periods)
+    return (MixedCovering if terms.crews else Covering)(terms, periods)
 
 
 def _grid(costs: Floats) -> float:

@@ -4,7 +4,6 @@ import datetime as dt
 from collections.abc import Iterator
 from pathlib import Path
 
-from extraboard.domain.roster import by_seniority
 from extraboard.events.desk import DispatchRequested
 from extraboard.events.envelope import Data, Event
 from extraboard.events.lineups import PiecesListed, PiecesSettled, PinsListed
@@ -26,7 +25,7 @@ from extraboard.services.lineups.tables import (
 def take_markup(store: Store, event: Event[Markup]) -> Iterator[Data]:
     markup = event.data
     dates, lines = markup.briefing.dates, {line.reserve: line for line in markup.lines}
-    in_order = [member.id for member in by_seniority(markup.briefing.members) if member.id in lines]
+    in_order = [member.id for member in markup.briefing.by_seniority() if member.id in lines]
     board = KeptBoard(
         horizon_start=markup.horizon_start,
         revision=markup.version,

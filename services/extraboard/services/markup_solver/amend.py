@@ -73,7 +73,7 @@ def _with_roster(briefing: Briefing, roster: Sequence[Member], effective: dt.dat
             facts = {
                 name: getattr(reserve, name) for name in Reserve.model_fields if name != "current_pattern"
             }
-            members[reserve.id] = members[reserve.id].model_copy(update=facts)
+            members[reserve.id] = members[reserve.id].model_copy(update=facts | {"row": reserve.row})
         elif any(reserve.employed_on(day) for day in briefing.dates if day >= effective):
             members[reserve.id] = reserve
     return members

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from extraboard.domain.briefing import GONE, LEAVE, OFF, WORK, Briefing, Member, stretch_at_end
 from extraboard.domain.calendar import DAY, cutoff_day, days_between, weekday
 from extraboard.domain.patterns import parse_pattern
-from extraboard.domain.roster import Reserve
+from extraboard.domain.roster import TIE_BREAKS, Reserve
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import spelled
 from extraboard.events.envelope import digest
@@ -42,11 +42,14 @@ def brief(
     last_lines = {line.reserve: (horizon, line) for horizon in past for line in horizon.lines if line.pattern}
     members = [
         Member(
-            **dict(reserve) | _coming_from(reserve, horizon_start, last_lines.get(reserve.id)),
+            **dict(reserve)
+            | _coming_from(reserve, horizon_start, last_lines.get(reserve.id))
+            | {"kind": settings.kind_named(reserve.kind)},
+            row=row if settings.rules.tie_break == "roster" else 0,
             leave=[date for date, day in ahead.items() if reserve.id in day.reserves_away],
             weight=weights.get(reserve.id, 1.0),
         )
-        for reserve in sorted(roster, key=lambda reserve: reserve.id)
+        for row, reserve in sorted(enumerate(roster), key=lambda entry: entry[1].id)
         if any(map(reserve.employed_on, dates))
     ]
     warnings = list(forecast.warnings) if forecast else []
@@ -68,8 +71,13 @@ def brief(
     unranked = [member.id for member in members if member.seniority is None]
     if unranked and settings.rules.award == "seniority":
         warnings.append(
-            f"No seniority is given for {listed(unranked)}, so they pick last, in alphabetical order of id. "
-            "Fill in the roster's seniority column."
+            f"No seniority is given for {listed(unranked)}, so they pick last, "
+            f"{TIE_BREAKS[settings.rules.tie_break]}. Fill in the roster's seniority column."
+        )
+    strays = [f"{r.id} ({r.kind})" for r in roster if r.kind and not settings.kind_named(r.kind)]
+    if strays and settings.kinds:
+        warnings.append(
+            f"The settings have no kind for {listed(strays)}, so they work under the division's own terms."
         )
     return Briefing(
         settings=settings,
@@ -105,7 +113,9 @@ def _score_shares(past: Sequence[Horizon]) -> dict[str, list[float]]:
     for horizon in past:
         for line in horizon.lines:
             if line.pattern and line.days.count(WORK) >= line.days.count(LEAVE) + line.days.count(GONE):
-                shares.setdefault(line.reserve, []).append(line.score / horizon.best_score)
+                shares.setdefault(line.reserve, []).append(
+                    line.score / horizon.best_scores.get(line.kind, horizon.best_score)
+                )
     return shares
 
 

@@ -1,17 +1,16 @@
 """From a briefing to a markup. Nothing here touches the store: it runs in a child process."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Literal
 
-from extraboard.domain.briefing import WORK, Briefing
+from extraboard.domain.briefing import Briefing
 from extraboard.events.markups import Change, Expected, Line, Markup, Schedule, SeniorityCost
-from extraboard.planning.markup.briefing import expectation_of, problem_of
+from extraboard.planning.markup.briefing import expectation_of, problem_of, with_those_away
+from extraboard.planning.markup.holidays import with_holidays_off
 from extraboard.planning.markup.solver import Solution, broken_rules, solve, spread_evenly
-
-_SHORT_HANDED_SHARE = 0.2
-"""Of all the work left open, expected to be cancelled."""
+from extraboard.services.markup_solver import cautions
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,9 @@ class MarkupOrder:
 
 def solved(briefing: Briefing, order: MarkupOrder, holds: Mapping[str, str] | None = None) -> Markup:
     solution, notes = _solve(briefing, holds, order.give_up_solving)
-    schedule = _schedule(briefing, solution.assignment, order.expect)
+    assignment = with_those_away(briefing, solution.assignment, holds)
+    briefing = with_holidays_off(briefing, assignment)
+    schedule = _schedule(briefing, assignment, order.expect)
     by_seniority = briefing.settings.rules.award == "seniority" and not (holds or order.give_up_solving)
     return _markup(
         briefing,
@@ -55,6 +56,7 @@ def posted(
     briefing: Briefing, order: MarkupOrder, assignment: Mapping[str, str], mismatches: Sequence[str] = ()
 ) -> Markup:
     notes = [] if briefing.forecast else ["There are no expected figures before the horizon's markup is due."]
+    briefing = with_holidays_off(briefing, assignment)
     schedule = _schedule(briefing, assignment, order.expect)
     return _markup(briefing, order, schedule, [*notes, *mismatches], status="feasible")
 
@@ -80,17 +82,19 @@ def _solve(briefing: Briefing, holds: Mapping[str, str] | None, give_up: bool) -
 
 
 def _schedule(briefing: Briefing, assignment: Mapping[str, str], expect: bool = True) -> Schedule:
-    patterns, lines = briefing.settings.patterns, []
+    lines = []
     for member in briefing.members:
+        patterns = briefing.patterns_of(member)
         pattern, ranking = assignment.get(member.id), member.ranking(patterns)
         lines.append(
             Line(
                 reserve=member.id,
                 name=member.name,
                 seniority=member.seniority,
+                kind=member.kind,
                 pattern=pattern,
                 choice=ranking.index(pattern) + 1 if pattern in ranking else None,
-                score=member.scores(patterns)[patterns.index(pattern)] if pattern else 0,
+                score=member.scores(patterns)[patterns.index(pattern)] if pattern in patterns else 0,
                 days=briefing.days_of(member, pattern),
             )
         )
@@ -112,7 +116,8 @@ def _seniority_cost(briefing: Briefing, schedule: Schedule) -> SeniorityCost | N
     if schedule.expectation is None or schedule.preference_score is None:
         return None
     free = briefing.under(award="optimized")
-    other = _schedule(free, _solve(free, None, give_up=False)[0].assignment)
+    assignment = with_those_away(free, _solve(free, None, give_up=False)[0].assignment)
+    other = _schedule(with_holidays_off(free, assignment), assignment)
     assert other.expectation is not None and other.preference_score is not None
     ours, theirs = schedule.expectation.measures, other.expectation.measures
     return SeniorityCost(
@@ -125,8 +130,9 @@ def _seniority_cost(briefing: Briefing, schedule: Schedule) -> SeniorityCost | N
 def _markup(
     briefing: Briefing, order: MarkupOrder, schedule: Schedule, notes: list[str], **outcome: object
 ) -> Markup:
-    broken = broken_rules(problem_of(briefing), schedule.assignment)
-    shortages = list(_shortages(briefing, schedule))[:1]
+    problem = problem_of(briefing)
+    broken = broken_rules(problem, schedule.assignment)
+    shortages = list(cautions.shortages(briefing, schedule))[:1]
     before = order.before
     replaced = order.replaces or ([before.assignment] if before else [])
     return Markup(
@@ -144,6 +150,9 @@ def _markup(
         warnings=[
             *notes,
             *shortages,
+            *cautions.empty_days(briefing, schedule),
+            *(cautions.kept_off(problem, schedule.assignment) if order.origin == "solver" else ()),
+            *cautions.away_throughout(briefing),
             *briefing.warnings,
             *(rule.warning for rule in broken),
         ],
@@ -153,23 +162,6 @@ def _markup(
         trial=order.trial,
         briefing=briefing,
     )
-
-
-def _shortages(briefing: Briefing, schedule: Schedule) -> Iterator[str]:
-    if not schedule.assignment:
-        yield "Too few reserves: the roster has nobody for this horizon."
-    for index, (date, known) in enumerate(zip(briefing.dates, briefing.known_duties, strict=True)):
-        rostered = sum(line.days[index] == WORK for line in schedule.lines)
-        if known > rostered:
-            yield f"Too few reserves: {date:%A} {date} has {known} known duties and {rostered} rostered."
-    if schedule.expectation:
-        measures = schedule.expectation.measures
-        work = measures.open_hours + measures.known_duties * briefing.settings.duties.known_duty_hours
-        if measures.cancelled_hours > max(
-            _SHORT_HANDED_SHARE * work, briefing.settings.duties.guarantee_hours
-        ):
-            share = measures.cancelled_hours / work
-            yield f"Too few reserves: {share:.0%} of the work left open is expected to be cancelled."
 
 
 def _changes(replaced: Sequence[Mapping[str, str]], after: Mapping[str, str]) -> list[Change]:

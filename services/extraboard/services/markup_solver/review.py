@@ -27,7 +27,7 @@ def up_to_date(store: Store, briefing: Briefing, pending: Sequence[AmendmentActi
         pinned, forbidden = pin_and_bans(own[member.id], first, dates[-1])
         changes = {
             # A pattern may have gone off offer since. The checker then flags the pin.
-            "pinned": pinned if pinned in briefing.settings.patterns else None,
+            "pinned": pinned if pinned in briefing.patterns_of(member) else None,
             "forbidden": forbidden,
             "days_after": stretch_at_end(after.get(member.id, "")[::-1]),
             "days_in_a_row": stretch_at_end(before[member.id])
@@ -61,6 +61,8 @@ def checked(store: Store, markup: Markup) -> Markup:
 
 
 def _subject(rule: BrokenRule) -> tuple[str, str]:
+    if rule.rule == "least_rostered":
+        return rule.rule, ""
     return rule.rule, rule.pattern if rule.rule == "slots" or not rule.reserves else rule.reserves[0]
 
 

@@ -66,6 +66,8 @@ class Horizon(Record):
     lines: tuple[Line, ...] = ()
     """Of the published version."""
     best_score: int = 0
+    best_scores: dict[str, int] = {}
+    """Of each kind of reserve."""
     basis: int = 0
     """The solver's latest draft, on which amendments build until a version is published."""
     closed: dict[int, DraftClosed] = {}
@@ -84,12 +86,13 @@ class Horizon(Record):
 
     def under(self, markup: Markup) -> Self:
         """Once that version is published."""
-        best_score = len(markup.briefing.settings.patterns)
+        settings = markup.briefing.settings
         return self.model_copy(
             update={
                 "version": markup.version,
                 "lines": markup.lines,
-                "best_score": best_score,
+                "best_score": len(settings.patterns),
+                "best_scores": {name: len(settings.for_kind(name).patterns) for name in settings.kinds},
                 "logged": True,
             }
         )

@@ -41,13 +41,21 @@ def wishes_of(store: Store, asked: AmendmentRequested, seen: Markup, log: Action
         reserves, way_back = _way_back(store, id_, seen, log)
         yield {"kind": "restore", "reserves": reserves, "way_back": way_back}
     dates = _own_dates(asked)
-    pins = {id_: offered(pattern) for id_, pattern in asked.pin.items()}
+    kinds = {member.id: member.kind for member in seen.briefing.members}
+    offered_to = seen.briefing.settings.offered_to
+    pins = {
+        id_: offered_to(kinds[id_], pattern) if id_ in kinds else offered(pattern)
+        for id_, pattern in asked.pin.items()
+    }
     for id_, patterns in asked.forbid.items():
         for pattern in dict.fromkeys(map(offered, patterns)):
             yield {"kind": "forbid", "reserves": [id_], "patterns": [pattern], **dates}
     for id_, pattern in pins.items():
         yield {"kind": "pin", "reserves": [id_], "patterns": [pattern], **dates}
     for pair, patterns in _swaps(asked, seen.assignment):
+        for id_, pattern in zip(pair, patterns, strict=True):
+            if pattern and id_ in kinds:
+                offered_to(kinds[id_], pattern)
         yield {"kind": "swap", "reserves": pair, "patterns": patterns, **dates}
     for pattern, slots in asked.slots.items():
         yield {"kind": "slots", "patterns": [offered(pattern)], "slots": slots}

@@ -23,7 +23,7 @@ _WINDOW = 2
 class DayCuts:
     def __init__(self, objective: OperationalObjective, kind: int) -> None:
         self._objective, self._kind = objective, kind
-        self._available, self._working = objective.available[:, kind], objective.working[:, kind]
+        self._available, self._works = objective.available[:, kind], objective.works[:, :, kind]
         self._absence = objective.absence[:, kind]
         self._levels, self._repeats = np.unique(self._absence[self._available], return_counts=True)
         self._at_level = (self._absence == self._levels[:, None]) & self._available
@@ -88,10 +88,10 @@ class DayCuts:
             return float(self._table[0])
         model, board, cuts = master.model, len(self._table) - 1, np.array(self._cuts)
         size = master.counter(Priority.HEADCOUNT, board)
-        model.addCons(master.headcount(np.outer(self._available, self._working)) == size)
+        model.addCons(master.headcount(self._works) == size)
         by_level = [model.addVar(ub=most) for most in self._repeats.tolist()]
         for count, reserves in zip(by_level, self._at_level, strict=True):
-            model.addCons(master.total(np.outer(reserves, self._working)) == count)
+            model.addCons(master.total(reserves[:, None] & self._works) == count)
 
         low, high = max(min(self._sizes) - _WINDOW, 0), min(max(self._sizes) + _WINDOW, board)
         chosen = {value: master.whole(1) for value in range(low, high + 1)}
@@ -113,7 +113,7 @@ class DayCuts:
     def curve(self, rostered: Floats) -> tuple[PiecewiseCost, Floats]:
         """A bound in one load, for the search under seniority, and a price by reserve and pattern."""
         self._refresh()
-        nothing = np.zeros((len(rostered), len(self._working)))
+        nothing = np.zeros(self._works.shape)
         if not len(self._levels):
             return PiecewiseCost(nothing, np.arange(2.0), self._table.repeat(2)), nothing
         crew = self._at_level @ rostered
@@ -130,13 +130,13 @@ class DayCuts:
         loads, prices = (self._powers @ polynomial @ self._at_level for polynomial in (load, price))
         totals = _corners(slopes, offsets, loads.clip(max=0).sum() - 1, loads.clip(0).sum() + 1)
         costs = (totals[:, None] * slopes + offsets).max(axis=1)
-        return PiecewiseCost(np.outer(loads, self._working), totals, costs, slope), np.outer(
-            prices, self._working
-        )
+        return PiecewiseCost(loads[:, None] * self._works, totals, costs, slope), prices[
+            :, None
+        ] * self._works
 
     def levels(self) -> Ints:
         """By reserve and pattern: which level they add to the crew, from 1, or 0 for none."""
-        return np.outer(np.arange(1, len(self._levels) + 1) @ self._at_level, self._working)
+        return np.asarray((np.arange(1, len(self._levels) + 1) @ self._at_level)[:, None] * self._works)
 
 
 def _least_slope(offsets: Floats) -> Floats:

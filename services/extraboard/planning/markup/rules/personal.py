@@ -1,6 +1,7 @@
 """Rules on one reserve. Each says why a reserve cannot have a pattern, or gives None."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 from extraboard.domain.patterns import Pattern, longest_stretch
@@ -49,11 +50,27 @@ def days_off_in_week(problem: Problem, reserve: ProblemReserve, pattern: Pattern
     return Objection(why, excess=abs(days - due))
 
 
+def kind(problem: Problem, reserve: ProblemReserve, pattern: Pattern) -> Objection | None:
+    if not problem.kinds or pattern.name in problem.kinds[reserve.kind].patterns:
+        return None
+    whose = f"the kind {reserve.kind}" if reserve.kind else "reserves without a kind"
+    return Objection(f"{pattern.name} is not a pattern of {whose}, as {reserve.id} is")
+
+
+def short_week(problem: Problem, reserve: ProblemReserve, pattern: Pattern) -> Objection | None:
+    if len(pattern.days_off) <= reserve.most_days_off:
+        return None
+    week = f"{7 - len(pattern.days_off)}-day week"
+    return Objection(f"{pattern.name} is a {week}, and {reserve.id} has neither ranked nor worked one")
+
+
 PERSONAL_RULES = [
+    PersonalRule("kind", "the patterns of their kind", kind),
     PersonalRule("pin", "a pin", pin),
     PersonalRule("max_consecutive_days", "the limit on days in a row", max_consecutive_days),
     PersonalRule("forbidden", "a forbidden pattern", forbidden),
     PersonalRule("days_off_in_week", "the days off in a week", days_off_in_week),
+    PersonalRule("short_week", "a short week that was not asked for", short_week),
 ]
 """In a conflict, the later rule gives way."""
 
@@ -73,9 +90,17 @@ def excesses(problem: Problem, reserve: ProblemReserve, pattern: Pattern) -> tup
 
 def _stretch(problem: Problem, reserve: ProblemReserve, pattern: Pattern) -> int:
     """The most days in a row, whether across either join or in an ordinary week."""
-    longest, stretch = longest_stretch(pattern), reserve.days_in_a_row
-    for day in range(len(problem.days)):
-        works = pattern.works(problem.first_weekday + day) and day not in reserve.days_away
-        stretch = stretch + 1 if works else 0
-        longest = max(longest, stretch)
-    return max(longest, stretch + reserve.days_after if stretch and problem.days else 0)
+    moved = {day for name, day in reserve.moved if name == pattern.name}
+    week = "".join("W" if pattern.works(problem.first_weekday + day) else " " for day in range(7))
+    days = list((week * (len(problem.days) // 7 + 1))[: len(problem.days)])
+    for day in moved:
+        days[day] = " " if days[day] == "W" else "W"
+    for day in reserve.days_away.intersection(range(len(days))):
+        days[day] = " "
+    stretches = [len(stretch) for stretch in "".join(days).split(" ")]
+    stretches[0] += reserve.days_in_a_row if stretches[0] else 0
+    stretches[-1] += reserve.days_after if stretches[-1] else 0
+    return max(_in_a_week(pattern), *stretches)
+
+
+_in_a_week = lru_cache(maxsize=256)(longest_stretch)

@@ -22,17 +22,21 @@ class Seniority:
     """By reserve, the pattern that they hold, and another: whether they may claim that one from a junior."""
     exempt: NDArray[np.bool_]
     """Pinned reserves stand outside the pick. Or else a junior pinned to Sat-Sun would drag in the board."""
+    kinds: NDArray[np.int64]
+    """Each kind has its own pick. The searches see only one kind at a time."""
 
     @classmethod
     def of(cls, problem: Problem, workable: NDArray[np.bool_]) -> "Seniority":
         """`workable` is by reserve and pattern."""
         scores = np.array([reserve.scores for reserve in problem.reserves]).reshape(workable.shape)
         prefers = (scores[:, None, :] > scores[:, :, None]) & workable[:, None, :]
-        return cls(pick_order(problem), prefers, np.array([bool(r.pinned) for r in problem.reserves], bool))
+        exempt = np.array([bool(reserve.pinned) for reserve in problem.reserves], dtype=bool)
+        return cls(pick_order(problem), prefers, exempt, problem.kind_places())
 
     def out_of_turn(self, plan: Plan) -> Iterator[tuple[int, list[int]]]:
         """Each reserve, exempt or not, who holds a pattern that seniors may claim, and those seniors."""
         order = np.array(self.order, dtype=np.int64)
         claims = np.triu(self.prefers[order, plan[order]][:, plan[order]], 1)
+        claims &= self.kinds[order] == self.kinds[order, None]
         for turn in np.flatnonzero(claims.any(axis=0)):
             yield self.order[turn], order[claims[:, turn]].tolist()
