@@ -14,7 +14,7 @@ from extraboard.planning.lineup import reports
 from extraboard.planning.lineup.fitting import room_in
 from extraboard.planning.lineup.late_calls import LateCalls, operators_in
 from extraboard.planning.lineup.matching import match
-from extraboard.planning.lineup.model import Limits, Lineup, Part, Shift, by_run, given, minutes_of
+from extraboard.planning.lineup.model import NEVER, Limits, Lineup, Part, Shift, by_run, given, minutes_of
 from extraboard.planning.lineup.standby import Standby, Supply
 
 _REGROUPINGS_A_SHIFT = 8
@@ -51,6 +51,7 @@ class _Shaping:
         self, lineup: Lineup, expected: LateCalls, shifts: list[Shift], left: Sequence[Part]
     ) -> None:
         self.lineup, self.contract, self.shifts = lineup, lineup.contract, shifts
+        self._last_start = lineup.opens + expected.starts[-1] if expected.learned else NEVER
         self._known: dict[Shift, list[tuple[int, float, Supply]]] = {}
         at_risk = [(shift.report, shift.release(self.contract)) for shift in shifts]
         calls = np.asarray(expected.operators) + expected.sick * operators_in(at_risk, lineup.opens)
@@ -68,7 +69,9 @@ class _Shaping:
         return self._known[key]
 
     def _price(self, shift: Shift) -> float:
-        ahead = shift.parts[0].start - shift.report if shift.parts else 0
+        if not shift.parts:  # who reports after every run has begun could only ever take a cut one
+            return shift.premium(self.contract) + self.contract.cut_price * (shift.report > self._last_start)
+        ahead = shift.parts[0].start - shift.report
         return shift.premium(self.contract) + _AHEAD * self.contract.pause_price * ahead
 
     def retime(self, within: int | None = None) -> None:
