@@ -15,6 +15,7 @@ from extraboard.domain.errors import InputError, NoResult
 from extraboard.events.absences import AbsenceReported, DayClosed, HistoryLoaded
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event, announce
+from extraboard.events.lineups import LineupDue
 from extraboard.events.triggers import MarkupDue
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.sending import send
@@ -56,9 +57,11 @@ def declared(after: dt.datetime, until: dt.datetime) -> list[Event[Data]]:
 
 
 def _closings(first: dt.date, last: dt.date) -> Iterator[Event[Data]]:
-    """What the clock would have said, so that the horizon under way has a markup and scores."""
+    """What the clock would have said, so that the horizon under way has a markup, lineups and scores."""
     for day in days_between(first, last):
         ended, horizon = _CALENDAR.end_of(day), _CALENDAR.next_horizon(day)
+        if day >= _CALENDAR.horizon_of(last):
+            yield _event(LineupDue(division=DIVISION, date=day), _GARAGE.settings.posting_time(day))
         yield _event(DayClosed(division=DIVISION, date=day), ended)
         if day == cutoff_day(horizon):
             yield _event(MarkupDue(division=DIVISION, horizon_start=horizon), ended)

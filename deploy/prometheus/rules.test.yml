@@ -159,3 +159,77 @@ tests:
           - exp_labels: {severity: warning, division: north}
             exp_annotations:
               summary: "The markup of north may be over 1% from the best. Raise its time limit."
+
+  - name: short days, counted once over replicas
+    interval: 1m
+    input_series:
+      - {series: 'extraboard_days_ahead{division="north", state="short", instance="a"}', values: '2x20'}
+      - {series: 'extraboard_days_ahead{division="north", state="short", instance="b"}', values: '2x20'}
+      - {series: 'extraboard_days_ahead{division="north", state="uncovered", instance="a"}', values: '1x20'}
+      - {series: 'extraboard_days_ahead{division="south", state="tight", instance="a"}', values: '3x20'}
+    alert_rule_test:
+      - {alertname: ExtraboardDaysShort, eval_time: 9m}
+      - alertname: ExtraboardDaysShort
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: warning, division: north}
+            exp_annotations:
+              summary: "north is short on 3 of the next seven days. See its monitoring page."
+
+  - name: a week that is all unknown, but not one whose markup ends
+    interval: 1m
+    input_series:
+      - {series: 'extraboard_days_ahead{division="north", state="unknown", instance="a"}', values: '7x70'}
+      - {series: 'extraboard_days_ahead{division="south", state="unknown", instance="a"}', values: '3x70'}
+    alert_rule_test:
+      - {alertname: ExtraboardCoverUnknown, eval_time: 59m}
+      - alertname: ExtraboardCoverUnknown
+        eval_time: 61m
+        exp_alerts:
+          - exp_labels: {severity: warning, division: north}
+            exp_annotations:
+              summary: "Nobody can tell whether north is covered. Its monitoring page says why."
+
+  - name: uncovered hours far above the band, but not just above it
+    interval: 1m
+    input_series:
+      - {series: 'extraboard_uncovered_hours{division="north", kind="realized"}', values: '92x20'}
+      - {series: 'extraboard_uncovered_hours{division="north", kind="high"}', values: '30x20'}
+      - {series: 'extraboard_uncovered_hours{division="south", kind="realized"}', values: '35x20'}
+      - {series: 'extraboard_uncovered_hours{division="south", kind="high"}', values: '30x20'}
+    alert_rule_test:
+      - {alertname: ExtraboardUncoveredAboveBand, eval_time: 9m}
+      - alertname: ExtraboardUncoveredAboveBand
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: warning, division: north}
+            exp_annotations:
+              summary: "north has left 92 hours uncovered, far above its band."
+
+  - name: a critical alert that nobody has in hand
+    interval: 1m
+    input_series:
+      - {series: 'extraboard_open_alerts{division="north", severity="critical", acknowledged="false"}', values: '1x20'}
+      - {series: 'extraboard_open_alerts{division="south", severity="critical", acknowledged="false"}', values: '1x5 0x15'}
+      - {series: 'extraboard_open_alerts{division="south", severity="critical", acknowledged="true"}', values: '0x5 1x15'}
+    alert_rule_test:
+      - {alertname: ExtraboardAlertUnattended, eval_time: 14m}
+      - alertname: ExtraboardAlertUnattended
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: {severity: critical, division: north}
+            exp_annotations:
+              summary: "Nobody has acknowledged a critical alert of north. See its alerts."
+
+  - name: a scraper without a token
+    interval: 1m
+    input_series:
+      - {series: 'extraboard_withheld_samples', values: '12x20'}
+    alert_rule_test:
+      - {alertname: ExtraboardDivisionsWithheld, eval_time: 9m}
+      - alertname: ExtraboardDivisionsWithheld
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: "Prometheus may not see every division, so their rules are silent. Give it a viewer's token."

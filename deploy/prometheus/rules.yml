@@ -71,6 +71,43 @@ groups:
 
   - name: extraboard-divisions
     rules:
+      - alert: ExtraboardDaysShort
+        expr: sum by (division) (max by (division, state) (extraboard_days_ahead{state=~"short|uncovered"})) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.division }} is short on {{ $value }} of the next seven days. See its monitoring page."
+
+      - alert: ExtraboardCoverUnknown
+        expr: min by (division) (extraboard_days_ahead{state="unknown"}) == 7
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "Nobody can tell whether {{ $labels.division }} is covered. Its monitoring page says why."
+
+      - alert: ExtraboardUncoveredAboveBand
+        expr: |
+          max by (division) (extraboard_uncovered_hours{kind="realized"})
+            > 1.5 * max by (division) (extraboard_uncovered_hours{kind="high"}) + 8
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.division }} has left {{ $value }} hours uncovered, far above its band."
+
+      - alert: ExtraboardAlertUnattended
+        expr: max by (division) (extraboard_open_alerts{severity="critical", acknowledged="false"}) > 0
+        for: 15m
+        labels: {severity: critical}
+        annotations:
+          summary: "Nobody has acknowledged a critical alert of {{ $labels.division }}. See its alerts."
+
+      - alert: ExtraboardDivisionsWithheld
+        expr: max(extraboard_withheld_samples) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Prometheus may not see every division, so their rules are silent. Give it a viewer's token."
+
       - alert: ExtraboardNoAbsences
         expr: min by (division) (extraboard_last_absence_age_seconds) > 2 * 86400
         for: 10m

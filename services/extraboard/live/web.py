@@ -16,9 +16,9 @@ def application(engine: sa.Engine, probes: Probes, host: str, *, with_console: b
         app.include_router(probes.router())
         return app
     from extraboard.services.console.app import create_app
-    from extraboard.services.console.metrics import CancelledHours
+    from extraboard.services.console.metrics import DivisionGauges
 
-    probes.measure(CancelledHours(engine).collect)
+    probes.measure(DivisionGauges(engine).collect)
     return create_app(engine, host=host, probes=probes.router())
 
 

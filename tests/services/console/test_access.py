@@ -43,6 +43,8 @@ ROUTES = {
     "GET /": (READERS, {}),
     "GET /alerts": (READERS, {}),
     "POST /alerts/acknowledge": (DISPATCHERS, {"data": HERE | {"alert": "none"}}),
+    "GET /report": (READERS, {}),
+    "GET /report.xlsx": (READERS, {}),
     "GET /monitor": (READERS, {"params": HERE}),
     "GET /day": (READERS, {"params": DAY}),
     "GET /charts/days.svg": (READERS, {"params": THIS_MARKUP}),

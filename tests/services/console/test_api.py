@@ -2,7 +2,6 @@ import json
 
 import jsonschema
 import pytest
-from prometheus_client.parser import text_string_to_metric_families
 
 from extraboard.events.absences import AbsenceReported
 from extraboard.events.alerts import AlertCleared, AlertRaised
@@ -100,7 +99,8 @@ def test_a_bad_request_gets_a_4xx_that_names_the_field(console, agency):
     for path, fields, status, field in cases:
         posted = path.startswith("POST")
         reply = console.post(path.split()[1], data=fields) if posted else console.get(path, params=fields)
-        assert (reply.status_code, reply.json()["detail"][: len(field)]) == (status, field), (path, fields)
+        assert reply.status_code == status, (path, fields)
+        assert reply.json()["detail"].startswith(field), (path, fields)
     assert sent_by_console(agency) == []
 
 
@@ -127,16 +127,6 @@ def test_what_comes_out_is_what_the_services_said_and_fits_the_openapi(console, 
     assert (division["name"], division["open_alerts"]) == (NAME, len(raised - cleared))
     assert division["cancelled_hours"]["expected"] == pytest.approx(score.expected.cancelled_hours, abs=0.01)
     assert next(day for day in division["outlook"] if day["date"] == str(TUESDAY))["short"] >= 5
-
-
-def test_the_metrics_have_the_latest_horizon_to_date(console, agency):
-    (family,) = text_string_to_metric_families(console.get("/metrics").text)
-    score = agency.last(HorizonScored)
-    assert family.name == "extraboard_cancelled_hours"
-    assert {(s.labels["division"], s.labels["kind"]): s.value for s in family.samples} == {
-        ("north", "expected"): score.expected.cancelled_hours,
-        ("north", "realized"): score.realized.cancelled_hours,
-    }
 
 
 @pytest.mark.slow

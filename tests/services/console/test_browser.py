@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from extraboard.domain.wording import number
 from extraboard.events.markups import MarkupPublished
 from extraboard.events.records import DeliveryMade
 from extraboard.events.scores import HorizonScored, OutlookUpdated
@@ -102,11 +103,11 @@ def open_panel(page, name):
 def test_from_the_overview_to_an_alert_its_cause_and_one_day(page, agency):
     score = agency.last(HorizonScored)
     check_layout(page)
-    see(page, f"{score.realized.cancelled_hours:.0f} cancelled hours realized so far")
-    see(page, "2 things to look at")
-    follow(page, "Cancelled service is above its band")
-    follow(page, "See what caused the miss")
+    see(page, "No, in 1 division")
+    follow(page, "is above its band")
     expect(page.locator(".division-name")).to_contain_text(NAME)
+    see(page, "The absences behind it")
+    open_tab(page, "Monitoring")
     see(page, "No: above its band")
     see(page, re.compile(rf"Open work\s*\+{score.miss.open_work:.0f} h"))
     see(page, "Reported by the agency")
@@ -284,9 +285,7 @@ def test_serve_shows_a_replay_until_it_is_interrupted(browser, tmp_path):
         wait_until_up(server, log, lambda: "Ctrl-C" in log.read_text())
         with visiting(browser, re.search(r"http://\S+", log.read_text())[0], WIDTHS["desktop"]) as page:
             expect(page.locator(".who")).to_contain_text("Read-only replay")
-            see(
-                page, f"{replayed['markups'][-1]['realized']['cancelled_hours']:.0f} cancelled hours realized"
-            )
+            see(page, f"{number(replayed['markups'][-1]['realized']['uncovered_hours'])} h uncovered")
         server.send_signal(signal.SIGINT)
         assert server.wait(60) == 0
     finally:

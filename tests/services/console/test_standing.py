@@ -10,7 +10,7 @@ from extraboard.events.divisions import DivisionConfigured
 from extraboard.events.markups import MarkupDrafted
 from extraboard.events.triggers import AmendmentRequested
 from extraboard.runtime.database import reading
-from extraboard.services.console.standing import standings
+from extraboard.services.console.monitoring.standings import standings
 from tests.services.console.agency import BOARD, HERE, NEXT, THIS_MARKUP, TODAY, TUESDAY
 from tests.support.garage import CUTOFF, START, at, settings
 
@@ -32,14 +32,14 @@ def test_the_worst_division_comes_first(agency):
 
 def test_a_horizon_in_progress_is_held_against_its_days_so_far(agency):
     (north,) = stand(agency)
-    assert (north.so_far.date, north.verdict, north.next_horizon) == (TODAY - DAY, "above", NEXT)
-    assert north.so_far.expected < north.score.cumulative[-1].expected
+    assert (north.progress.figures.date, north.verdict, north.next_horizon) == (TODAY - DAY, "above", NEXT)
+    assert north.progress.best_case.expected < north.score.cumulative[-1].expected
 
 
 def test_the_shortest_day_is_named_first(agency, console):
-    days = stand(agency)[0].short_days
+    days = stand(agency)[0].cover.lacking
     assert (days[0].date, days[1].date) == (TUESDAY, TODAY)
-    assert "Tuesday: likely" in console.get("/").text
+    assert "Tomorrow: likely" in console.get("/").text
 
 
 def test_a_span_of_days_says_each_year_once():

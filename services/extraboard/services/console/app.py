@@ -32,6 +32,7 @@ from extraboard.services.console.routes import (
     monitoring,
     overview,
     people,
+    report,
     reserves,
     signing_in,
     uploads,
@@ -42,6 +43,7 @@ from extraboard.services.console.webhook import Webhook
 PAGES = (
     overview,
     alerts,
+    report,
     desk,
     monitoring,
     charts,
@@ -92,7 +94,7 @@ def create_app(
     app.add_middleware(Lingering)
     explain_problems(app)
     app.include_router(api.router)
-    app.include_router(probes or own_probes(engine), include_in_schema=False)
+    app.include_router(probes or own_probes(engine, clock), include_in_schema=False)
     for pages in PAGES:
         app.include_router(pages.router, include_in_schema=False)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))

@@ -1,7 +1,10 @@
 """The console's figures for Prometheus, and probes for a console that runs by itself."""
 
-from collections.abc import Iterator
+import datetime as dt
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import product
+from typing import get_args
 
 import sqlalchemy as sa
 from fastapi import APIRouter, Response
@@ -9,35 +12,69 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_l
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
+from extraboard.domain.calendar import DAY
+from extraboard.events.scores import DAYS_AHEAD
 from extraboard.runtime.database import OUTAGES, reading
-from extraboard.services.console.read_model import latest_horizons
+from extraboard.services.console.monitoring.cover import CoverState
+from extraboard.services.console.monitoring.standing import Standing
+from extraboard.services.console.monitoring.standings import standings
+
+_GAUGES = {
+    "uncovered_hours": ("Hours that the lineups left uncovered, in the latest horizon to date.", "kind"),
+    "cancelled_hours": (
+        "Cancelled hours of the latest horizon to date. Realized is the least possible with hindsight.",
+        "kind",
+    ),
+    "lineup_uncovered_hours": ("Hours that nobody has in a posted lineup.", "day"),
+    "days_ahead": ("The seven days from today, by how they stand.", "state"),
+    "open_alerts": ("Alerts whose cause has not passed.", "severity", "acknowledged"),
+}
 
 
 @dataclass(frozen=True)
-class CancelledHours(Collector):
+class DivisionGauges(Collector):
     engine: sa.Engine
+    clock: Callable[[], dt.datetime] = lambda: dt.datetime.now(dt.UTC)
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
-        gauge = GaugeMetricFamily(
-            "extraboard_cancelled_hours",
-            "Cancelled hours of the latest horizon to date. Realized is the least possible with hindsight.",
-            labels=("division", "kind"),
-        )
+        gauges = {
+            name: GaugeMetricFamily(f"extraboard_{name}", meaning, labels=("division", *labels))
+            for name, (meaning, *labels) in _GAUGES.items()
+        }
         try:
             with reading(self.engine) as connection:
-                scores = latest_horizons(connection)
+                divisions = standings(connection, self.clock())
         except OUTAGES:  # the process's other metrics matter most just then
-            scores = {}
-        for division, score in scores.items():
-            gauge.add_metric((division, "realized"), score.realized.cancelled_hours)
-            if score.expected:
-                gauge.add_metric((division, "expected"), score.expected.cancelled_hours)
-        yield gauge
+            divisions = []
+        for standing in divisions:
+            for name, labels, value in _samples(standing):
+                if value is not None:  # what is unknown has no sample
+                    gauges[name].add_metric((standing.id, *labels), value)
+        yield from gauges.values()
 
 
-def own_probes(engine: sa.Engine) -> APIRouter:
+def _samples(standing: Standing) -> Iterator[tuple[str, tuple[str, ...], float | None]]:
+    if score := standing.score:
+        yield "cancelled_hours", ("realized",), score.realized.cancelled_hours
+        yield "cancelled_hours", ("expected",), score.expected.cancelled_hours if score.expected else None
+    if standing.latest and (uncovered := standing.latest.uncovered):
+        for kind in ("realized", "expected", "low", "high"):
+            yield "uncovered_hours", (kind,), getattr(uncovered, kind)
+    for name, date in (("today", standing.today), ("tomorrow", standing.today + DAY)):
+        hours = standing.days[date].uncovered_hours if date in standing.days else None
+        yield "lineup_uncovered_hours", (name,), None if standing.doubt and not hours else hours
+    states = [day.state for day in standing.cover.days[:DAYS_AHEAD]]
+    for state in get_args(CoverState):
+        yield "days_ahead", (state,), states.count(state)
+    alerts = [(alert.severity == "critical", bool(alert.in_hand)) for alert in standing.alerts]
+    for critical, in_hand in product((False, True), repeat=2):
+        labels = "critical" if critical else "warning", str(in_hand).lower()
+        yield "open_alerts", labels, alerts.count((critical, in_hand))
+
+
+def own_probes(engine: sa.Engine, clock: Callable[[], dt.datetime]) -> APIRouter:
     router, registry = APIRouter(), CollectorRegistry()
-    registry.register(CancelledHours(engine))
+    registry.register(DivisionGauges(engine, clock))
 
     @router.get("/healthz")
     def health() -> dict[str, str]:

@@ -29,7 +29,7 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.globals.update(link=link, REALIZED=wording.REALIZED, DAY_WORDS=DAY_WORDS, luck=luck, naming=naming)
+_TEMPLATES.globals.update(link=link, DAY_WORDS=DAY_WORDS, luck=luck, naming=naming)
 _TEMPLATES.filters.update(
     number=wording.number,
     signed=wording.signed,
@@ -42,6 +42,8 @@ _TEMPLATES.filters.update(
     span=wording.span,
     moment=wording.moment,
     ago=wording.ago,
+    duration=wording.duration,
+    operating_moment=wording.operating_moment,
 )
 
 

@@ -62,7 +62,7 @@ def realized_days(
 
 def at_once(settings: Settings, shape: ShapeUpdated, *, with_short_duties: bool) -> NDArray[np.float64]:
     """Minutes of work in each half hour. One operator who works a repeated hour twice is still one."""
-    minutes = np.array(shape.minutes)
+    minutes: NDArray[np.float64] = np.array(shape.minutes, dtype=np.float64)
     if with_short_duties and shape.short_duties:
         minutes += shape.short_duty_minutes
     return minutes / passes_by_half_hour(settings.calendar, shape.date)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from extraboard.domain.calendar import DAY
 from extraboard.events.scores import DayOutlook, OutlookUpdated
 from tests.services.console.records.clerk import CHRISTMAS
 
@@ -12,8 +13,9 @@ YES, UNKNOWN = "Are we covered? Yes", "Are we covered? Unknown"
 @pytest.fixture
 def covered(clerk):
     clerk.upload("id2.csv")
-    calm = DayOutlook(**dict.fromkeys(DayOutlook.model_fields, 0) | {"date": CHRISTMAS})
-    clerk.garage.send(OutlookUpdated(division="north", revision=1, as_of=CHRISTMAS, days=(calm,)))
+    zeros = {name: 0 for name, field in DayOutlook.model_fields.items() if field.is_required()}
+    calm = [DayOutlook(**zeros | {"date": date}) for date in (CHRISTMAS, CHRISTMAS + DAY)]
+    clerk.garage.send(OutlookUpdated(division="north", revision=1, as_of=CHRISTMAS, days=calm))
     clerk.wait()
     assert YES in clerk.see("/")
     return clerk

@@ -2,6 +2,9 @@
 
 import datetime as dt
 
+import sqlalchemy as sa
+
+from extraboard.domain.calendar import DAY
 from extraboard.domain.record import Record
 from extraboard.events.desk import DispatchAnswered, DispatchRequested, PinsUpdated
 from extraboard.events.envelope import Event, digest
@@ -52,6 +55,19 @@ def lineup_on(store: Store, date: dt.date) -> LineupVersion | None:
         or posted_lineups.get(store, date)
         or drafted_lineups.get(store, date)
     )
+
+
+def unapproved(store: Store, today: dt.date) -> list[dt.date]:
+    """Of today and tomorrow, the days whose lineup is only a draft."""
+
+    def has(shelf: Shelf[M], date: dt.date) -> bool:
+        columns = shelf.table.c
+        query = sa.select(columns.key).where(columns.division == store.division, columns.key == str(date))
+        return store.connection.scalar(query) is not None
+
+    return [
+        date for date in (today, today + DAY) if has(drafted_lineups, date) and not has(posted_lineups, date)
+    ]
 
 
 def keep_drafted_lineup(store: Store, event: Event[LineupDrafted]) -> None:

@@ -5,27 +5,31 @@ from collections.abc import Iterator, Sequence
 
 from extraboard.domain import wording
 from extraboard.events.lineups import LineupVersion
+from extraboard.runtime.service import Store
 from extraboard.services.console.desk.absent import Absentee
 from extraboard.services.console.division import DivisionView
 from extraboard.services.console.read_model import register
 from extraboard.services.console.records.days import KnownDays
 
-_FRESH_FOR = dt.timedelta(hours=24)
+FRESH_FOR = dt.timedelta(hours=24)
 
 
-def last_heard(division: DivisionView) -> dt.datetime | None:
+def last_heard(store: Store) -> dt.datetime | None:
     """When absences last came in, or a feed last said that there were none."""
-    latest = register.records(division.store, register.deliveries.c.holds == "absences", most=20)
-    return next((each.delivery.time for each in latest if not each.delivery.fault), None)
+    for most in (1, 20):  # the overview asks this of every division, and mostly the latest is sound
+        latest = register.records(store, register.deliveries.c.holds == "absences", most=most)
+        if time := next((each.delivery.time for each in latest if not each.delivery.fault), None):
+            return time
+    return None
 
 
 def doubts_about(
     division: DivisionView, date: dt.date, lineup: LineupVersion | None, absentees: Sequence[Absentee]
 ) -> Iterator[str]:
-    heard, now = last_heard(division), division.store.now
+    heard, now = last_heard(division.store), division.store.now
     if KnownDays(division).status(date) == "unknown":
         yield "The absences for this day are missing or in doubt. See Records."
-    elif date >= division.today and (heard is None or now - heard > _FRESH_FOR):
+    elif date >= division.today and (heard is None or now - heard > FRESH_FOR):
         since = f"since {wording.moment(heard, division.settings.timezone)}" if heard else "yet"
         yield f"No word of absences has come in {since}, so more work may be open than is shown."
     if lineup and (missing := _not_taken_in(lineup, absentees, now)):

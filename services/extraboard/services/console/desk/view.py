@@ -54,7 +54,7 @@ class DeskView:
 
     @cached_property
     def heard(self) -> dt.datetime | None:
-        return last_heard(self.division)
+        return last_heard(self.division.store)
 
     @cached_property
     def pins(self) -> list[StandingPin]:

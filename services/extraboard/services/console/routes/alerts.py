@@ -15,10 +15,10 @@ from extraboard.runtime.service import Store
 from extraboard.services.console.alerts.keeping import keep_acknowledgement, stored
 from extraboard.services.console.alerts.listing import by_urgency, detail_of, find_alerts
 from extraboard.services.console.forms import SignedForm
+from extraboard.services.console.monitoring.standings import standings
 from extraboard.services.console.read_model import NAME
 from extraboard.services.console.rendering import link, page
 from extraboard.services.console.site import site_of
-from extraboard.services.console.standing import standings
 
 router = APIRouter()
 _CLEARED_SHOWN = 50

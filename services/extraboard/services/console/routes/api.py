@@ -23,13 +23,13 @@ from extraboard.services.console.desk.day import DeskDay
 from extraboard.services.console.desk.headline import headline_of
 from extraboard.services.console.desk.masking import masked
 from extraboard.services.console.intake import FROM_DISPATCHERS, LARGEST_BATCH, read_events
+from extraboard.services.console.monitoring.standings import standings
+from extraboard.services.console.monitoring.trends import scored_days
 from extraboard.services.console.read_model import Headline
 from extraboard.services.console.records.days import DayTotal, KnownDays
 from extraboard.services.console.records.listing import AbsenceListing, AbsenceOnRecord
 from extraboard.services.console.routes.markups import Number
 from extraboard.services.console.site import may_act, site_of, user_of
-from extraboard.services.console.standing import standings
-from extraboard.services.console.trends import scored_days
 
 
 class _Scheme(SecurityBase):
@@ -57,7 +57,9 @@ class DivisionSummary(Record):
     name: str
     timezone: str
     cancelled_hours: ToDate | None
-    """Of the latest horizon, to date."""
+    """Of the latest horizon, to date, at best."""
+    uncovered_hours: ToDate | None
+    """The same under its lineups."""
     outlook: list[DayOutlook]
     next_horizon: dt.date
     next_markup_due: dt.datetime
@@ -143,7 +145,8 @@ def list_divisions(request: Request) -> list[DivisionSummary]:
                 division=standing.id,
                 name=standing.settings.name,
                 timezone=standing.settings.timezone,
-                cancelled_hours=standing.so_far,
+                cancelled_hours=standing.latest.best_case if standing.latest else None,
+                uncovered_hours=standing.latest.uncovered if standing.latest else None,
                 outlook=standing.days_ahead,
                 next_horizon=standing.next_horizon,
                 next_markup_due=standing.next_due,

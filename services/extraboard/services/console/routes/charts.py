@@ -3,11 +3,14 @@
 matplotlib is imported on first use: a console that nobody looks at should not pay for it.
 """
 
+from typing import Literal
+
 from fastapi import APIRouter, HTTPException, Request, Response
 
 from extraboard.domain.record import Date, Id
-from extraboard.services.console import read_model as model
-from extraboard.services.console import trends
+from extraboard.services.console.desk.day import DeskDay
+from extraboard.services.console.monitoring import trends
+from extraboard.services.console.monitoring.gaps import DayAccount, DayProfile
 from extraboard.services.console.site import site_of
 
 router = APIRouter(prefix="/charts")
@@ -15,7 +18,7 @@ router = APIRouter(prefix="/charts")
 
 @router.get("/days.svg")
 def days(request: Request, division: Id, horizon: Date, narrow: bool = False) -> Response:
-    from extraboard.services.console.drawing import svg, through_the_horizon
+    from extraboard.services.console.monitoring.drawing import svg, through_the_horizon
 
     with site_of(request).division(division) as opened:
         series = trends.by_day(opened, horizon)
@@ -24,7 +27,7 @@ def days(request: Request, division: Id, horizon: Date, narrow: bool = False) ->
 
 @router.get("/horizons.svg")
 def horizons(request: Request, division: Id, horizon: Date, narrow: bool = False) -> Response:
-    from extraboard.services.console.drawing import across_horizons, svg
+    from extraboard.services.console.monitoring.drawing import across_horizons, svg
 
     with site_of(request).division(division) as opened:
         series = trends.by_horizon(trends.recent_horizons(opened, horizon))
@@ -32,14 +35,20 @@ def horizons(request: Request, division: Id, horizon: Date, narrow: bool = False
 
 
 @router.get("/hours.svg")
-def hours(request: Request, division: Id, date: Date, narrow: bool = False) -> Response:
-    from extraboard.services.console.drawing import hour_by_hour, svg
+def hours(
+    request: Request, division: Id, date: Date, narrow: bool = False, of: Literal["best", "lineup"] = "best"
+) -> Response:
+    from extraboard.services.console.monitoring.drawing import hour_by_hour, svg
 
     with site_of(request).division(division) as opened:
-        score = model.days.get(opened.store, date)
-    if score is None:
-        raise HTTPException(404, f"date: {date} has not been scored")
-    return _image(svg(hour_by_hour, score.periods, narrow))
+        account = DayAccount(DeskDay(opened, date))
+        if of == "lineup":
+            profile = account.profile
+        else:
+            profile = DayProfile.at_best(account.score.periods) if account.score else None
+    if profile is None:
+        raise HTTPException(404, f"date: {date} has {'no lineup' if of == 'lineup' else 'not been scored'}")
+    return _image(svg(hour_by_hour, profile, narrow))
 
 
 def _image(svg: str) -> Response:

@@ -3,9 +3,9 @@
 from fastapi import APIRouter, Request, Response
 
 from extraboard.runtime.database import reading
+from extraboard.services.console.monitoring.standings import standings
 from extraboard.services.console.rendering import page
 from extraboard.services.console.site import site_of
-from extraboard.services.console.standing import standings
 
 router = APIRouter()
 

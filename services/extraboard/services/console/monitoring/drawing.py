@@ -1,6 +1,5 @@
 """The charts, as SVG. Shapes and hatching back up color. Legends are in the page, where they can wrap."""
 
-import datetime as dt
 import io
 import math
 import threading
@@ -14,11 +13,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from extraboard.domain import wording
-from extraboard.events.scores import Periods
-from extraboard.services.console.trends import Series
+from extraboard.services.console.monitoring.gaps import DayProfile
+from extraboard.services.console.monitoring.trends import Series
 
 T = TypeVar("T")
-INK, MUTED, GRID = "#14213d", "#5a6478", "#e4e8ef"
+INK, MUTED, GREY, GRID = "#14213d", "#5a6478", "#7d879c", "#e4e8ef"
 BLUE, BAND, RED, AMBER, GREEN = "#2563c9", "#d6e4fa", "#c0262d", "#b45309", "#0f7a55"
 _SIZES = {False: (720, 300), True: (340, 260)}
 _STYLE: Any = {
@@ -58,7 +57,9 @@ def through_the_horizon(axes: Axes, series: Series, narrow: bool) -> None:
     axes.plot(_gaps(p.expected for p in points), color=BLUE, linestyle=(0, (4, 3)), linewidth=1.8)
     _realized(axes, series, joined=True)
     labels = [f"{p.date:%a}\n{wording.short_date(p.date)}" for p in points]
-    _label(axes, "Cancelled hours, running total", labels, 4 if narrow else 14)
+    _label(
+        axes, f"{_measure(series)}, running total", labels, 4 if narrow else 14, 7 if len(labels) > 28 else 1
+    )
     axes.margins(x=0.03)
 
 
@@ -73,25 +74,31 @@ def across_horizons(axes: Axes, series: Series, narrow: bool) -> None:
     axes.hlines(_gaps(p.expected for p in points), lefts, rights, color=BLUE, linewidth=2)
     _realized(axes, series, joined=False)
     labels = [f"{wording.short_date(p.date)}\n{p.date.year}" for p in points]
-    _label(axes, "Cancelled hours, by horizon", labels, 4 if narrow else 10)
+    _label(axes, f"{_measure(series)}, by horizon", labels, 4 if narrow else 10)
     axes.set_xlim(-0.6, len(points) - 0.4)
 
 
-def hour_by_hour(axes: Axes, periods: Periods, narrow: bool) -> None:
-    edges = range(len(periods.open_work) + 1)
-    covered = [work - missing for work, missing in zip(periods.open_work, periods.cancelled, strict=True)]
+def hour_by_hour(axes: Axes, day: DayProfile, narrow: bool) -> None:
+    edges = range(len(day.open_work) + 1)
+    covered = [work - missing for work, missing in zip(day.open_work, day.missing, strict=True)]
     axes.stairs(covered, edges, fill=True, color="#a9c6f2")
     hatched: dict[str, Any] = {"facecolor": "#fde3e3", "edgecolor": RED, "hatch": "////", "linewidth": 0}
-    axes.stairs(periods.open_work, edges, baseline=covered, fill=True, **hatched)
-    axes.stairs(periods.cover, edges, color=INK, linewidth=2, baseline=None, clip_on=False)
-    opens = dt.datetime.combine(dt.date.min, periods.starts)
-    labels = [f"{opens + dt.timedelta(minutes=periods.minutes * edge):%H:%M}" for edge in edges]
-    _label(axes, "Operators", labels[:-1], 4 if narrow else 12)
+    axes.stairs(day.open_work, edges, baseline=covered, fill=True, **hatched)
+    axes.stairs(day.cover, edges, color=INK, linewidth=1.6, baseline=None, clip_on=False)
+    an_hour = max(len({time[3:] for time in day.times}), 1)
+    _label(axes, "Operators", day.times, 4 if narrow else 12, multiple=an_hour)
     axes.set_xlim(0, edges[-1])
 
 
+def _measure(series: Series) -> str:
+    return "Uncovered hours" if series.is_uncovered else "Hours cancelled at best"
+
+
 def _realized(axes: Axes, series: Series, *, joined: bool) -> None:
-    style: dict[str, Any] = {"clip_on": False, "zorder": 3, "markersize": 6}
+    size = 6 if len(series.points) <= 35 else 2  # a long horizon's days would run together
+    style: dict[str, Any] = {"clip_on": False, "zorder": 3, "markersize": size}
+    if series.has_best_case:
+        axes.plot(_gaps(series.best_case), "o-" if joined else "o", color=GREY, mfc="white", lw=1.2, **style)
     if series.has_agency:
         axes.plot(_gaps(series.agency), "s:" if joined else "s", color=AMBER, mfc="white", **style)
     if series.has_trial:
@@ -99,11 +106,11 @@ def _realized(axes: Axes, series: Series, *, joined: bool) -> None:
     realized = _gaps(point.realized for point in series.points)
     axes.plot(realized, "o-" if joined else "o", color=INK, linewidth=2.2, **style)
     above = [p.realized if p.high is not None and (p.realized or 0) > p.high else None for p in series.points]
-    axes.plot(_gaps(above), "^", color=RED, markersize=11, clip_on=False, zorder=4)
+    axes.plot(_gaps(above), "^", color=RED, markersize=size * 1.8, clip_on=False, zorder=4)
 
 
-def _label(axes: Axes, unit: str, labels: Sequence[str], most: int) -> None:
-    step = max(math.ceil(len(labels) / most), 1)
+def _label(axes: Axes, unit: str, labels: Sequence[str], most: int, multiple: int = 1) -> None:
+    step = max(math.ceil(len(labels) / most / multiple), 1) * multiple
     axes.set_xticks(range(0, len(labels), step), labels[::step])
     axes.annotate(
         unit, (2, 1), xycoords=("figure points", "axes fraction"), xytext=(0, 14), textcoords="offset points"

@@ -8,7 +8,7 @@ import numpy as np
 
 from extraboard.domain.calendar import DAY, days_between, weekday
 from extraboard.domain.stretches import holds
-from extraboard.events.scores import DayScored, HorizonScored, ToDate, so_far
+from extraboard.events.scores import DayScored, HorizonScored, ToDate, last_realized
 from extraboard.services.console import read_model as model
 from extraboard.services.console.division import DivisionView
 
@@ -18,11 +18,18 @@ WEEKS_OF_SHAPES = 26
 
 @dataclass(frozen=True)
 class Series:
-    """Cancelled hours against what was expected, and two more series that few divisions have."""
+    """Hours against what was expected, and the lesser series beside them."""
 
     points: tuple[ToDate, ...]
+    is_uncovered: bool
+    """Without lineups the points are the best case."""
+    best_case: tuple[float | None, ...]
     agency: tuple[float | None, ...]
     trial: tuple[float | None, ...]
+
+    @property
+    def has_best_case(self) -> bool:
+        return self.is_uncovered and any(hours is not None for hours in self.best_case)
 
     @property
     def has_agency(self) -> bool:
@@ -45,11 +52,17 @@ def scored_days(division: DivisionView, horizon: dt.date) -> dict[dt.date, DaySc
 def by_day(division: DivisionView, horizon: dt.date) -> Series:
     """Running totals through one horizon."""
     score = model.horizons.get(division.store, horizon)
-    points = score.cumulative if score else _expected_only(division, horizon)
+    if score:
+        best, uncovered = score.cumulative, score.uncovered_cumulative
+        uncovered = uncovered if last_realized(uncovered) else ()
+    else:
+        best, uncovered = _expected_only(division, horizon)
     counted = {d: day for d, day in scored_days(division, horizon).items() if day.final and not day.unknown}
-    days = [counted.get(point.date) for point in points]
+    days = [counted.get(point.date) for point in best]
     return Series(
-        points,
+        uncovered or best,
+        is_uncovered=bool(uncovered),
+        best_case=tuple(point.realized for point in best),
         agency=_running([day.agency_cancelled_hours if day else None for day in days]),
         trial=_running([day.trial.cancelled_hours if day and day.trial else None for day in days]),
     )
@@ -64,11 +77,18 @@ def recent_horizons(division: DivisionView, horizon: dt.date) -> list[HorizonSco
 
 def by_horizon(scores: list[HorizonScored]) -> Series:
     """Each horizon's total to date."""
-    scored = [(score, figures) for score in scores if (figures := so_far(score))]
+    best = [last_realized(score.cumulative) for score in scores]
+    uncovered = [last_realized(score.uncovered_cumulative) for score in scores]
+    unknown = dict.fromkeys(("expected", "low", "high", "realized"))
     return Series(
-        tuple(figures.model_copy(update={"date": score.horizon_start}) for score, figures in scored),
-        agency=tuple(score.agency_cancelled_hours for score, _ in scored),
-        trial=tuple(score.trial.cancelled_hours if score.trial else None for score, _ in scored),
+        tuple(
+            ToDate(**(dict(figures) if figures else unknown) | {"date": score.horizon_start})
+            for score, figures in zip(scores, uncovered if any(uncovered) else best, strict=True)
+        ),
+        is_uncovered=any(uncovered),
+        best_case=tuple(figures.realized if figures else None for figures in best),
+        agency=tuple(score.agency_cancelled_hours for score in scores),
+        trial=tuple(score.trial.cancelled_hours if score.trial else None for score in scores),
     )
 
 
@@ -103,18 +123,18 @@ def week_shape(division: DivisionView) -> WeekShape | None:
     return WeekShape(len(known), hours, operators) if known else None
 
 
-def _expected_only(division: DivisionView, horizon: dt.date) -> tuple[ToDate, ...]:
+def _expected_only(division: DivisionView, horizon: dt.date) -> tuple[tuple[ToDate, ...], tuple[ToDate, ...]]:
+    """The best case, and the uncovered hours."""
     markup = division.markup(horizon) if horizon in division.published_horizons else None
     days = markup.expectation.days if markup and markup.expectation else ()
-    return tuple(
-        ToDate(
-            date=day.date,
-            expected=expected,
-            low=day.cancelled_hours_to_date.low,
-            high=day.cancelled_hours_to_date.high,
-            realized=None,
-        )
-        for day, expected in zip(days, accumulate(d.measures.cancelled_hours for d in days), strict=True)
+    means = accumulate(day.measures.cancelled_hours for day in days)
+    best = [(day.date, mean, day.cancelled_hours_to_date) for day, mean in zip(days, means, strict=True)]
+    uncovered = [(day.date, band.hours, band) for day in days if (band := day.uncovered_to_date)]
+    return (
+        tuple(ToDate(date=d, expected=mean, low=b.low, high=b.high, realized=None) for d, mean, b in best),
+        tuple(
+            ToDate(date=d, expected=mean, low=b.low, high=b.high, realized=None) for d, mean, b in uncovered
+        ),
     )
 
 

@@ -1,0 +1,1 @@
+"""What the overview, the monitoring page and a day's page conclude."""

@@ -1,0 +1,53 @@
+"""Reads how the divisions stand, in few queries, since the overview may have a hundred."""
+
+import datetime as dt
+
+import sqlalchemy as sa
+
+from extraboard.domain.calendar import DAY, LONGEST_HORIZON
+from extraboard.runtime.service import Store
+from extraboard.runtime.shelf import M, Shelf
+from extraboard.services.console import read_model as model
+from extraboard.services.console.alerts.listing import find_alerts
+from extraboard.services.console.desk.tables import unapproved
+from extraboard.services.console.desk.trust import last_heard
+from extraboard.services.console.monitoring.standing import Standing
+from extraboard.services.console.read_model import Feed
+
+
+def standings(connection: sa.Connection, now: dt.datetime, division: str | None = None) -> list[Standing]:
+    """The worst first."""
+
+    def read(shelf: Shelf[M], *conditions: sa.ColumnElement[bool]) -> dict[str, dict[str, M]]:
+        mine = sa.true() if division is None else shelf.table.c.division == division
+        return model.of_every_division(connection, shelf, mine, *conditions)
+
+    in_force = model.settings_in_force(connection, now, division)
+    todays = {name: settings.calendar.day_of(now) for name, settings in in_force.items()}
+    with_lineups = {str(today + ahead * DAY) for today in todays.values() for ahead in (0, 1)}
+    feeds, outlooks = read(model.feeds), read(model.outlooks)
+    days = read(model.days, model.days.table.c.key.in_(sorted(with_lineups)))
+    scores = model.latest_horizons(connection, division)
+    since = str(now.date() - LONGEST_HORIZON - 2 * DAY)
+    headlines = read(model.headlines, model.headlines.table.c.key >= since)
+    alerts = find_alerts(connection, division, cleared=False)
+    found = []
+    for name, settings in in_force.items():
+        store = Store(connection, name, now)
+        found.append(
+            Standing(
+                id=name,
+                settings=settings,
+                now=now,
+                feed=feeds.get(name, {}).get("", Feed()),
+                heard=last_heard(store),
+                score=scores.get(name),
+                outlook=outlooks.get(name, {}).get(""),
+                days={day.date: day for day in days.get(name, {}).values()},
+                draft_lineups=unapproved(store, todays[name]) if settings.lineup.require_approval else [],
+                alerts=[alert for alert in alerts if alert.division == name],
+                headlines=list(headlines.get(name, {}).values()),
+            )
+        )
+    found.sort(key=lambda standing: standing.settings.name)
+    return sorted(found, key=lambda standing: standing.trouble, reverse=True)
