@@ -11,6 +11,7 @@ from extraboard.domain.patterns import DAY_NAMES, parse_pattern
 from extraboard.domain.record import Record
 from extraboard.domain.restrictions import Restriction
 from extraboard.domain.roster import Reserve, by_seniority
+from extraboard.domain.runs import RunSample
 from extraboard.domain.settings import Settings, Slots
 from extraboard.domain.signup import SignupSheet
 from extraboard.domain.timetable import Timetable
@@ -63,6 +64,7 @@ class Briefing(Record):
     known_duties: tuple[int, ...]
     forecast: Forecast | None
     absence: AbsenceLevels
+    runs: RunSample | None = None
     slots: dict[str, Slots] = {}
     restrictions: tuple[Restriction, ...] = ()
     """The pins and bans that have days in this horizon, or after it."""

@@ -30,6 +30,17 @@ class LikelyUncovered(Record):
     """Of any at all."""
 
 
+class LineupResponse(Record):
+    """The days of one timetable that were rehearsed for a markup, from which its outlook is read too."""
+
+    known_duty_hours: float
+    guarantee_hours: float
+    pressure: tuple[float, ...]
+    """Rising: each day's work less the guarantees of those present, over the root of their number."""
+    hours: tuple[float, ...]
+    """What it left uncovered."""
+
+
 class DayExpectation(Record):
     date: Date
     rostered: int
@@ -53,3 +64,5 @@ class Expectation(Record):
     open_hours: Band
     uncovered: LikelyUncovered | None = None
     """Null, here and on each day, for a division without lineups."""
+    responses: tuple[LineupResponse, ...] = ()
+    """Under Sunday's timetable, a weekday's and Saturday's."""

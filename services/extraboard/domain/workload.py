@@ -52,6 +52,10 @@ class Workload:
     reserves_absent: set[str] = field(default_factory=set)
     """Declared after it."""
     nameless_reserves_absent: int = 0
+    runs: list[list[Piece]] = field(default_factory=list)
+    """Each operator's pieces that start on this day."""
+    sick_calls: list[float] = field(default_factory=list)
+    """When each of `reserves_absent` was declared."""
 
 
 def day_at(calendar: Calendar, seconds: float) -> dt.date:
@@ -108,6 +112,11 @@ def workloads(
         on_leave = days_taken(calendar, own, guarantee_hours, known_at_cutoff=True)
         for day in sorted(days_taken(calendar, own, guarantee_hours)):
             (days[day].reserves_on_leave if day in on_leave else days[day].reserves_absent).add(reserve)
+            if day not in on_leave:
+                opens, closes = day_bounds(calendar, day)
+                days[day].sick_calls.append(
+                    min(p.declared for p in own if p.start < closes and opens < p.end)
+                )
     return dict(days)
 
 
@@ -117,9 +126,13 @@ def _add_operator(
     early: dict[dt.date, list[Piece]] = defaultdict(list)
     known: list[Piece] = []
     unknown: list[Piece] = []
+    runs: dict[dt.date, list[Piece]] = defaultdict(list)
     for piece in pieces:
         day = day_at(calendar, piece.start)
         (early[day] if piece.declared < _cutoff_of(calendar, day) else unknown).append(piece)
+        runs[day].append(piece)
+    for day, run in runs.items():
+        days[day].runs.append(_without_overlap(run) if len(run) > 1 else run)
     for day, duty in early.items():
         if (seconds := _seconds_in(duty)) >= KNOWN_DUTY_SECONDS:
             days[day].known_duties += 1

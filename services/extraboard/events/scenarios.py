@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from extraboard.domain.forecast import Forecast
 from extraboard.domain.record import Record
+from extraboard.domain.runs import RunSample
 from extraboard.domain.stretches import Stretches
 from extraboard.events.envelope import Data
 
@@ -41,6 +42,8 @@ class ScenariosPublished(Data):
     """Recent days with data, since the first absence of a reserve."""
     doubted_days: Stretches = ()
     """Recent days that are unknown because their absences were refused or largely rejected."""
+    runs: RunSample | None = None
+    """To rehearse lineups with. Only in a set that a markup may be made from, and with lineups."""
 
     def key(self) -> str:
         return self.request or str(self.as_of)

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from extraboard.domain.calendar import HALF_HOURS
 from extraboard.domain.record import Date
+from extraboard.domain.runs import OpenRun
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import Stretches
 from extraboard.events.envelope import Data
@@ -41,6 +42,11 @@ class ShapeUpdated(_OnShapes):
     """Declared after the cutoff."""
     nameless_reserves_absent: int = 0
     agency_cancelled_hours: float | None = None
+    runs: tuple[OpenRun, ...] = ()
+    """Some dozens at most of those that start on this day, known duties included. Each has when it was
+    declared, then its pieces' starts and ends, in minutes from the start of the day."""
+    sick_calls: tuple[int, ...] = ()
+    """When `reserves_absent` were declared, in the same minutes, and in order of time."""
 
     def key(self) -> str:
         return f"{self.date}/{self.revision}"

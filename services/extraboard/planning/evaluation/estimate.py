@@ -107,7 +107,7 @@ def outlook(
     """
     picks, luck = _scattered(_OUTLOOK_DRAWS, seed, date)
     minutes = by_period(declared, forecast.period_minutes)
-    hours = (minutes + spread(forecast, date, _undeclared(forecast, date), picks)) / 60
+    hours = (minutes + spread(forecast, date, undeclared_totals(forecast, date), picks)) / 60
     demands = whole_operators(hours, forecast.period_minutes)
     present = present_at(np.full(available, absence_rate), luck)
     scorer = Scorer(terms)
@@ -145,7 +145,7 @@ def _operators_short(scorer: Scorer, demands: Ints, spare: Ints) -> int:
     return int(np.median(extra[cancelled.reshape(len(demands), -1).argmin(axis=1)]))
 
 
-def _undeclared(forecast: Forecast, date: dt.date) -> Floats:
+def undeclared_totals(forecast: Forecast, date: dt.date) -> Floats:
     """Totals of the work still to be declared. As with any count, a part's variance shrinks with its mean."""
     day = forecast.day(date)
     totals, share = total_at(day, even_ranks(_OUTLOOK_DRAWS)), day.undeclared_share

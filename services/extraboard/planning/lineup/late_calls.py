@@ -74,7 +74,7 @@ def expect_late_calls(
     if not any(each.operators.any() for each in past):
         return _guess(settings, board, posted)
     profiles = np.array([each.operators / settings.service_on(each.date).scale for each in past])
-    services = np.array([_service(settings, each.date) for each in past])
+    services = np.array([timetable_on(settings, each.date) for each in past])
     # The other days count as one more, for a service of which there are few.
     usual = np.array(
         [
@@ -85,7 +85,7 @@ def expect_late_calls(
     weights = 0.5 ** (np.array([(day - each.date).days for each in past]) / _LEVEL_HALF_LIFE_DAYS)
     level = (weights @ profiles.sum(axis=1)) / (weights @ usual.sum(axis=1)[services])
     level *= settings.service_on(day).scale
-    service = _service(settings, day)
+    service = timetable_on(settings, day)
     alike = [start for each, s in zip(past, services, strict=True) if s == service for start in each.starts]
     starts = sorted(alike or [start for each in past for start in each.starts])
     leads = np.sort([lead for each in past for lead in each.leads])
@@ -129,6 +129,6 @@ def operators_in(spans: Sequence[Span], opens: int) -> Floats:
     return np.asarray(np.diff(np.clip(np.arange(SLOTS + 1)[:, None] * SLOT, starts, ends).sum(axis=1)) / SLOT)
 
 
-def _service(settings: Settings, day: dt.date) -> int:
+def timetable_on(settings: Settings, day: dt.date) -> int:
     """Sunday's, a weekday's or Saturday's."""
     return (settings.service_on(day).runs_as + 4) // 5

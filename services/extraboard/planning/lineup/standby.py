@@ -16,15 +16,15 @@ from extraboard.planning.lineup.model import NEVER, Lineup, Shift
 _DISPERSION = 1.05
 _LEVEL_SPREAD = 0.15
 """The error of the day's expected level, as a share of it."""
-_IDLE_MINUTES = 90
+IDLE_MINUTES = 90
 """Of each free stretch, about so much fits no work. It makes a long one worth more than two short ones."""
-_ALONE = 0.1
+ALONE = 0.1
 """That loss comes of fitting many calls together. The only reserve free, as at night, gets this much back."""
-_SPREAD_OF_WORK = 1.15
+SPREAD_OF_WORK = 1.15
 """A limit on work seldom binds, so it takes less from the free hours than its share."""
-_PREMIUM_SHARE = 0.7
+PREMIUM_SHARE = 0.7
 """Of an hour of pause: the price of an hour that nobody can take within the guarantee."""
-_SURPRISE = 0.003
+SURPRISE = 0.003
 """A little worth that never runs out, so that people to spare stand by where calls are thickest."""
 
 Stretch = tuple[int, int, float]
@@ -36,9 +36,9 @@ Supply = tuple[list[Stretch], list[Stretch]]
 class Standby:
     def __init__(self, lineup: Lineup, expected: Floats, certain: Floats | float = 0) -> None:
         contract = self._contract = lineup.contract
-        self._opens, self._certain, self._shortfalls = lineup.opens, certain, _shortfalls(expected)
+        self._opens, self._certain, self._shortfalls = lineup.opens, certain, shortfalls(expected)
         self._expected = expected
-        self._prices = np.array([[contract.uncovered_price], [_PREMIUM_SHARE * contract.pause_price]])
+        self._prices = np.array([[contract.uncovered_price], [PREMIUM_SHARE * contract.pause_price]])
         self._changes = np.zeros((2, SLOTS * SLOT + 1))
         self._worth: list[list[float]] = []
 
@@ -62,8 +62,8 @@ class Standby:
             if end - start >= least:
                 spans.append((start - opens, end - opens))
                 total += end - start
-        share = min(1.0, _SPREAD_OF_WORK * minutes / total) if spans else 0
-        return [(start, end, share * (end - start) / (end - start + _IDLE_MINUTES)) for start, end in spans]
+        share = min(1.0, SPREAD_OF_WORK * minutes / total) if spans else 0
+        return [(start, end, share * (end - start) / (end - start + IDLE_MINUTES)) for start, end in spans]
 
     def add(self, supplies: Iterable[Supply], sign: int = 1) -> None:
         for supply in supplies:
@@ -97,15 +97,15 @@ class Standby:
 
     def _short(self, free: Floats) -> Floats:
         """The mean number of operators missing."""
-        spare = free + np.minimum(free * _ALONE / (1 - _ALONE), _ALONE) - self._certain
+        spare = free + np.minimum(free * ALONE / (1 - ALONE), ALONE) - self._certain
         within = spare.clip(0, self._shortfalls.shape[1] - 1.001)
         below, slots = within.astype(int), np.arange(SLOTS)
         low, high = self._shortfalls[slots, below], self._shortfalls[slots, below + 1]
-        surprises = _SURPRISE * self._expected * np.log1p(np.maximum(spare, 0))
+        surprises = SURPRISE * self._expected * np.log1p(np.maximum(spare, 0))
         return np.asarray(low + (high - low) * (within - below) + np.maximum(-spare, 0) - surprises)
 
 
-def _shortfalls(expected: Floats) -> Floats:
+def shortfalls(expected: Floats) -> Floats:
     """By slot and number of reserves: the mean of the calls past that number, which are negative binomial."""
     mean = np.maximum(expected, 1e-6)[:, None]
     counts = np.arange(1, int(2.5 * mean.max()) + 14)

@@ -8,6 +8,7 @@ from extraboard.events.scores import DayOutlook, OutlookUpdated
 from extraboard.events.shapes import ShapeUpdated
 from extraboard.planning.evaluation.estimate import outlook
 from extraboard.planning.recourse.terms import Terms
+from extraboard.planning.rehearsal.expecting import uncovered_outlook
 from extraboard.runtime.service import Store
 from extraboard.services.evaluator.scoring import at_once, attendance
 from extraboard.services.evaluator.tables import LINEUPS, OUTLOOKS, PLANS, SCENARIOS, SHAPES
@@ -54,9 +55,20 @@ def _days(store: Store, forecast: Forecast) -> Iterator[DayOutlook]:
                     available=present,
                     absence_rate=min(to_come / max(present, 1), 1),
                 )
+                uncovered = uncovered_outlook(
+                    plan.settings,
+                    plan.schedule.expectation.responses if plan.schedule.expectation else (),
+                    forecast,
+                    date,
+                    declared_minutes=shape.open_minutes,
+                    known_duties=shape.known_duties - called_in,
+                    available=present,
+                    absence_rate=min(to_come / max(present, 1), 1),
+                )
                 yield DayOutlook(
                     date=date,
                     cancelled_hours=seen.cancelled_hours,
                     chance=seen.chance,
                     short=seen.operators_short,
+                    uncovered=uncovered,
                 )

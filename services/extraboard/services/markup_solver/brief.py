@@ -87,6 +87,7 @@ def brief(
         known_duties=[ahead[date].known_duties if date in ahead else 0 for date in dates],
         forecast=forecast,
         absence=absence,
+        runs=scenarios.runs if scenarios else None,
         slots=settings.rules.slots,
         warnings=warnings,
     )

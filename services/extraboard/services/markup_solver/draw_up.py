@@ -10,6 +10,7 @@ from extraboard.events.markups import Change, Expected, Line, Markup, Schedule, 
 from extraboard.planning.markup.briefing import expectation_of, problem_of, with_those_away
 from extraboard.planning.markup.holidays import with_holidays_off
 from extraboard.planning.markup.solver import Solution, broken_rules, solve, spread_evenly
+from extraboard.planning.rehearsal.expecting import with_uncovered
 from extraboard.services.markup_solver import cautions
 
 
@@ -101,8 +102,16 @@ def _schedule(briefing: Briefing, assignment: Mapping[str, str], expect: bool = 
     scores = [line.score for line in lines if line.pattern]
     expectation, expected = expectation_of(briefing, assignment) if expect else None, None
     if expectation:
+        expectation = with_uncovered(expectation, briefing, [line.days for line in lines])
         band, mean = expectation.cancelled_hours, round(expectation.measures.cancelled_hours, 3)
         expected = Expected(cancelled_hours=mean, low=band.low, high=band.high)
+        if likely := expectation.uncovered:
+            lineups = {
+                "uncovered_hours": likely.hours,
+                "uncovered_low": likely.low,
+                "uncovered_high": likely.high,
+            }
+            expected = expected.model_copy(update=lineups)
     return Schedule(
         assignment=dict(sorted(assignment.items())),
         lines=lines,

@@ -9,6 +9,7 @@ from extraboard.events.scenarios import Attendance, DayAhead, ScenariosPublished
 from extraboard.events.shapes import Marker, ShapeUpdated
 from extraboard.planning.forecast.generate import make_forecast
 from extraboard.planning.forecast.history import PastDay
+from extraboard.services.scenarios.run_sample import run_sample
 
 HISTORY = 730 * DAY
 _ATTENDANCE = 140 * DAY
@@ -41,6 +42,7 @@ def scenario_set(
             history, as_of, days, marker.settings, seed, {day.date: day.known_duties for day in ahead}
         ),
         attendance=[_attendance(day, shapes.get(day, empty)) for day in recent],
+        runs=run_sample(marker.settings, shapes, known, as_of, days),
         doubted_days=[stretch for stretch in marker.doubted_days if as_of - stretch[1] < _ATTENDANCE],
     )
 
