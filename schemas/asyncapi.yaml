@@ -249,6 +249,15 @@ operations:
     - $ref: '#/channels/scenarios/messages/extraboard.scenarios.published.v1'
     tags:
     - name: scenarios
+  scenarios.send.alerts:
+    action: send
+    channel:
+      $ref: '#/channels/alerts'
+    messages:
+    - $ref: '#/channels/alerts/messages/extraboard.alert.raised.v1'
+    - $ref: '#/channels/alerts/messages/extraboard.alert.cleared.v1'
+    tags:
+    - name: scenarios
   scenarios.send.dead-letters:
     action: send
     channel:
@@ -493,6 +502,15 @@ operations:
     - $ref: '#/channels/triggers/messages/extraboard.markup.due.v1'
     tags:
     - name: clock
+  clock.send.alerts:
+    action: send
+    channel:
+      $ref: '#/channels/alerts'
+    messages:
+    - $ref: '#/channels/alerts/messages/extraboard.alert.raised.v1'
+    - $ref: '#/channels/alerts/messages/extraboard.alert.cleared.v1'
+    tags:
+    - name: clock
   clock.send.dead-letters:
     action: send
     channel:
@@ -573,6 +591,14 @@ operations:
     - $ref: '#/channels/alerts/messages/extraboard.alert.cleared.v1'
     tags:
     - name: console
+  console.receive.dead-letters:
+    action: receive
+    channel:
+      $ref: '#/channels/dead-letters'
+    messages:
+    - $ref: '#/channels/dead-letters/messages/extraboard.event.rejected.v1'
+    tags:
+    - name: console
   console.send.absences:
     action: send
     channel:
@@ -624,7 +650,9 @@ operations:
     channel:
       $ref: '#/channels/alerts'
     messages:
+    - $ref: '#/channels/alerts/messages/extraboard.alert.raised.v1'
     - $ref: '#/channels/alerts/messages/extraboard.alert.acknowledged.v1'
+    - $ref: '#/channels/alerts/messages/extraboard.alert.cleared.v1'
     tags:
     - name: console
   console.send.dead-letters:

@@ -14,14 +14,13 @@ def _on(topic):
     return [kind for kind in KINDS if kind.topic == topic]
 
 
-_RAISED_AND_CLEARED = [alerts.AlertRaised, alerts.AlertCleared]
+_BY_EVERY_SERVICE = [alerts.AlertRaised, alerts.AlertCleared, dead_letters.EventRejected]
 _RESULTS = {
     "absence-ingest": [
         records.RecordsUpdated,
         *_on("shapes"),
         lineups.PiecesListed,
         lineups.PiecesSettled,
-        *_RAISED_AND_CLEARED,
         divisions.RosterUpdated,
     ],
     "scenarios": _on("scenarios"),
@@ -29,14 +28,13 @@ _RESULTS = {
         absences.ScenariosRequested,
         markups.MarkupRepeated,
         *_on("markups"),
-        *_RAISED_AND_CLEARED,
     ],
-    "lineups": [lineups.MarkupsRequested, *_on("lineups"), *_RAISED_AND_CLEARED],
-    "evaluator": [*_on("scores"), *_RAISED_AND_CLEARED, alerts.AlertUpdated],
+    "lineups": [lineups.MarkupsRequested, *_on("lineups")],
+    "evaluator": [*_on("scores"), alerts.AlertUpdated],
     "clock": [absences.DayClosed, triggers.MarkupDue, lineups.LineupDue],
     "console": [*FROM_DISPATCHERS, records.DeliveryMade, records.RecordsRequested],
 }
-SENDS = {service: [*kinds, dead_letters.EventRejected] for service, kinds in _RESULTS.items()}
+SENDS = {service: [*kinds, *_BY_EVERY_SERVICE] for service, kinds in _RESULTS.items()}
 _DESCRIPTION = (
     "Days off for transit reserve operators. Every message is a CloudEvent 1.0 in JSON, keyed by its "
     "division's id. The services send structured mode, accept binary mode too, and ignore unknown fields. "

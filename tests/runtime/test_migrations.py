@@ -7,7 +7,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from extraboard.domain.errors import InputError
-from extraboard.runtime import tables
+from extraboard.runtime import oversight, tables  # noqa: F401 (it defines shelves)
 from extraboard.runtime.database import open_url
 from extraboard.runtime.migrate import migrate, version_table
 from extraboard.services.wiring import SERVICES

@@ -12,13 +12,14 @@ def prune_after(tally, days, *, relayed):
     return tuple(map(tally.count, (tables.outbox, tables.inbox, tables.dead_letters)))
 
 
-def test_the_inbox_outlasts_the_outbox_and_unsent_rows_stay(tally):
+def test_a_repeat_is_known_however_late_and_unsent_rows_stay(tally):
     tally.deliver(roster(), absence("a"), absence("b"), "not JSON")
     with tally.engine.begin() as connection:
         connection.execute(tables.outbox.update().where(tables.outbox.c.topic == "shapes").values(sent=True))
     assert prune_after(tally, 29, relayed=True) == (3, 3, 1)
     assert prune_after(tally, 31, relayed=True) == (1, 3, 0)
-    assert prune_after(tally, 61, relayed=True) == (1, 0, 0)
+    assert prune_after(tally, 61, relayed=True) == (1, 3, 0)
+    tally.deliver(absence("a"))
     assert tally.taken() == ["a", "b"]
 
 
@@ -37,7 +38,7 @@ def test_positions_are_not_used_again_and_parked_events_stay(tally):
     with tally.engine.begin() as connection:
         outbox.write(connection, "test", [roster()])
         move_cursors(connection, ["tally"], 1)
-    assert prune_after(tally, 365, relayed=False) == (0, 0, 0)
+    assert prune_after(tally, 365, relayed=False) == (0, 1, 0)
     tally.deliver(roster())
     assert tally.taken() == ["waits"]
     assert tally.count(tables.outbox, tables.outbox.c.position > 1) == 1

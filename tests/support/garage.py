@@ -2,6 +2,7 @@
 
 import datetime as dt
 import itertools
+from dataclasses import replace
 from zoneinfo import ZoneInfo
 
 import sqlalchemy as sa
@@ -21,6 +22,7 @@ from extraboard.runtime.embedded import EmbeddedBus
 from extraboard.runtime.migrate import migrate
 from extraboard.runtime.runner import Runner
 from extraboard.runtime.service import Store
+from extraboard.runtime.waits import Waits
 from extraboard.services.wiring import SERVICES
 
 ZONE = ZoneInfo("America/Los_Angeles")
@@ -69,11 +71,11 @@ class Garage:
         self.now = at(CUTOFF, 12)
         self._keys = itertools.count()
 
-    def write(self, *said):
+    def write(self, *said, source=None):
         """Each is a new event, even if it says what an earlier one did."""
         events = [announce(data, "test", self.now, f"key-{next(self._keys)}") for data in said]
         with self.engine.begin() as connection:
-            outbox.write(connection, "test", events)
+            outbox.write(connection, "test", [replace(each, source=source or each.source) for each in events])
         self.now += dt.timedelta(seconds=1)
 
     def send(self, *said):
@@ -109,6 +111,14 @@ class Garage:
             runner.tick(self.engine, now)
             self.settle()
 
+    def watch(self, later):
+        """Each service looks at what waits."""
+        self.settle()
+        self.now += later
+        for runner in self.runners.values():
+            Waits(runner).watch(self.engine, self.now)
+        self.settle()
+
     def plan(self):
         """Passes the first cutoff."""
         self.tick(at(CUTOFF + DAY, 3))
@@ -126,7 +136,7 @@ class Garage:
             bodies = connection.scalars(query.order_by(tables.outbox.c.position))
             return [decode(body, self.now).data for body in bodies]
 
-    def last(self, kind, **fields):
+    def last(self, kind, /, **fields):
         matching = [data for data in self.said(kind) if all(getattr(data, k) == v for k, v in fields.items())]
         return matching[-1] if matching else None
 

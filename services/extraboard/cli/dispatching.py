@@ -12,6 +12,7 @@ from typing import TypeVar
 
 import sqlalchemy as sa
 
+from extraboard.cli.live import live_now
 from extraboard.cli.output import progress
 from extraboard.domain.errors import InputError, NoResult
 from extraboard.events.envelope import announce
@@ -39,7 +40,7 @@ class Desk:
 
     def ask(self, trigger: Trigger, answered: Callable[[sa.Connection, str], M | None]) -> M:
         """`answered` looks for the result, given the id of the request."""
-        event = announce(trigger, "command", dt.datetime.now(dt.UTC), key=uuid.uuid4().hex)
+        event = announce(trigger, "command", live_now(self.deployment), key=uuid.uuid4().hex)
         send(self.deployment, [event])
         deadline = time.monotonic() + _PATIENCE_SECONDS
         with progress("Waiting for markup-solver"):

@@ -1,5 +1,7 @@
 """What the commands of the live system share."""
 
+import datetime as dt
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,9 +9,11 @@ import typer
 
 from extraboard.cli.output import say
 from extraboard.cli.rejections import show_rejections
+from extraboard.domain.errors import NoResult
 
 if TYPE_CHECKING:
     from extraboard.feeds.report import Report
+    from extraboard.runtime.deployment import Deployment
 
 DataDir = Annotated[
     Path | None,
@@ -26,3 +30,14 @@ def show_report(report: "Report") -> None:
     )
     say(f"{report.file}: {counts}")
     show_rejections(report.file, report, listed_by="--json")
+
+
+def live_now(deployment: "Deployment") -> dt.datetime:
+    """The live system's time, which differs from this machine's when its clock has jumped."""
+    from extraboard.runtime import timekeeping
+    from extraboard.runtime.sending import live_store
+
+    if deployment.database_url or (deployment.has_store and not deployment.kafka_brokers):
+        with suppress(NoResult), live_store(deployment) as engine, engine.begin() as connection:
+            return timekeeping.for_a_command(connection, timekeeping.machine_time())
+    return timekeeping.machine_time()

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from extraboard.cli.dispatching import author
+from extraboard.cli.live import live_now
 from extraboard.cli.output import console, print_json, say, table, warn
 from extraboard.domain.calendar import DAY, Calendar
 from extraboard.domain.errors import InputError, NoResult
@@ -27,7 +28,8 @@ _DAYS_SHOWN = 14
 
 @contextmanager
 def opened(data_dir: Path | None, division: str | None) -> Iterator[LiveRecord]:
-    deployment, now = Deployment.read(data_dir=data_dir), dt.datetime.now(dt.UTC)
+    deployment = Deployment.read(data_dir=data_dir)
+    now = live_now(deployment)
     division, _ = find_division(deployment, division, now)
     with live_record(deployment, division, now) as record:
         if record is None:

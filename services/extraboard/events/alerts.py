@@ -23,6 +23,11 @@ _KINDS = (
     "markup_unproven",
     "markup_short_handed",
     "markup_breaks_rule",
+    "waiting",
+    "records_set_aside",
+    "folder_not_followed",
+    "clock_jumped",
+    "calendar_changing",
     "markup_out_of_date",
     "draft_carried_over",
 )

@@ -50,6 +50,11 @@ class Event(Generic[D_co]):
         data = self.data.abridged()
         return None if data is None else replace(self, data=data, is_abridged=True)
 
+    @property
+    def is_ours(self) -> bool:
+        """It comes from a service or a command. The console renames an outsider that claims so."""
+        return self.source.startswith("/extraboard/")
+
     def encode(self) -> str:
         """CloudEvents 1.0 in structured JSON."""
         attributes = {

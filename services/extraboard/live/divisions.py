@@ -7,11 +7,13 @@ from itertools import filterfalse
 import sqlalchemy as sa
 
 from extraboard.live.loops import Loop, Loops, now
-from extraboard.runtime.database import OUTAGES
+from extraboard.runtime.database import OUTAGES, reading
 from extraboard.runtime.logs import Trouble
 from extraboard.runtime.runner import Runner
+from extraboard.runtime.waits import Waits
 
 _TICK_SECONDS = 2
+_WATCH_SECONDS = 5
 _SECONDS_AFTER_FAILURE = 60
 
 
@@ -31,6 +33,16 @@ class Rounds:
             return self.each(name, due, lambda each: runner.tick_division(engine, each, now()))
 
         return Loop(name, tick, _TICK_SECONDS)
+
+    def watches(self, engine: sa.Engine, waits: Waits) -> Loop:
+        name = f"{waits.runner.service.name} waits"
+
+        def watch() -> bool:
+            with reading(engine) as connection:
+                divisions = waits.divisions(connection)
+            return self.each(name, divisions, lambda each: waits.watch_division(engine, each, now()))
+
+        return Loop(name, watch, _WATCH_SECONDS)
 
     def each(self, name: str, divisions: Iterable[str], step: Callable[[str], bool | None]) -> bool:
         done = False

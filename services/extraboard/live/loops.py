@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from extraboard.runtime import timekeeping
 from extraboard.runtime.logs import Trouble
 
 _SECONDS_AFTER_FAILURE = 1
@@ -17,7 +18,7 @@ Step = Callable[[], object]
 
 
 def now() -> dt.datetime:
-    return dt.datetime.now(dt.UTC)
+    return timekeeping.now()
 
 
 @dataclass

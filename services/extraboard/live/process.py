@@ -15,16 +15,20 @@ from extraboard.domain.errors import InputError, NoResult
 from extraboard.live import metrics, web
 from extraboard.live.divisions import Rounds
 from extraboard.live.jobs import JobLanes
-from extraboard.live.loops import Loop, Loops
+from extraboard.live.loops import Loop, Loops, now
 from extraboard.live.transport import Embedded, Transport
+from extraboard.runtime import timekeeping
 from extraboard.runtime.database import end_silent_sessions, reading
 from extraboard.runtime.deployment import Deployment
+from extraboard.runtime.followed import ClockHold
 from extraboard.runtime.listening import address_of, listen
 from extraboard.runtime.migrate import migrate
+from extraboard.runtime.oversight import oversee
 from extraboard.runtime.probes import Check, Probes
 from extraboard.runtime.pruning import prune
 from extraboard.runtime.runner import Runner
 from extraboard.runtime.service import Service
+from extraboard.runtime.waits import Waits
 from extraboard.services import wiring
 
 if TYPE_CHECKING:
@@ -33,6 +37,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 _STOP_SECONDS = 8
 _PRUNE_SECONDS = 600
+_OVERSIGHT_SECONDS = 5
 
 
 def chosen(names: Sequence[str], deployment: Deployment) -> list[Service]:
@@ -60,7 +65,7 @@ class Process:
             self._folders = following.FollowedFolders(self._engine, folders)
         self._runners = [Runner(service) for service in services]
         self._loops, self._probes = Loops(), Probes()
-        self._rounds = Rounds(self._loops)
+        self._rounds, self._hold = Rounds(self._loops), ClockHold(self._engine)
         self._migrated, self._signalled = threading.Event(), False
         self._refusal: InputError | None = None
         self._transport = self._choose_transport()
@@ -124,6 +129,8 @@ class Process:
         if not self._migrated.is_set():
             try:
                 migrate(self._engine, *self._services)
+                with self._engine.begin() as connection:  # before anything asks the time
+                    timekeeping.KEEPER.keep(connection)
                 self._migrated.set()
             except InputError as error:
                 self._refusal = error
@@ -131,14 +138,16 @@ class Process:
     def _work(self) -> Iterator[Loop]:
         engine, deployment = self._engine, self._deployment
         yield from self._transport.loops
+        yield Loop("oversight", self._oversee, _OVERSIGHT_SECONDS, close=self._oversee)
         yield Loop(
             "pruning",
-            lambda: prune(engine, time.time(), deployment.retention_days, relayed=self._relayed),
+            lambda: prune(engine, now().timestamp(), deployment.retention_days, relayed=self._relayed),
             _PRUNE_SECONDS,
         )
         for runner in self._runners:
-            if runner.service.name == "clock" and self._folders:
-                yield self._rounds.ticks(engine, runner, self._folders.hold_clock)
+            yield self._rounds.watches(engine, Waits(runner, deployment.patience))
+            if runner.service.name == "clock":
+                yield self._rounds.ticks(engine, runner, self._hold_clock)
             elif runner.service.tick:
                 yield self._rounds.ticks(engine, runner)
             if jobs := runner.service.jobs:
@@ -146,6 +155,15 @@ class Process:
                 yield from JobLanes(deployment, engine, runner, self._rounds, seconds).loops()
         if folders := self._folders:
             yield Loop("feeds", lambda: folders.run(self._loops.stop), 1)
+            yield Loop("reads", folders.note_reads, 1)
+
+    def _hold_clock(self, division: str) -> bool:
+        """Its folder may be followed by this process, or by another."""
+        own = self._folders and self._folders.hold_clock(division)
+        return self._hold.holds(division, now()) or bool(own)
+
+    def _oversee(self) -> None:
+        oversee(self._engine, timekeeping.KEEPER)
 
     def _watch(self, database: Loop) -> None:
         probes, engine, threads = self._probes, self._engine, self._loops.threads

@@ -6,7 +6,7 @@ from extraboard.domain.record import Record
 from extraboard.feeds.following.state import TABLE_OWNER, feed_alerts
 from extraboard.live.backlog import count_by, last_absences, outbox_age
 from extraboard.live.plans import Plans, plans_of
-from extraboard.runtime import tables
+from extraboard.runtime import concerns, tables
 from extraboard.runtime.database import reading
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.sending import live_store
@@ -51,6 +51,7 @@ def read_status(deployment: Deployment, now: dt.datetime) -> Status:
                     alert.message
                     for alert in (
                         *open_alerts(connection, division),
+                        *concerns.open_alerts(Store(connection, division, now)),
                         *feed_alerts(connection, division),
                         *delivery_alerts(Store(connection, division, now)),
                     )

@@ -7,6 +7,7 @@ import sqlalchemy as sa
 import uvicorn
 from fastapi import FastAPI
 
+from extraboard.runtime import timekeeping
 from extraboard.runtime.probes import Probes
 
 
@@ -19,7 +20,7 @@ def application(engine: sa.Engine, probes: Probes, host: str, *, with_console: b
     from extraboard.services.console.metrics import DivisionGauges
 
     probes.measure(DivisionGauges(engine).collect)
-    return create_app(engine, host=host, probes=probes.router())
+    return create_app(engine, host=host, clock=timekeeping.now, probes=probes.router())
 
 
 class WebServer:

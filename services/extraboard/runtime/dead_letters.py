@@ -90,5 +90,12 @@ def _division(kept: dict[str, Any]) -> str:
 
 def _public(kept: dict[str, Any]) -> str:
     if "data" in kept:
-        kept = kept | {"data": {name: value for name, value in kept["data"].items() if name != "employee"}}
+        kept = kept | {"data": _nameless(kept["data"])}
     return json.dumps(kept)[:_LONGEST_RECORD_PUBLISHED] if kept else ""
+
+
+def _nameless(value: Any) -> Any:
+    """A delivery holds its absences within it."""
+    if isinstance(value, dict):
+        return {name: _nameless(each) for name, each in value.items() if name != "employee"}
+    return list(map(_nameless, value)) if isinstance(value, list) else value

@@ -1,5 +1,6 @@
 """Where the live system is and how its processes behave: the EXTRABOARD_* variables."""
 
+import datetime as dt
 import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -86,6 +87,11 @@ class Deployment(Environment):
         if self.kafka_key_file and not self.kafka_cert_file:
             raise ValueError("EXTRABOARD_KAFKA_KEY_FILE needs EXTRABOARD_KAFKA_CERT_FILE")
         return self
+
+    @property
+    def patience(self) -> dt.timedelta:
+        """How long something may wait before it raises an alert."""
+        return dt.timedelta(seconds=min(max(self.grace_seconds, 15), 3600))
 
     @property
     def has_store(self) -> bool:

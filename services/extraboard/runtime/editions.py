@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from extraboard.domain.record import Record
 from extraboard.events.divisions import Edition
 from extraboard.events.envelope import Event, digest
-from extraboard.runtime.service import Store
+from extraboard.runtime.service import Lack, Store
 from extraboard.runtime.shelf import Shelf
 
 E = TypeVar("E", bound=Edition)
@@ -42,7 +42,7 @@ def in_force_today(keys: Collection[str], read: Callable[[str], E], today: Calla
 class Editions(Generic[E]):
     def __init__(self, tables: sa.MetaData, name: str, kind: type[E]) -> None:
         self._shelf: Shelf[Shelved[E]] = Shelf(tables, name, Shelved[kind])  # type: ignore[valid-type]
-        self.table = self._shelf.table
+        self.table, self._kind = self._shelf.table, kind
 
     def keep(self, store: Store, event: Event[E]) -> None:
         """A handler."""
@@ -90,3 +90,10 @@ class Editions(Generic[E]):
             keys = [key for key in self._shelf.keys(store) if key.endswith(digest(event_id))]
             found = self._shelf.get(store, keys[-1]) if keys else None
         return found.edition if found else None
+
+    def lack(self, store: Store, event_id: str | None, field: str) -> Lack:
+        """For when `named` has found none. `field` is where the waiting event names it."""
+        name = self._kind.event_name
+        if event_id is None or not self._shelf.keys(store):
+            return Lack(what=f"the division's first {name}: import its folder", ends="by a person")
+        return Lack(what=f"the {name} with the id {event_id[:200]!r}", without=field)

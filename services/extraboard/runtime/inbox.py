@@ -9,19 +9,31 @@ from extraboard.events.envelope import Data, Event, digest
 from extraboard.runtime.database import in_parts, insert, upsert
 from extraboard.runtime.tables import heard, inbox
 
+REVISED = frozenset({"shape.updated", "pieces.listed", "day.scored", "lineup.changed", "outlook.updated"})
+"""These are many, and their revisions tell a repeat. So they alone are pruned from the inbox."""
+_NEVER_OLD = 1e18
+
 
 def take_unseen(connection: sa.Connection, service: str, events: Sequence[Event[Data]]) -> list[Event[Data]]:
     """In their order. The caller holds the locks of their divisions."""
     fresh: dict[str, Event[Data]] = {}
     for event in events:
-        fresh.setdefault(_key(event), event)
+        fresh.setdefault(key_of(event), event)
     for part in in_parts(list(fresh)):
         query = sa.select(inbox.c.event).where(inbox.c.service == service, inbox.c.event.in_(part))
         for seen in connection.scalars(query).all():
             del fresh[seen]
     if fresh:
         now = time.time()
-        insert(connection, inbox, [{"service": service, "event": key, "taken_at": now} for key in fresh])
+        rows = [
+            {
+                "service": service,
+                "event": key,
+                "taken_at": now if each.data.event_name in REVISED else _NEVER_OLD,
+            }
+            for key, each in fresh.items()
+        ]
+        insert(connection, inbox, rows)
         kinds = {(event.data.division, type(event.data)) for event in fresh.values()}
         stamp = {"service": service, "heard_at": now}
         upsert(
@@ -30,14 +42,13 @@ def take_unseen(connection: sa.Connection, service: str, events: Sequence[Event[
     return list(fresh.values())
 
 
-def has_taken(connection: sa.Connection, service: str, events: Sequence[Event[Data]]) -> bool:
-    keys = set(map(_key, events))
+def has_taken(connection: sa.Connection, service: str, keys: Sequence[str]) -> bool:
     query = sa.select(inbox.c.event).where(inbox.c.service == service, inbox.c.event.in_(keys))
-    return set(connection.scalars(query)) == keys
+    return set(connection.scalars(query)) == set(keys)
 
 
 def forget(connection: sa.Connection, service: str, event: Event[Data]) -> None:
-    connection.execute(inbox.delete().where(inbox.c.service == service, inbox.c.event == _key(event)))
+    connection.execute(inbox.delete().where(inbox.c.service == service, inbox.c.event == key_of(event)))
 
 
 def forget_division(connection: sa.Connection, division: str) -> bool:
@@ -58,5 +69,5 @@ def last_heard(connection: sa.Connection, *kinds: type[Data]) -> dict[str, float
     return dict(rows.all())
 
 
-def _key(event: Event[Data]) -> str:
+def key_of(event: Event[Data]) -> str:
     return digest(f"{event.data.division}\0{event.source}\0{event.id}")

@@ -1,5 +1,6 @@
 """Events that wait for something from another topic, in their order."""
 
+import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -21,7 +22,11 @@ class Parking:
         return set(self.store.connection.scalars(sa.select(parked.c.topic).where(self._mine).distinct()))
 
     def add(self, events: Sequence[Event[Data]]) -> None:
-        place = {"service": self.service, "division": self.store.division}
+        place = {
+            "service": self.service,
+            "division": self.store.division,
+            "parked_at": self.store.now.timestamp(),
+        }
         rows = [{**place, "topic": event.data.topic, "body": event.encode()} for event in events]
         insert(self.store.connection, parked, rows)
 
@@ -30,6 +35,15 @@ class Parking:
         query = sa.select(parked.c.position, parked.c.body).where(self._mine, parked.c.topic == topic)
         rows = self.store.connection.execute(query.order_by(parked.c.position).limit(count))
         return {position: decode_any_size(body, self.store.now) for position, body in rows}
+
+    def since(self, position: int) -> dt.datetime | None:
+        """None for one that the first release parked."""
+        at = self.store.connection.scalar(sa.select(parked.c.parked_at).where(parked.c.position == position))
+        return dt.datetime.fromtimestamp(at, dt.UTC) if at else None
+
+    def count(self, topic: str) -> int:
+        query = sa.select(sa.func.count()).where(self._mine, parked.c.topic == topic)
+        return self.store.connection.scalar(query) or 0
 
     def remove_through(self, topic: str, position: int) -> None:
         done = (self._mine, parked.c.topic == topic, parked.c.position <= position)

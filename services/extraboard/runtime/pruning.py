@@ -13,7 +13,7 @@ _DAY_SECONDS = 86_400
 def prune(engine: sa.Engine, now: float, retention_days: int, *, relayed: bool) -> bool:
     """One short transaction. Says whether more may be left. Nothing undelivered is deleted."""
     old = now - retention_days * _DAY_SECONDS
-    # The inbox must outlast every copy of an event that could still be delivered.
+    # Of the inbox, only what `inbox.REVISED` names ever grows old.
     very_old = old - retention_days * _DAY_SECONDS
     with engine.begin() as connection:
         if not try_lock(connection, "pruning"):

@@ -17,11 +17,12 @@ from extraboard.domain.errors import InputError
 from extraboard.events.catalogue import RESULT_TOPICS
 from extraboard.events.decoding import UnknownType, decode, structured
 from extraboard.events.envelope import Data, Event, announce
+from extraboard.events.timeliness import check_time
 from extraboard.runtime import dead_letters, inbox, outbox
 from extraboard.runtime.database import OUTAGES, lock, reading
 from extraboard.runtime.logs import explain
 from extraboard.runtime.parking import Parking
-from extraboard.runtime.service import InBulk, NotYet, Outgoing, Service, Store
+from extraboard.runtime.service import InBulk, Lack, NotYet, Outgoing, Service, Store
 
 log = logging.getLogger(__name__)
 _RESUMED_AT_ONCE = 2000
@@ -78,6 +79,39 @@ class Runner:
         name = self.service.name
         outbox.write(store.connection, name, [announce(data, name, store.now) for data in outgoing or ()])
 
+    def lack_of(self, store: Store, event: Event[Data]) -> Lack | None:
+        """What a parked event waits for. Whatever its handler writes is undone."""
+        handler = self.service.handlers[type(event.data)]
+        trial = store.connection.begin_nested()
+        try:
+            list(
+                (handler.handle(store, [event]) if isinstance(handler, InBulk) else handler(store, event))
+                or ()
+            )
+        except NotYet as waiting:
+            return waiting.lack
+        except OUTAGES:
+            raise
+        except Exception:  # it will be set aside when it is handled
+            return None
+        finally:
+            trial.rollback()
+        return None
+
+    def handle(self, store: Store, event: Event[Data]) -> bool:
+        """False if it has to wait."""
+        return self._handle(store, [event]) == 1
+
+    def resume(self, store: Store) -> None:
+        """Tries the parked events again."""
+        parking = Parking(store, self.service.name)
+        while sum(self._resume(parking, topic) for topic in sorted(parking.topics())):
+            pass
+
+    def reject(self, store: Store, event: Event[Data], reason: str) -> None:
+        origin = f"{event.data.topic}/{event.id}"
+        dead_letters.set_aside(store.connection, self.service.name, origin, event.encode(), reason, store.now)
+
     def _decode(self, connection: sa.Connection, delivery: Received, now: dt.datetime) -> Event[Data] | None:
         body: str | bytes = ""
         try:
@@ -85,6 +119,8 @@ class Runner:
             event = decode(body, delivery.sent_at or now)
             if delivery.topic not in (None, event.data.topic):
                 raise InputError(f"type: {event.data.event_type()} belongs on the {event.data.topic} topic")
+            if not event.is_ours and type(event.data) in self.service.handlers:
+                check_time(event, now)
         except (ValueError, ArithmeticError, TypeError) as error:  # trying it again would never help
             if isinstance(error, UnknownType) and delivery.topic in RESULT_TOPICS:
                 about = {"service": self.service.name, "origin": delivery.origin}
@@ -162,10 +198,7 @@ class Runner:
     def _reject(self, store: Store, event: Event[Data], error: Exception) -> None:
         if not isinstance(error, InputError):
             log.error("a handler failed", exc_info=error, extra=self._about([event]))
-        origin = f"{event.data.topic}/{event.id}"
-        dead_letters.set_aside(
-            store.connection, self.service.name, origin, event.encode(), explain(error), store.now
-        )
+        self.reject(store, event, explain(error))
 
     def _about(self, group: Events) -> dict[str, object]:
         """For the log. Events that are handled together share a line, which names the first."""

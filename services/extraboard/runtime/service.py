@@ -4,10 +4,11 @@ import datetime as dt
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import sqlalchemy as sa
 
+from extraboard.domain.record import Record
 from extraboard.events.envelope import Data, Event
 
 if TYPE_CHECKING:
@@ -23,12 +24,39 @@ class Store:
     now: dt.datetime
 
 
+class Lack(Record):
+    """What an event or a job waits for."""
+
+    what: str
+    """It follows the words "waits for"."""
+    ends: Literal["soon", "by a person", "by itself"] = "soon"
+    """What was sent before comes soon or never. Only a wait that has an end of its own gets no deadline."""
+    without: str | None = None
+    """The event's field that names it, if the event can do without."""
+    since: dt.datetime | None = None
+
+
+NO_SETTINGS = Lack(what="the division's settings: import its folder", ends="by a person")
+
+
+class Concern(NamedTuple):
+    """A reason for an alert, which stays open while a concern with that key does."""
+
+    kind: str
+    key: str
+    message: str
+    severity: Literal["warning", "critical"] = "warning"
+
+
 class NotYet(Exception):
     """The handler lacks something from another topic.
 
     The event is parked, with the division's later events of its topic behind it, and tried again after each
-    event that the service handles for the division.
+    event that the service handles for the division. `runtime/waits.py` sees that the wait ends.
     """
+
+    def __init__(self, lack: Lack = NO_SETTINGS) -> None:
+        self.lack = lack
 
 
 Outgoing = Iterable[Data] | None
@@ -51,6 +79,7 @@ class Service:
     tick: Callable[[Store], Outgoing] | None = None
     """Called for each division every few seconds."""
     jobs: "Jobs[Any] | None" = None
+    concerns: Callable[[Store], Iterable[Concern]] | None = None
 
     @property
     def topics(self) -> tuple[str, ...]:

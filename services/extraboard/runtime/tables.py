@@ -40,6 +40,7 @@ parked = sa.Table(
     sa.Column("division", sa.Text, nullable=False),
     sa.Column("topic", sa.Text, nullable=False),
     sa.Column("body", sa.Text, nullable=False),
+    sa.Column("parked_at", sa.Double),
     sa.Index("runtime_parked_queue", "service", "division", "topic", "position"),
     sqlite_autoincrement=True,
 )

@@ -11,9 +11,10 @@ from typing import Any, Protocol
 
 import sqlalchemy as sa
 
-from extraboard.runtime.child import TaskFailed
+from extraboard.runtime.child import Interrupted, TaskFailed
 from extraboard.runtime.database import OUTAGES, reading, upsert
-from extraboard.runtime.jobs import Job, Jobs, Task, Wait
+from extraboard.runtime.jobs import ATTEMPTS, Job, Jobs, Task, Wait
+from extraboard.runtime.logs import explain
 from extraboard.runtime.runner import Runner
 from extraboard.runtime.service import Outgoing, Store
 from extraboard.runtime.tables import leases
@@ -55,19 +56,46 @@ class Worker:
             return self.jobs.queue.divisions(connection)
 
     def step(self, division: str, now: Callable[[], dt.datetime]) -> bool:
+        in_hand: list[Job] = []
+        try:
+            return self._step(division, now, in_hand)
+        except (*OUTAGES, Interrupted):
+            raise
+        except Exception as error:
+            if in_hand:
+                self._note_fault(division, in_hand[-1], explain(error), now())
+            raise
+
+    def _note_fault(self, division: str, job: Job, reason: str, now: dt.datetime) -> None:
+        """A job whose own code keeps failing must not stay ahead of the others for good."""
+        with self.engine.begin() as connection:
+            store = self.runner.store(connection, division, now)
+            if all(each.key != job.key for each in self.jobs.queue.all(store)):
+                return
+            if job.last_attempt:
+                self._end(store, job, self.jobs.abandon(store, job, f"it failed {ATTEMPTS} times: {reason}"))
+            else:
+                self.jobs.queue.note_failure(store, job)
+
+    def _step(self, division: str, now: Callable[[], dt.datetime], in_hand: list[Job]) -> bool:
         with self.engine.begin() as connection:
             store = self.runner.store(connection, division, now())
             if not self.alone and self._held_by(store, unexpired=True) not in (None, self.holder):
                 return False
-            if (job := self.jobs.queue.first(store)) is None:
-                return False
-            step = self.jobs.step(store, job)
-            if isinstance(step, Wait):
+            asked = False
+            for job in self.jobs.queue.in_turn(store):
+                in_hand.append(job)
+                if not isinstance(step := self.jobs.step(store, job), Wait):
+                    break
+                self.jobs.queue.note_lack(store, job, step.lack)
                 self.runner.emit(store, step.asking)
-                return bool(step.asking)
+                asked |= bool(step.asking)
+            else:
+                return asked
             if not isinstance(step, Task):
                 self._end(store, job, step)
                 return True
+            self.jobs.queue.note_lack(store, job, None)
             lease = {"service": self.runner.service.name, "division": division, "holder": self.holder}
             upsert(connection, leases, [lease | {"expires_at": time.time() + self.lease_seconds}])
 

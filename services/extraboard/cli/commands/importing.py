@@ -1,13 +1,12 @@
 """`import`: feed the live system a folder or a file."""
 
-import datetime as dt
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from extraboard.cli.live import AuthorOption, DataDir, show_report
+from extraboard.cli.live import AuthorOption, DataDir, live_now, show_report
 from extraboard.cli.output import JsonFlag, print_json, progress, say, warn
 from extraboard.domain.errors import InputError
 
@@ -42,7 +41,8 @@ def import_(
     from extraboard.runtime.deployment import Deployment
     from extraboard.runtime.sending import send
 
-    deployment, now = Deployment.read(data_dir=data_dir), dt.datetime.now(dt.UTC)
+    deployment = Deployment.read(data_dir=data_dir)
+    now = live_now(deployment)
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
     if path.is_dir() and in_place_of:

@@ -17,6 +17,7 @@ from extraboard.feeds.following.state import SOURCES
 from extraboard.feeds.following.visit import Origin, Visit
 from extraboard.feeds.following.watching import Stamp
 from extraboard.feeds.importing import history_loaded
+from extraboard.runtime import timekeeping
 from extraboard.runtime.database import reading
 from extraboard.runtime.logs import Trouble
 from extraboard.runtime.register import Register
@@ -49,7 +50,7 @@ class Follower:
         while not stop.is_set():
             more = False
             with self.trouble:
-                more = self.step(dt.datetime.now(dt.UTC))
+                more = self.step(timekeeping.now())
             stop.wait(_BUSY_SECONDS if more else _IDLE_SECONDS)
         self.close()
 

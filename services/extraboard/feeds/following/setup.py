@@ -1,6 +1,5 @@
 """A folder's settings, its files other than the absences, and its sources."""
 
-import datetime as dt
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from extraboard.feeds.division import SETTINGS_FILE, Division, load_division
 from extraboard.feeds.following.sources import FeedSource
 from extraboard.feeds.following.watching import OwnFile, Stamp, WatchedFolder, stamps_of
 from extraboard.feeds.mapping import LiveSource
+from extraboard.runtime import timekeeping
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def read_setup(folder: Path) -> Setup:
     stamps = stamps_of([folder / SETTINGS_FILE])
     division = load_division(folder)
     stamps |= stamps_of(_files_named(division))
-    contents, feeds = Contents(division, dt.datetime.now(dt.UTC)), division.feeds
+    contents, feeds = Contents(division, timekeeping.now()), division.feeds
     contents.add_board()
     roster = feeds.absences.reserves_from_roster and [each.id for each in contents.reserves or ()]
     schedule = list(stamps_of(_schedule_files(division)).values())

@@ -19,7 +19,7 @@ from extraboard.services.absence_ingest.tables import SETTINGS, IngestState, sav
 def pass_due_on(store: Store, event: Event[LineupDue]) -> Iterator[Data]:
     date, before = event.data.date, state_of(store)
     if (edition := SETTINGS.named(store, event.data.settings_event, date)) is None:
-        raise NotYet
+        raise NotYet(SETTINGS.lack(store, event.data.settings_event, "settings_event"))
     wanted = (date - LEARNED_FROM, date + DAY)
     division = save(store, before, listed=merge([*before.listed, wanted]))
     new = [day for day in days_between(*wanted) if not holds(before.listed, day)]

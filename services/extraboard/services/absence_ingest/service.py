@@ -107,7 +107,7 @@ def _with_settings(store: Store, marker: DayClosed | HistoryLoaded) -> tuple[Ing
     """The division under the marker's settings, and the days that they make it work out again."""
     before = state_of(store)
     if (edition := SETTINGS.named(store, marker.settings_event, marker.date + DAY)) is None:
-        raise NotYet
+        raise NotYet(SETTINGS.lack(store, marker.settings_event, "settings_event"))
     division = before.model_copy(update={"settings": edition.settings})
     moved = edition.settings.calendar != before.settings.calendar
     return division, shapes.every_day(store, division) if moved else set()

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from extraboard.events.alerts import AlertAcknowledged, AlertChange, AlertCleared, AlertRaised, AlertUpdated
+from extraboard.events.dead_letters import EventRejected
 from extraboard.events.desk import DispatchAnswered, PinsUpdated
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event, digest
@@ -31,6 +32,7 @@ from extraboard.services.console.read_model import (
     Shape,
     markup_key,
 )
+from extraboard.services.console.rejections import keep_rejection
 
 
 def keep_shapes(store: Store, events: Sequence[Event[ShapeUpdated]]) -> None:
@@ -183,6 +185,7 @@ SERVICE = Service(
         MarkupPublished: keep_version,
         DraftClosed: keep_closed_draft,
         RequestRefused: keep_refusal,
+        EventRejected: keep_rejection,
         LineupPublished: keep_posted_lineup,
         LineupChanged: InBulk(keep_changed_lineups),
         LineupDrafted: desk.keep_drafted_lineup,

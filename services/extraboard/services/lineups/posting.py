@@ -91,5 +91,11 @@ def _give_up(date: dt.date, store: Store, reason: str) -> Iterator[Data]:
     yield from calls.work_off(store)
 
 
+def abandon(store: Store, job: LineupJob, reason: str) -> Iterator[Data]:
+    if job.post:
+        _no_longer_due(store, job.post)
+        yield from failures.note(store, job.post, reason)
+
+
 def _no_longer_due(store: Store, date: dt.date) -> None:
     save(store, due=tuple(day for day in state_of(store).due if day != date))

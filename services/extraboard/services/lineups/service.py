@@ -65,5 +65,5 @@ SERVICE = Service(
         DispatchRequested: desk.take_request,
     },
     tick=calls.tick,
-    jobs=Jobs(JOBS, posting.step),
+    jobs=Jobs(JOBS, posting.step, abandon=posting.abandon),
 )

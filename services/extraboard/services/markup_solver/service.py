@@ -22,6 +22,7 @@ from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.jobs import Jobs
 from extraboard.runtime.service import Service, Store
 from extraboard.services.markup_solver import late_rosters, reminders, scenario_sets, versions
+from extraboard.services.markup_solver.answering import refuse
 from extraboard.services.markup_solver.steps import next_step
 from extraboard.services.markup_solver.tables import HORIZONS, JOBS, SETTINGS, TABLES, MarkupJob
 
@@ -41,6 +42,7 @@ def queue(store: Store, event: Event[Trigger]) -> None:
         "request": event.id,
         "sent_at": event.time,
         "received_at": store.now,
+        "from_clock": event.source == "/extraboard/clock",
         _FIELDS[type(event.data)]: event.data,
     }
     JOBS.add(store, MarkupJob.model_validate(job), rank=str(event.data.horizon_start))
@@ -70,7 +72,10 @@ def service(grace_seconds: float = GRACE_SECONDS) -> Service:
         },
         tick=reminders.tick,
         jobs=Jobs(
-            JOBS, partial(next_step, grace=dt.timedelta(seconds=grace_seconds)), metric="solve_seconds"
+            JOBS,
+            partial(next_step, grace=dt.timedelta(seconds=grace_seconds)),
+            metric="solve_seconds",
+            abandon=refuse,
         ),
     )
 

@@ -13,7 +13,7 @@ from extraboard.events.envelope import Data
 from extraboard.events.markups import Markup
 from extraboard.events.triggers import MarkupDue, MarkupPosted
 from extraboard.runtime.jobs import JobStep, Wait
-from extraboard.runtime.service import Store
+from extraboard.runtime.service import Lack, Store
 from extraboard.services.markup_solver import (
     action_log,
     amending,
@@ -36,6 +36,8 @@ from extraboard.services.markup_solver.answering import (
 from extraboard.services.markup_solver.draw_up import MarkupOrder
 from extraboard.services.markup_solver.tables import JOBS, ROSTERS, SETTINGS, MarkupJob
 from extraboard.services.markup_solver.wishes import signed
+
+_SCENARIOS = Lack(what="scenarios: check that absence-ingest and scenarios are running", ends="by itself")
 
 
 def next_step(store: Store, job: MarkupJob, grace: dt.timedelta) -> JobStep:
@@ -60,20 +62,24 @@ def _answer_due(store: Store, job: MarkupJob, due: MarkupDue, grace: dt.timedelt
         return done(store, job)
     configured = SETTINGS.named(store, due.settings_event, start)
     roster = ROSTERS.named(store, due.roster_event, start)
-    if configured is None or roster is None:
-        return Wait()
+    if configured is None:
+        return Wait(lack=SETTINGS.lack(store, due.settings_event, "settings_event"))
+    if roster is None:
+        return Wait(lack=ROSTERS.lack(store, due.roster_event, "roster_event"))
     settings = _starting_a_horizon(configured.settings, start)
+    if job.from_clock and settings.calendar.days_of(start)[-1] < settings.calendar.day_of(store.now):
+        raise InputError(f"the horizon of {start} ended before its markup could be made")
     early = job.sent_at < settings.calendar.cutoff(start)
     choice = scenario_sets.choose(store, job, settings, early=early, grace=grace)
     if choice is None:
         return _request_scenarios(store, job, settings)
 
     briefing = briefing_for(store, start, settings, roster.reserves, choice.scenarios)
-    if choice.warning:
-        briefing = briefing.model_copy(update={"warnings": (choice.warning, *briefing.warnings)})
+    warnings = filter(None, (job.warning, choice.warning))
+    briefing = briefing.model_copy(update={"warnings": (*warnings, *briefing.warnings)})
     theirs = None if early else versions.in_force(store, start)
     today = settings.calendar.day_of(job.sent_at)
-    by_hand = due.author is not None or due.settings_event is None
+    by_hand = due.author is not None or not (due.settings_event or job.from_clock)
     if by_hand and theirs is None and start < today <= briefing.dates[-1]:
         briefing = begun(briefing, today)
     actions = [] if theirs else action_log.read(store, start).in_effect
@@ -124,7 +130,7 @@ def _post(store: Store, job: MarkupJob, posted: MarkupPosted) -> JobStep:
     else:
         configured, roster = SETTINGS.named(store, None, start), ROSTERS.named(store, None, start)
         if configured is None or roster is None:
-            return Wait()
+            return Wait(lack=(ROSTERS if configured else SETTINGS).lack(store, None, ""))
         briefing = briefing_for(
             store, start, _starting_a_horizon(configured.settings, start), roster.reserves, None
         )
@@ -155,10 +161,10 @@ def _starting_a_horizon(settings: Settings, start: dt.date) -> Settings:
 
 def _request_scenarios(store: Store, job: MarkupJob, settings: Settings) -> JobStep:
     if job.scenarios_requested:
-        return Wait()
+        return Wait(lack=_SCENARIOS)
     JOBS.update(store, job, scenarios_requested=True)
     start = job.trigger.horizon_start
     request = ScenariosRequested(
         division=store.division, request=job.request, horizon_start=start, settings=settings
     )
-    return Wait(asking=[request])
+    return Wait(asking=[request], lack=_SCENARIOS)

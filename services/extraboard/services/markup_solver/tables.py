@@ -47,6 +47,21 @@ class MarkupJob(Job):
     carrying: bool = False
     """Nobody asked for this amendment: it follows from a change elsewhere."""
     scenarios_requested: bool = False
+    from_clock: bool = False
+    warning: str | None = None
+    """For the markup that it makes."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.trigger.event_name} for {self.trigger.horizon_start}"
+
+    def making_do(self) -> Self | None:
+        """The clock calls only once, so its markup is made from what is in force."""
+        if not (self.from_clock and self.due and self.lack and self.lack.without):
+            return None
+        warning = f"It waited in vain for {self.lack.what}, and uses the one in force."
+        due = self.due.model_copy(update={self.lack.without: None})
+        return self.model_copy(update={"due": due, "warning": warning})
 
     @property
     def trigger(self) -> Trigger:

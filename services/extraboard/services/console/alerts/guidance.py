@@ -11,6 +11,13 @@ class Guidance(NamedTuple):
 
 
 _KINDS = {
+    "waiting": Guidance("Something is waiting", "Send what it lacks, or discard it", None),
+    "records_set_aside": Guidance("Records were set aside", "Send them again, or discard them", None),
+    "folder_not_followed": Guidance("The folder is no longer followed", "Start its process again", None),
+    "clock_jumped": Guidance("The machine's clock has jumped", "Set it right, or accept it", None),
+    "calendar_changing": Guidance(
+        "The calendar is about to change", "Check the date, and tell the board", None
+    ),
     "day_short": Guidance("A day ahead is short", "See the day, and arrange cover", "/day"),
     "lineup_uncovered": Guidance("The lineup leaves work uncovered", "Cover it at the desk", "/desk"),
     "lineup_late": Guidance("The lineup is late", "Go to the desk", "/desk"),
