@@ -28,7 +28,7 @@ def _absences(count):
         yield draw.randrange(_EMPLOYEES), start, end, start - dt.timedelta(minutes=draw.randrange(30_000))
 
 
-def _own_form(count):
+def own_form(count):
     yield "id,employee,role,start,end,declared_at,planned"
     for number, (employee, start, end, declared) in enumerate(_absences(count)):
         yield f"A{number},E{employee},regular,{start.isoformat()},{end.isoformat()},{declared.isoformat()},"
@@ -56,7 +56,7 @@ def _untidy_export(count):
 
 
 _FORMS = {
-    "own columns": (_own_form, ","),
+    "own columns": (own_form, ","),
     "dispatch export": (_dispatch_export, ";"),
     "untidy export": (_untidy_export, ","),
 }

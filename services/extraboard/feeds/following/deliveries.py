@@ -10,6 +10,7 @@ from extraboard.feeds.following import unknown
 from extraboard.feeds.following.appending import take_appended
 from extraboard.feeds.following.arrivals import Arrival, read
 from extraboard.feeds.following.intake import FileIntake
+from extraboard.feeds.following.memory import LONG_FILE_BYTES, give_back_memory
 from extraboard.feeds.following.own_file import take_record
 from extraboard.feeds.following.snapshots import take_snapshot
 from extraboard.feeds.following.visit import Visit
@@ -25,7 +26,11 @@ def take(visit: Visit, source: LiveSource, arrival: Arrival) -> None:
         visit.state.fault = None
         _note(visit, arrival, added.report)
         return
+    if is_long := len(arrival.content) > LONG_FILE_BYTES:
+        give_back_memory()
     reading, doubt = read(visit, arrival)
+    if is_long:
+        give_back_memory()
     state, report = visit.state, reading.report
     report.check_usable()
     is_first, state.fault = not state.content, None

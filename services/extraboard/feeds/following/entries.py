@@ -1,5 +1,6 @@
 """A source's rows as they were last read. Only a few thousand are held at once."""
 
+import gc
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple, TypeVar
@@ -57,18 +58,18 @@ class StoredEntries:
         while some := list(islice(rest, _AT_ONCE)):
             self._put_away()
             self.recall(map(id_of, some))
+            if len(some) == _AT_ONCE:
+                gc.collect(0)  # the query's thousands of keys lie in a cycle, and would grow old in it
             yield from some
 
-    def places(self) -> dict[str, Place]:
+    def places(self) -> Iterator[tuple[str, Place]]:
         """Of all the entries, as they were before this visit."""
         key = ENTRIES.table.c.key
         query = self._mine.where(key >= f"{self._key}/", key <= f"{self._key}0")
         with reading(self._engine) as connection:
             bodies = connection.scalars(query.execution_options(yield_per=_AT_ONCE))
-            return {
-                each["id"]: Place(each["start"], each["end"], each["version"] is not None)
-                for each in map(from_json, bodies)
-            }
+            for each in map(from_json, bodies):
+                yield each["id"], Place(each["start"], each["end"], each["version"] is not None)
 
     def write(self, store: Store) -> None:
         self._put_away()

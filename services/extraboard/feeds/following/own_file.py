@@ -1,11 +1,9 @@
 """A division folder's own absence file, which is the folder's whole record."""
 
-import math
-
 from extraboard.domain.stretches import merge
 from extraboard.feeds.following.arrivals import HELD
 from extraboard.feeds.following.intake import FileIntake
-from extraboard.feeds.following.snapshots import expected_in, has_shrunk, vanished
+from extraboard.feeds.following.snapshots import has_shrunk, vanished
 from extraboard.feeds.following.state import SoundSnapshot
 
 
@@ -13,10 +11,14 @@ def take_record(intake: FileIntake) -> None:
     """It is sent whole, unless rows were only added or changed."""
     visit, arrival, rows = intake.visit, intake.arrival, intake.reading.rows
     state, claimed = visit.state, intake.claimed
-    expected = expected_in(visit.ledger.entries.places(), (-math.inf, math.inf))
+    expected, unlisted = 0, []
+    for id_, place in visit.ledger.entries.places():  # one by one, since the file may be very long
+        expected += place.stands
+        if place.stands and id_ not in intake.reading.revisions.standing:
+            unlisted.append(id_)
     if expected and not arrival.content[:1000].strip(b"\xef\xbb\xbf\0 \t\r\n") and not rows:
         intake.fault = f"{arrival.name} is blank. {HELD}."
-    gone = [] if intake.fault else vanished(expected, rows, intake.reading)
+    gone = [] if intake.fault else vanished(unlisted, (), intake.reading)
     visit.ledger.drop_all(gone)
     intake.enter(rows)
     if intake.fault:
@@ -28,10 +30,10 @@ def take_record(intake: FileIntake) -> None:
         return
 
     # Other rows in place of the old ones, or other filters, are no accident.
-    is_cut = 2 * (len(expected) - len(gone)) >= len(rows) and not arrival.is_reread and not state.refusal
-    if is_cut and has_shrunk(len(expected), len(rows), intake.source):
+    is_cut = 2 * (expected - len(gone)) >= len(rows) and not arrival.is_reread and not state.refusal
+    if is_cut and has_shrunk(expected, len(rows), intake.source):
         state.fault = (
-            f"{arrival.name} has shrunk from {len(expected):,} absences to {len(rows):,}, and the rest were "
+            f"{arrival.name} has shrunk from {expected:,} absences to {len(rows):,}, and the rest were "
             "withdrawn. If that is wrong, put the whole file back. If it is right, save it again."
         )
     visit.ledger.restate()

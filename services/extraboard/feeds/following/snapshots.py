@@ -20,7 +20,7 @@ _LEAST_ALARMING_LOSS = 3
 
 def take_snapshot(intake: FileIntake) -> None:
     visit, source, arrival, reading = intake.visit, intake.source, intake.arrival, intake.reading
-    places = visit.ledger.entries.places()
+    places = dict(visit.ledger.entries.places())
     strays = {row.id for row in reading.strays}
     dated = [row for row in reading.rows if not row.withdrawn and row.id not in strays]
     span = coverage(dated, source, visit.calendar, arrival.written)

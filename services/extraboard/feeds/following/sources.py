@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 
 from extraboard.domain.errors import InputError, NoResult
 from extraboard.events.envelope import digest
+from extraboard.feeds.following.memory import LONG_FILE_BYTES, give_back_memory
 from extraboard.feeds.following.visit import Origin, Visit
 from extraboard.feeds.mapping import LiveSource
 
@@ -48,7 +49,11 @@ class FeedSource(ABC):
             self._failures, visit.state.recipe = 0, recipe
             visit.set_alert(visit.state.fault)
         visit.extend_open_ended()
+        if is_long := visit.state.length > LONG_FILE_BYTES and visit.ledger.entries.have_changed:
+            give_back_memory()  # before the services begin on its events
         more = not visit.commit() or more
+        if is_long:
+            give_back_memory()
         if not self._failures:
             self.due = max(self.due, now + (0 if more else self.every_seconds))
         self.caught_up = not more and not 0 < self._failures < _FAILURES_BEFORE_ALERT
