@@ -5,7 +5,8 @@ info:
   version: 0.1.0
   description: Days off for transit reserve operators. Every message is a CloudEvent 1.0 in JSON, keyed by its division's
     id. The services send structured mode, accept binary mode too, and ignore unknown fields. EXTRABOARD_KAFKA_TOPIC_PREFIX
-    replaces the first word of each address. The folder examples/ has one of each message.
+    replaces the first word of each address. An event of over 1,000,000 bytes comes on its topic as the messages
+    of event-part.json. The folder examples/ has one of each message.
 defaultContentType: application/cloudevents+json
 servers:
   kafka:

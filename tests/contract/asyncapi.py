@@ -39,6 +39,7 @@ _DESCRIPTION = (
     "Days off for transit reserve operators. Every message is a CloudEvent 1.0 in JSON, keyed by its "
     "division's id. The services send structured mode, accept binary mode too, and ignore unknown fields. "
     "EXTRABOARD_KAFKA_TOPIC_PREFIX replaces the first word of each address. "
+    "An event of over 1,000,000 bytes comes on its topic as the messages of event-part.json. "
     "The folder examples/ has one of each message."
 )
 _LONGEST_EXAMPLE_SHOWN = 1000

@@ -17,8 +17,9 @@ from extraboard.runtime.database import open_folder
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.kafka.client import Client
 from extraboard.runtime.kafka.intake import Intake
-from extraboard.runtime.kafka.producing import Producer, relay
+from extraboard.runtime.kafka.producing import Producer
 from extraboard.runtime.kafka.reader import Reader
+from extraboard.runtime.kafka.relaying import relay
 from extraboard.runtime.kafka.topics import create_topics
 from extraboard.runtime.kafka.watchdog import Watchdog
 from extraboard.runtime.sending import send

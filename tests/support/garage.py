@@ -12,7 +12,7 @@ from extraboard.domain.patterns import STANDARD_PATTERNS
 from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Settings
 from extraboard.events.absences import AbsenceReported, HistoryLoaded
-from extraboard.events.decoding import decode
+from extraboard.events.decoding import decode_any_size
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import announce
 from extraboard.replay.simulation import Simulation
@@ -134,7 +134,7 @@ class Garage:
         query = sa.select(tables.outbox.c.body).where(tables.outbox.c.type == kind.event_type())
         with reading(self.engine) as connection:
             bodies = connection.scalars(query.order_by(tables.outbox.c.position))
-            return [decode(body, self.now).data for body in bodies]
+            return [decode_any_size(body, self.now).data for body in bodies]
 
     def last(self, kind, /, **fields):
         matching = [data for data in self.said(kind) if all(getattr(data, k) == v for k, v in fields.items())]

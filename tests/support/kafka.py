@@ -130,9 +130,16 @@ class Local:
         subprocess.run(command, cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
 
     def start(self):
+        self.launch()
+        self.wait_until_started()
+
+    def launch(self):
         log = self.folder / "log"
         log.write_text("")
         self.process = launch([*self.java, "kafka.Kafka", "server.properties"], log, cwd=self.folder)
+
+    def wait_until_started(self):
+        log = self.folder / "log"
         wait_until_up(self.process, log, lambda: _STARTED in log.read_text())
 
     def stop(self):

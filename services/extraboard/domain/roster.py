@@ -12,7 +12,7 @@ from pydantic import AfterValidator, Field
 from extraboard.domain.record import Date, Id, Record, Text
 from extraboard.domain.settings import PatternName, TieBreak
 
-MOST_RESERVES = 1000  # keeps a markup within one Kafka record
+MOST_RESERVES = 1000
 MOST_SPELLS = 12
 
 

@@ -20,6 +20,10 @@ LARGEST_EVENT_BYTES = 1_000_000
 class UnknownType(InputError):
     """A well-formed CloudEvent of a type that this release lacks."""
 
+    def __init__(self, name: str) -> None:
+        super().__init__(f"type: {name!r} is not a known type of event")
+        self.name = name
+
 
 class Attributes(Record):
     """What CloudEvents puts around the data."""
@@ -41,6 +45,7 @@ _ATTRIBUTES = tuple(Attributes.model_fields)
 class _Structured(Attributes):
     data: dict[str, Any] | None = None
     data_base64: Base64Bytes | None = None
+    abridged: Any = None
 
     @model_validator(mode="after")
     def _has_data(self) -> Self:
@@ -49,17 +54,21 @@ class _Structured(Attributes):
         return self
 
 
-def check_size(body: str | bytes) -> None:
+def check_size(body: str | bytes, limit: int = LARGEST_EVENT_BYTES) -> None:
     size = len(body if isinstance(body, bytes) or body.isascii() else body.encode(errors="replace"))
-    if size > LARGEST_EVENT_BYTES:
-        raise InputError(f"the record has {size:,} bytes; the limit is {LARGEST_EVENT_BYTES:,}")
+    if size > limit:
+        raise InputError(f"the record has {size:,} bytes; the limit is {limit:,}")
 
 
-def structured(body: str | bytes | None, headers: Iterable[tuple[str, bytes | None]] = ()) -> str | bytes:
+def structured(
+    body: str | bytes | None,
+    headers: Iterable[tuple[str, bytes | None]] = (),
+    limit: int = LARGEST_EVENT_BYTES,
+) -> str | bytes:
     """A Kafka record in structured mode. In binary mode its attributes are headers."""
     if body is None:
         raise InputError("the record is a tombstone; to withdraw an absence, send absence.retracted")
-    check_size(body)
+    check_size(body, limit)
     given = {name.lower(): value for name, value in headers if value is not None}
     media_type = given.get("content-type", b"").lower()
     if "ce_specversion" not in given or media_type.startswith(b"application/cloudevents"):
@@ -83,7 +92,7 @@ def decode_any_size(body: str | bytes, received: dt.datetime) -> Event[Data]:
     except ValidationError as error:
         raise InputError(f"not a CloudEvent in JSON: {describe(error)}") from None
     if envelope.type not in BY_TYPE:
-        raise UnknownType(f"type: {envelope.type!r} is not a known type of event")
+        raise UnknownType(envelope.type)
     fields = _json(envelope.data_base64 or b"") if envelope.data is None else envelope.data
     try:
         data = BY_TYPE[envelope.type].model_validate(fields)
@@ -91,7 +100,7 @@ def decode_any_size(body: str | bytes, received: dt.datetime) -> Event[Data]:
         raise InputError(f"data of {envelope.type}: {describe(error)}") from None
     if envelope.subject not in (None, data.division):
         raise InputError(f"subject: must be the division, {data.division!r}")
-    return Event(envelope.id, envelope.source, envelope.time or received, data)
+    return Event(envelope.id, envelope.source, envelope.time or received, data, envelope.abridged == "true")
 
 
 def known_parts(body: str | bytes) -> dict[str, Any]:

@@ -10,7 +10,8 @@ from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.kafka.client import tls_context
 from extraboard.runtime.kafka.consuming import Consumer
 from extraboard.runtime.kafka.intake import Intake
-from extraboard.runtime.kafka.producing import Producer, relay
+from extraboard.runtime.kafka.producing import Producer
+from extraboard.runtime.kafka.relaying import relay
 from extraboard.runtime.kafka.topics import create_topics
 from extraboard.runtime.kafka.watchdog import Watchdog
 from extraboard.runtime.probes import Check

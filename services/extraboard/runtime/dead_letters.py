@@ -13,7 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 from extraboard.domain.errors import InputError
 from extraboard.domain.record import Id
 from extraboard.events.dead_letters import UNKNOWN_DIVISION, EventRejected
-from extraboard.events.decoding import decode, known_parts
+from extraboard.events.decoding import decode_any_size, known_parts
 from extraboard.events.envelope import announce
 from extraboard.runtime import inbox, outbox
 from extraboard.runtime.database import upsert
@@ -69,7 +69,7 @@ def resend(connection: sa.Connection, letter: DeadLetter, mended: bytes | None =
     """Raises InputError unless the record is now an event. Services that took it before drop the repeat."""
     if mended is None and "data" not in json.loads(letter.record or "{}"):
         raise InputError(f"its data was not kept. It was set aside for this: {letter.reason}")
-    event = decode(
+    event = decode_any_size(
         letter.record if mended is None else mended, dt.datetime.fromtimestamp(letter.rejected_at, dt.UTC)
     )
     inbox.forget(connection, letter.service, event)

@@ -4,7 +4,7 @@ import sqlalchemy as sa
 
 from extraboard.runtime.database import try_lock
 from extraboard.runtime.embedded import read_cursors
-from extraboard.runtime.tables import dead_letters, inbox, outbox
+from extraboard.runtime.tables import dead_letters, inbox, outbox, parts
 
 _ROWS_AT_ONCE = 5000
 _DAY_SECONDS = 86_400
@@ -28,6 +28,7 @@ def prune(engine: sa.Engine, now: float, retention_days: int, *, relayed: bool) 
         deletions = (
             outbox.delete().where(outbox.c.position.in_(first), outbox.c.written_at < old, delivered),
             inbox.delete().where(sa.tuple_(*inbox.primary_key).in_(taken)),
+            parts.delete().where(parts.c.taken_at < old),  # repeats, whose event had been joined
             dead_letters.delete().where(dead_letters.c.rejected_at < old),
         )
         return sum(connection.execute(deletion).rowcount for deletion in deletions) > 0

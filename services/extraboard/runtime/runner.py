@@ -15,11 +15,13 @@ import sqlalchemy as sa
 
 from extraboard.domain.errors import InputError
 from extraboard.events.catalogue import RESULT_TOPICS
-from extraboard.events.decoding import UnknownType, decode, structured
+from extraboard.events.decoding import LARGEST_EVENT_BYTES, UnknownType, structured
 from extraboard.events.envelope import Data, Event, announce
+from extraboard.events.oversize import LARGEST_JOINED_BYTES
 from extraboard.events.timeliness import check_time
 from extraboard.runtime import dead_letters, inbox, outbox
 from extraboard.runtime.database import OUTAGES, lock, reading
+from extraboard.runtime.joining import whole_event
 from extraboard.runtime.logs import explain
 from extraboard.runtime.parking import Parking
 from extraboard.runtime.service import InBulk, Lack, NotYet, Outgoing, Service, Store
@@ -115,11 +117,12 @@ class Runner:
     def _decode(self, connection: sa.Connection, delivery: Received, now: dt.datetime) -> Event[Data] | None:
         body: str | bytes = ""
         try:
-            body = structured(delivery.body, delivery.headers)
-            event = decode(body, delivery.sent_at or now)
-            if delivery.topic not in (None, event.data.topic):
+            limit = LARGEST_EVENT_BYTES if delivery.topic else LARGEST_JOINED_BYTES  # our outbox cuts none
+            body = structured(delivery.body, delivery.headers, limit)
+            event = whole_event(connection, self.service.name, body, delivery.sent_at or now)
+            if event and delivery.topic not in (None, event.data.topic):
                 raise InputError(f"type: {event.data.event_type()} belongs on the {event.data.topic} topic")
-            if not event.is_ours and type(event.data) in self.service.handlers:
+            if event and not event.is_ours and type(event.data) in self.service.handlers:
                 check_time(event, now)
         except (ValueError, ArithmeticError, TypeError) as error:  # trying it again would never help
             if isinstance(error, UnknownType) and delivery.topic in RESULT_TOPICS:

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from extraboard.domain.errors import InputError, NoResult
 from extraboard.events.decoding import check_size
 from extraboard.events.envelope import Data, Event
+from extraboard.events.oversize import LARGEST_JOINED_BYTES
 from extraboard.runtime import outbox
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.logs import explain
@@ -41,7 +42,7 @@ def send(
     messages = [outbox.Message.of(event) for event in events]
     for event, message in zip(events, messages, strict=True):
         try:
-            check_size(message.body)
+            check_size(message.body, LARGEST_JOINED_BYTES)
         except InputError as error:
             raise InputError(f"{event.id}: {error}; nothing was sent") from None
     with _destination(deployment) as deliver:

@@ -84,3 +84,14 @@ leases = sa.Table(
     sa.Column("holder", sa.Text, nullable=False),
     sa.Column("expires_at", sa.Double, nullable=False),
 )
+
+# The parts of large events, until the last has come.
+parts = sa.Table(
+    "runtime_parts",
+    TABLES,
+    sa.Column("service", sa.Text, primary_key=True),
+    sa.Column("whole", sa.Text, primary_key=True),
+    sa.Column("part", sa.Integer, primary_key=True),
+    sa.Column("content", sa.Text, nullable=False),
+    sa.Column("taken_at", sa.Double, nullable=False),
+)

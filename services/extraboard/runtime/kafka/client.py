@@ -3,12 +3,13 @@
 import asyncio
 import logging
 import ssl
+import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import Any, TypeVar
 
 from aiokafka.conn import create_conn
-from aiokafka.errors import KafkaConnectionError, KafkaError
+from aiokafka.errors import KafkaError
 
 from extraboard.domain.errors import InputError, NoResult
 from extraboard.runtime.deployment import Deployment
@@ -16,7 +17,11 @@ from extraboard.runtime.logs import explain
 from extraboard.runtime.trust import new_context
 
 T = TypeVar("T")
+_REQUEST_SECONDS = 8
 _PATIENCE_SECONDS = 15
+_FAILOVER_SECONDS = 40
+_KEEPING_UP_SECONDS = 0.1
+_PAUSE_SECONDS = 0.5
 
 # These log each failed connection many times a second, and Faust quotes whole records. We report the outcome.
 for _name in ("aiokafka", "faust", "mode"):
@@ -63,29 +68,64 @@ def connection_options(deployment: Deployment) -> dict[str, Any]:
     return options
 
 
+async def answering(deployment: Deployment) -> list[str]:
+    """The first broker to answer, and any others that keep up. aiokafka would wait on each in turn.
+
+    Raises the cause if none does: aiokafka says the same of a wrong password, a wrong certificate and a
+    broker that is down.
+    """
+    options = connection_options(deployment)
+    options["request_timeout_ms"] = 1000 * _REQUEST_SECONDS
+
+    async def greet(address: str) -> str:
+        host, _, port = address.rpartition(":")
+        (await create_conn(host.strip("[]"), int(port), **options)).close()
+        return address
+
+    greetings = [asyncio.create_task(greet(address)) for address in options.pop("bootstrap_servers")]
+    for next_done in asyncio.as_completed(greetings):
+        with suppress(KafkaError, OSError):
+            await next_done
+            break
+    _, slow = await asyncio.wait(greetings, timeout=_KEEPING_UP_SECONDS)
+    for greeting in slow:
+        greeting.cancel()
+    answers = await asyncio.gather(*greetings, return_exceptions=True)
+    return [answer for answer in answers if isinstance(answer, str)] or [greetings[0].result()]
+
+
 class Client:
     """One aiokafka client, for one thread at a time. After any failure it is thrown away and made anew."""
 
     def __init__(self, deployment: Deployment, kind: Callable[..., Any], **options: Any) -> None:
         self.deployment = deployment
-        self._make: Callable[[], Any] = lambda: kind(**connection_options(deployment), **options)
+        self._kind, self._options = kind, {"request_timeout_ms": 1000 * _REQUEST_SECONDS} | options
         self._loop: asyncio.AbstractEventLoop | None = None
         self._client: Any = None
 
     def call(self, use: Callable[[Any], Awaitable[T]]) -> T:
+        """While some broker answers, `use` is tried again, for as long as a cluster takes to drop another."""
+        deadline = time.monotonic() + _FAILOVER_SECONDS
+        while True:
+            try:
+                return self._attempt(use)
+            except (KafkaError, OSError) as error:
+                may_pass = self._client is not None and getattr(error, "retriable", True)
+                self.close()
+                if not may_pass or time.monotonic() > deadline:
+                    raise BrokerAway(
+                        f"Kafka at {self.deployment.kafka_brokers} cannot be used ({explain(error)})"
+                    ) from None
+            time.sleep(_PAUSE_SECONDS)
+
+    def _attempt(self, use: Callable[[Any], Awaitable[T]]) -> T:
         self._loop = self._loop or asyncio.new_event_loop()
         calling = self._loop.create_task(self._call(use))
         # Not wait_for, which waits for ever on a client that ignores being cancelled.
         self._loop.run_until_complete(asyncio.wait([calling], timeout=_PATIENCE_SECONDS))
-        try:
-            if not calling.done():
-                raise TimeoutError(f"no answer in {_PATIENCE_SECONDS} s")
-            return calling.result()
-        except (KafkaError, OSError) as error:
-            self.close()
-            raise BrokerAway(
-                f"Kafka at {self.deployment.kafka_brokers} cannot be used ({explain(error)})"
-            ) from None
+        if not calling.done():
+            raise TimeoutError(f"no answer in {_PATIENCE_SECONDS} s")
+        return calling.result()
 
     def close(self) -> None:
         if self._loop:
@@ -95,19 +135,10 @@ class Client:
 
     async def _call(self, use: Callable[[Any], Awaitable[T]]) -> T:
         if self._client is None:
-            self._client = self._make()
-            try:
-                await self._client.start()
-            except KafkaConnectionError:
-                await self._raise_the_cause()
-                raise
+            options = connection_options(self.deployment) | self._options
+            self._client = self._kind(**options | {"bootstrap_servers": await answering(self.deployment)})
+            await self._client.start()
         return await use(self._client)
-
-    async def _raise_the_cause(self) -> None:
-        """aiokafka says the same of a wrong password, a wrong certificate and a broker that is down."""
-        options = connection_options(self.deployment)
-        host, _, port = options.pop("bootstrap_servers")[0].rpartition(":")
-        (await create_conn(host.strip("[]"), int(port), **options)).close()
 
     async def _close(self) -> None:
         await asyncio.wait([asyncio.create_task(self._stop())], timeout=1)

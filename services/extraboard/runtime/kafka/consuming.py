@@ -81,7 +81,7 @@ class Consumer:
         await app.stop()
 
 
-def _app(deployment: Deployment, group: str, batches: dict[str, int]) -> Any:
+def _app(deployment: Deployment, group: str, batches: dict[str, Any]) -> Any:
     failover = deployment.failover_seconds
     return BatchingApp(
         group,

@@ -1,96 +1,100 @@
-"""Puts events on their topics, keyed by division."""
+"""Puts events on their topics, keyed by division and in order, whatever a topic's own size limit."""
 
 import asyncio
-import datetime as dt
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
-from typing import IO
+from collections import defaultdict, deque
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
-import sqlalchemy as sa
-from aiokafka import AIOKafkaProducer, TopicPartition
+from aiokafka import AIOKafkaProducer
+from aiokafka.errors import MessageSizeTooLargeError, RecordListTooLargeError
 
-from extraboard.domain.errors import InputError
-from extraboard.events.decoding import check_size
-from extraboard.runtime import dead_letters, outbox, tables
-from extraboard.runtime.database import reading, try_lock
+from extraboard.domain.errors import InputError, NoResult
+from extraboard.events.oversize import as_records
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.kafka.client import Client
+from extraboard.runtime.kafka.reader import Offsets
 from extraboard.runtime.outbox import Message
 
-BATCH = 2000
 _HEADERS = [("content-type", b"application/cloudevents+json; charset=UTF-8")]
+_OVERHEAD_BYTES = 100
+_ROUND_BYTES = 900_000
+_TOO_LARGE = (MessageSizeTooLargeError, RecordListTooLargeError)
+
+Refuse = Callable[[int, str], None]
+"""Gets the index of a message that cannot be sent, and the reason."""
+
+
+class _Outgoing(NamedTuple):
+    message: int
+    topic: str
+    key: bytes
+    value: bytes
+
+    @property
+    def size(self) -> int:
+        return len(self.key) + len(self.value) + _OVERHEAD_BYTES
+
+
+def _give_up(_: int, reason: str) -> None:
+    raise NoResult(f"{reason}. Not everything was sent; sending it all again is safe")
 
 
 class Producer(Client):
+    """It sends in rounds of one batch for each partition. A broker that refuses a batch would take the next,
+    and so put a division's events out of order."""
+
     def __init__(self, deployment: Deployment) -> None:
         # Idempotence keeps a partition's records in order across retries, and waits for all replicas.
-        super().__init__(deployment, AIOKafkaProducer, enable_idempotence=True, max_batch_size=262_144)
+        super().__init__(deployment, AIOKafkaProducer, enable_idempotence=True, max_batch_size=1_048_000)
+        self._round_bytes: dict[str, int] = defaultdict(lambda: _ROUND_BYTES)
 
-    def send(self, messages: Sequence[Message]) -> dict[TopicPartition, int]:
-        """Returns once the brokers have them all, with the offset after the last in each partition."""
+    def send(self, messages: Sequence[Message], refuse: Refuse = _give_up) -> Offsets:
+        """Returns once the brokers have all that they take, with the offset after each partition's last."""
+        queues: dict[str, deque[_Outgoing]] = defaultdict(deque)
+        for index, (topic, type_, division, body) in enumerate(messages):
+            try:
+                name, key = self.deployment.topic(topic), division.encode()
+                queues[name] += (_Outgoing(index, name, key, value) for value in as_records(body))
+            except InputError as error:
+                refuse(index, f"{type_} of {division}: {error}")
+        ends: Offsets = {}
+        while rounds := {topic: self._next_round(queue) for topic, queue in queues.items() if queue}:
+            records = [record for some in rounds.values() for record in some]
+            refused: dict[str, list[_Outgoing]] = defaultdict(list)
+            for record, receipt in zip(records, self.call(partial(_send, records)), strict=True):
+                if receipt is None:
+                    refused[record.topic].append(record)
+                else:
+                    ends[receipt.topic_partition] = receipt.offset + 1
+            if refused:
+                self.close()  # its sequence numbers now have a gap
+            for topic, some in refused.items():
+                if len(some) > 1:
+                    self._round_bytes[topic] = sum(record.size for record in some) // 2
+                    queues[topic].extendleft(reversed(some))
+                    continue
+                index, size = some[0].message, len(some[0].value)
+                queues[topic] = deque(record for record in queues[topic] if record.message != index)
+                what = f"{messages[index].type} of {messages[index].division}"
+                refuse(index, f"{what}: {topic} refuses {size:,} bytes; raise its max.message.bytes")
+        return ends
 
-        async def send_all(producer: AIOKafkaProducer) -> dict[TopicPartition, int]:
-            receipts = [
-                await producer.send(
-                    self.deployment.topic(topic), body.encode(), division.encode(), headers=_HEADERS
-                )
-                for topic, _, division, body in messages
-            ]
-            return {sent.topic_partition: sent.offset + 1 for sent in await asyncio.gather(*receipts)}
-
-        return self.call(send_all)
-
-
-def relay(engine: sa.Engine, producer: Producer) -> bool:
-    """Sends the oldest unsent rows of the outbox, whoever wrote them. Says whether there were any.
-
-    One process relays at a time. Rows are marked, since a cursor would skip those that commit late.
-    """
-    rows = tables.outbox.c
-    with reading(engine) as connection:
-        if not connection.scalar(sa.select(sa.func.min(rows.position)).where(rows.sent == sa.false())):
-            return False
-    with _turn(engine) as turn:
-        if turn is None:
-            return False
-        messages, _ = outbox.after(turn, 0, BATCH, rows.sent == sa.false())
-        producer.send(sendable(engine, messages))
-        with engine.begin() as connection:
-            connection.execute(tables.outbox.update().where(rows.position.in_(messages)).values(sent=True))
-    return bool(messages)
-
-
-@contextmanager
-def _turn(engine: sa.Engine) -> Iterator[sa.Connection | None]:
-    """None while another process relays. SQLite has no lock that would leave writers free, so a file does."""
-    with reading(engine) as connection:
-        if engine.name == "postgresql":
-            yield connection if try_lock(connection, "relay") else None
-            return
-        with Path(f"{engine.url.database}-relay").open("w") as file:
-            yield connection if _try_file_lock(file) else None
+    def _next_round(self, queue: deque[_Outgoing]) -> list[_Outgoing]:
+        records = [queue.popleft()]
+        room = self._round_bytes[records[0].topic] - records[0].size
+        while queue and (room := room - queue[0].size) >= 0:
+            records.append(queue.popleft())
+        return records
 
 
-def _try_file_lock(file: IO[str]) -> bool:
-    import fcntl  # not on Windows, which can still send to Kafka
-
-    try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    return True
-
-
-def sendable(engine: sa.Engine, messages: dict[int, Message]) -> list[Message]:
-    """An oversized message becomes a dead letter, or it would hold up all the rest."""
-    fitting = []
-    for position, message in messages.items():
-        try:
-            check_size(message.body)
-            fitting.append(message)
-        except InputError as error:
-            origin, reason = f"{message.topic}/{position}", f"{message.type} of {message.division}: {error}"
-            with engine.begin() as connection:
-                dead_letters.set_aside(connection, "relay", origin, "", reason, dt.datetime.now(dt.UTC))
-    return fitting
+async def _send(records: Sequence[_Outgoing], producer: AIOKafkaProducer) -> list[Any]:
+    """A receipt for each, or None if its batch was too large."""
+    for topic in {record.topic for record in records}:
+        await producer.partitions_for(topic)  # so that nothing below yields, and lets half a batch go
+    sending = [await producer.send(topic, value, key, headers=_HEADERS) for _, topic, key, value in records]
+    receipts = await asyncio.gather(*sending, return_exceptions=True)
+    for receipt in receipts:
+        if isinstance(receipt, BaseException) and not isinstance(receipt, _TOO_LARGE):
+            raise receipt
+    return [None if isinstance(receipt, _TOO_LARGE) else receipt for receipt in receipts]

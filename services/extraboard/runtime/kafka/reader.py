@@ -1,10 +1,10 @@
-"""Looks at topics directly, without joining a group or committing anything."""
+"""Looks at topics directly, without joining a group. It sees no record of an open or aborted transaction."""
 
 from collections.abc import Collection, Iterable
 from typing import Any
 
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
-from aiokafka.errors import KafkaConnectionError
+from aiokafka.errors import CommitFailedError, KafkaConnectionError
 
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.kafka.client import Client
@@ -15,9 +15,8 @@ Offsets = dict[TopicPartition, int]
 class Reader(Client):
     def __init__(self, deployment: Deployment, group: str | None = None) -> None:
         options = {"enable_auto_commit": False, "auto_offset_reset": "earliest", "fetch_max_wait_ms": 10}
-        super().__init__(
-            deployment, AIOKafkaConsumer, group_id=group, isolation_level="read_committed", **options
-        )
+        options["isolation_level"] = "read_committed"
+        super().__init__(deployment, AIOKafkaConsumer, group_id=group, **options)
 
     def ends(self, topics: Iterable[str]) -> Offsets:
         """Of every partition of these topics of the catalogue."""
@@ -50,6 +49,20 @@ class Reader(Client):
             partition: max(start, committed[partition])
             for partition, start in self.starts(partitions).items()
         }
+
+    def commit(self, offsets: Offsets) -> bool:
+        """Moves the group. False while it has members."""
+
+        async def move(consumer: Any) -> bool:
+            consumer.assign(list(offsets))
+            consumer.pause(*offsets)
+            try:
+                await consumer.commit(offsets)
+            except CommitFailedError:
+                return False
+            return True
+
+        return self.call(move)
 
     def read(self, partition: TopicPartition, start: int, end: int) -> tuple[list[ConsumerRecord], int]:
         """Some records from `start` up to `end`, and where to go on from. Not every offset has a record."""

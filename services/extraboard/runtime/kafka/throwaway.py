@@ -19,12 +19,12 @@ from extraboard.runtime.deployment import Deployment, broker_list
 from extraboard.runtime.embedded import move_cursors, read_cursors
 from extraboard.runtime.kafka.client import BrokerAway
 from extraboard.runtime.kafka.intake import Intake
-from extraboard.runtime.kafka.producing import BATCH, Producer, sendable
+from extraboard.runtime.kafka.producing import Producer
 from extraboard.runtime.kafka.reader import Offsets
+from extraboard.runtime.kafka.relaying import BATCH, send_or_set_aside
 from extraboard.runtime.kafka.topics import create_topics, delete_topics
 from extraboard.runtime.runner import Runner
 
-_LINGER_SECONDS = 0.01
 _PATIENCE_SECONDS = 60
 
 
@@ -50,7 +50,7 @@ class ThrowawayBus:
                 messages, _ = outbox.after(connection, min(cursors.get(name, 0) for name in names), BATCH)
             if not messages:
                 return
-            self._wait_for(self._producer.send(sendable(self._engine, messages)))
+            self._wait_for(send_or_set_aside(self._engine, self._producer, messages))
             with self._engine.begin() as connection:
                 move_cursors(connection, names, max(messages))
 
@@ -94,7 +94,7 @@ def throwaway_bus(engine: sa.Engine, runners: Sequence[Runner], brokers: str) ->
         bus = ThrowawayBus(deployment, engine, runners)
         stack.callback(bus.close)
         for intake in bus.intakes:
-            consumer = Consumer(intake, _LINGER_SECONDS)
+            consumer = Consumer(intake)
             consumer.start()
             stack.callback(consumer.wait_until_stopped)
         stack.callback(bus.stop.set)

@@ -12,6 +12,7 @@ class Watchdog:
         self._consumer, self._intake = consumer, consumer.intake
         self._reader = Reader(self._intake.deployment, self._intake.group)
         self._last: Offsets = {}
+        self._empty_before: Offsets = {}
         self._suspect_since: float | None = None
         self.lag: dict[str, int] = {}
         """By topic, in this replica's partitions."""
@@ -40,15 +41,22 @@ class Watchdog:
         at = {
             partition: self._intake.taken.get(partition, 0) for partition in mine or ends if partition in ends
         }
+        at = {
+            partition: max(offset, self._empty_before.get(partition, 0)) for partition, offset in at.items()
+        }
         behind = [partition for partition in at if at[partition] < ends[partition]]
         for partition, committed in self._reader.committed(behind).items():
             at[partition] = max(at[partition], committed)
+        last, self._last = self._last, at
+        still = [partition for partition in behind if last.get(partition) == at[partition] < ends[partition]]
+        waiting = False
+        for partition in [] if self._intake.busy else still:
+            records, _ = self._reader.read(partition, at[partition], ends[partition])
+            waiting = waiting or bool(records)
+            if not records:  # only transactions' markers, and what they aborted
+                at[partition] = self._empty_before[partition] = ends[partition]
         lag: Counter[str] = Counter()
         for partition in mine & set(behind):
             lag[partition.topic] += max(0, ends[partition] - at[partition])
         self.lag = {topic: lag[self._intake.deployment.topic(topic)] for topic in self._intake.service.topics}
-        last, self._last = self._last, at
-        if self._intake.busy:
-            return False
-        still = [partition for partition in behind if last.get(partition) == at[partition] < ends[partition]]
-        return any(self._reader.read(partition, at[partition], ends[partition])[0] for partition in still)
+        return waiting
