@@ -140,7 +140,7 @@ def test_only_a_store_is_restored(tmp_path):
     for name in ("text", "other", "missing"):
         refused = extraboard("restore", tmp_path / name, "--data-dir", tmp_path / "store")
         assert refused.code == 2 and name in refused.err
-    assert list((tmp_path / "store").iterdir()) == []
+    assert not (tmp_path / "store").exists()
 
 
 @pytest.mark.slow

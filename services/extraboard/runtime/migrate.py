@@ -1,5 +1,6 @@
 """Brings tables up to date. The runtime and each service have their own line of Alembic migrations."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -15,19 +16,41 @@ _HERE = Path(__file__).parent
 
 
 def migrate(engine: sa.Engine, *services: Service) -> None:
-    lines = {"runtime": _HERE / "migrations"} | {service.name: service.migrations for service in services}
     with engine.begin() as connection:
-        _check_encoding(connection)
-        lock(connection, "migrations")
-        for name, folder in lines.items():
-            config = Config(attributes={"connection": connection, "version_table": version_table(name)})
-            config.set_main_option("path_separator", "newline")
-            config.set_main_option("script_location", str(_HERE / "alembic_env").replace("%", "%%"))
-            config.set_main_option("version_locations", str(folder).replace("%", "%%"))
-            try:
-                command.upgrade(config, "head")
-            except CommandError as error:
-                raise InputError(f"a later release wrote this store; upgrade extraboard ({error})") from None
+        migrate_to(connection, services)
+
+
+def migrate_to(
+    connection: sa.Connection, services: Sequence[Service], versions: Mapping[str, str] | None = None
+) -> None:
+    """By default to the latest. With `versions`, a line that they do not name is left out."""
+    _check_encoding(connection)
+    lock(connection, "migrations")
+    for name, folder in _lines(services).items():
+        if versions is not None and name not in versions:
+            continue
+        config = Config(attributes={"connection": connection, "version_table": version_table(name)})
+        config.set_main_option("path_separator", "newline")
+        config.set_main_option("script_location", str(_HERE / "alembic_env").replace("%", "%%"))
+        config.set_main_option("version_locations", str(folder).replace("%", "%%"))
+        try:
+            command.upgrade(config, versions[name] if versions else "head")
+        except CommandError as error:
+            raise InputError(f"a later release wrote this store; upgrade extraboard ({error})") from None
+
+
+def versions_of(connection: sa.Connection, services: Sequence[Service]) -> dict[str, str]:
+    """Of each line that the store has."""
+    present = sa.inspect(connection).get_table_names()
+    return {
+        name: connection.exec_driver_sql(f"SELECT version_num FROM {version_table(name)}").scalar_one()
+        for name in _lines(services)
+        if version_table(name) in present
+    }
+
+
+def _lines(services: Sequence[Service]) -> dict[str, Path]:
+    return {"runtime": _HERE / "migrations"} | {service.name: service.migrations for service in services}
 
 
 def _check_encoding(connection: sa.Connection) -> None:

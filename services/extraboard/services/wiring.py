@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from extraboard.runtime.deployment import Deployment
+    from extraboard.runtime.recall import Recalls
     from extraboard.runtime.service import Service
 
 NAMES = (
@@ -32,6 +34,13 @@ def deployed(name: str, deployment: "Deployment") -> "Service":
     module = _module(name)
     service: Service = module.deployed(deployment) if hasattr(module, "deployed") else module.SERVICE
     return service
+
+
+def recalls(name: str) -> "Recalls":
+    """A service that publishes what a restore must not change defines `RECALLS`, in `recall.py`."""
+    module = f"{_module(name).__package__}.recall"
+    found: Recalls = import_module(module).RECALLS if find_spec(module) else {}
+    return found
 
 
 class _LazyServices(Mapping[str, "Service"]):

@@ -1,4 +1,4 @@
-"""`backup` and `restore`, for the embedded store."""
+"""`backup` and `restore`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,14 +6,14 @@ from typing import Annotated
 import typer
 
 from extraboard.cli.live import DataDir
-from extraboard.cli.output import say
+from extraboard.cli.output import say, warn
 
 app = typer.Typer()
 
 
 @app.command(rich_help_panel="Live system")
 def backup(file: Annotated[Path, typer.Argument(help="A new file.")], data_dir: DataDir = None) -> None:
-    """Copy the embedded store to one file, even while it runs.
+    """Copy the store to one file, even while it runs: embedded or PostgreSQL, with its place on Kafka.
 
     Example: extraboard backup monday.sqlite --data-dir live
     """
@@ -26,9 +26,14 @@ def backup(file: Annotated[Path, typer.Argument(help="A new file.")], data_dir: 
 
 @app.command(rich_help_panel="Live system")
 def restore(
-    file: Annotated[Path, typer.Argument(help="What `backup` wrote.")], data_dir: DataDir = None
+    file: Annotated[Path, typer.Argument(help="What `backup` wrote.")],
+    data_dir: DataDir = None,
+    without_kafka: Annotated[
+        bool,
+        typer.Option("--without-kafka", help="The backup's topics are gone: restore only what it holds."),
+    ] = False,
 ) -> None:
-    """Make an embedded store from a backup, in a folder that has none.
+    """Make a store from a backup, in an empty folder or database. On Kafka it catches up with the topics.
 
     Example: extraboard restore monday.sqlite --data-dir live
     """
@@ -36,5 +41,11 @@ def restore(
     from extraboard.runtime.deployment import Deployment
 
     deployment = Deployment.read(data_dir=data_dir)
-    backups.restore(deployment, file)
-    say(f"Restored {deployment.data_dir}. Import the absences since the backup, then start it.")
+    restored = backups.restore(deployment, file, without_kafka=without_kafka)
+    for warning in restored.warnings:
+        warn(warning)
+    place = "the database" if deployment.database_url else deployment.data_dir
+    if restored.caught_up is None:
+        say(f"Restored {place}. Import the absences since the backup, then start it.")
+    else:
+        say(f"Restored {place}, and caught up with {restored.caught_up:,} later records. Start the services.")

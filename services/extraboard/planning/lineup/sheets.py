@@ -14,6 +14,8 @@ from extraboard.planning.lineup.facts import Facts
 from extraboard.planning.lineup.model import Lineup, OpenPiece, Part, Shift, cuts_in, minutes_of
 from extraboard.planning.lineup.obstacles import obstacles
 
+MADE_LATE = "This lineup was made late"
+
 
 def sheet_of(day: LineupDay, facts: Facts, zone: ZoneInfo, names: Mapping[str, str]) -> LineupSheet:
     lineup, contract = day.lineup, day.lineup.contract
@@ -100,7 +102,7 @@ def _passed_over(lineup: Lineup, zone: ZoneInfo) -> Iterator[PassOver]:
 def _warnings(day: LineupDay, facts: Facts, zone: ZoneInfo) -> Iterator[str]:
     if day.made_late:
         yield (
-            f"This lineup was made late, on {wording.moment(instant_of(day.made_late, zone), zone.key)}. "
+            f"{MADE_LATE}, on {wording.moment(instant_of(day.made_late, zone), zone.key)}. "
             "Up to then it shows what could have been posted, and not what anyone was told."
         )
     if not day.expected.learned:

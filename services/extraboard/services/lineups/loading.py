@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from extraboard.domain.briefing import GONE, LEAVE, WORK
 from extraboard.domain.calendar import DAY, LONGEST_HORIZON
+from extraboard.domain.lineup import LineupSheet
 from extraboard.domain.settings import Settings
 from extraboard.events.envelope import digest
 from extraboard.events.lineups import LineupChanged, LineupDrafted, LineupPublished, LineupVersion
@@ -66,6 +67,10 @@ def load(
     )
 
 
+def gist(sheet: LineupSheet, signed_off: list[str], is_draft: bool) -> str:
+    return digest(f"{sheet.model_dump_json()} {signed_off} {is_draft}")
+
+
 def keep(store: Store, dispatch: Dispatch, date: dt.date, **changes: object) -> Iterator[LineupVersion]:
     """Stores a day, and yields its next version if people would see a difference."""
     day, before, markup = dispatch.days[date], DAYS.get(store, date), markup_on(store, date)
@@ -73,7 +78,7 @@ def keep(store: Store, dispatch: Dispatch, date: dt.date, **changes: object) -> 
     sheet = sheet_of(day, dispatch.facts.get(date, Facts()), zone, names)
     signed_off = [shift.reserve for shift in day.lineup.shifts if shift.signed_off is not None]
     kept = (before or KeptDay(day=day, version=0, said="")).model_copy(update={"day": day, **changes})
-    said = digest(f"{sheet.model_dump_json()} {signed_off} {kept.is_draft}")
+    said = gist(sheet, signed_off, kept.is_draft)
     is_new = said != kept.said
     if is_new:
         marks = marked(day.lineup, kept.marks, kept.version + 1)

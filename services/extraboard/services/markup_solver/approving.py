@@ -63,6 +63,11 @@ def _out_of_date(store: Store, job: MarkupJob, draft: MarkupDrafted) -> str | No
     return None
 
 
+def carried_request(job: MarkupJob) -> str:
+    """What the draft names as its cause, when an approval only carries one over."""
+    return f"carried/{job.request}"[:200]
+
+
 def _carry(store: Store, job: MarkupJob, draft: MarkupDrafted, approval: DraftApproved, why: str) -> JobStep:
     def refusal(store: Store, carried: MarkupDrafted) -> list[Data]:
         reason = (
@@ -76,7 +81,7 @@ def _carry(store: Store, job: MarkupJob, draft: MarkupDrafted, approval: DraftAp
     asked = AmendmentRequested(
         division=store.division, horizon_start=draft.horizon_start, draft=draft.draft, author=approval.author
     )
-    carrying = job.model_copy(update={"request": f"carried/{job.request}"[:200], "carrying": True})
+    carrying = job.model_copy(update={"request": carried_request(job), "carrying": True})
     return replace(amending.drafting(Proposal(store, carrying, asked), refusal), give_up=give_up)
 
 

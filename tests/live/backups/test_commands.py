@@ -1,0 +1,147 @@
+"""`backup` and `restore` on PostgreSQL, and with a real broker."""
+
+import os
+from contextlib import closing
+from pathlib import Path
+from unittest import mock
+
+import pytest
+import sqlalchemy as sa
+from aiokafka.admin import AIOKafkaAdminClient, RecordsToDelete
+
+import extraboard as package
+from extraboard.events.divisions import DivisionConfigured
+from extraboard.events.envelope import announce
+from extraboard.live.backups.files import table_owners
+from extraboard.runtime import outbox, tables
+from extraboard.runtime.kafka.client import Client
+from extraboard.runtime.kafka.reader import Reader
+from extraboard.runtime.kafka.topics import delete_topics
+from extraboard.runtime.migrate import migrate, migrate_to, versions_of
+from extraboard.runtime.sending import send
+from extraboard.services.wiring import SERVICES
+from tests.support.commands import extraboard
+from tests.support.garage import Garage, settings
+from tests.support.processes import Site
+from tests.support.tally import NOW, absence
+from tests.support.traffic import scalar, unacknowledged
+
+ABSENCES = "SELECT count(*) FROM ingest_revisions"
+SETTINGS = announce(
+    DivisionConfigured(division="north", effective_from=NOW.date(), settings=settings()), "t", NOW
+)
+
+
+def ask(site, *arguments):
+    with mock.patch.dict(os.environ, site.environment):
+        return extraboard(*arguments)
+
+
+def contents(engine):
+    found = sa.MetaData()
+    found.reflect(engine)
+    with engine.connect() as connection:
+        return {name: set(connection.execute(table.select())) for name, table in found.tables.items()}
+
+
+def after_the_loss(site, postgres, **changes):
+    place = {"database_url": postgres.new_database()} if "database_url" in site.settings else {}
+    return Site(site.folder, **site.settings | place | {"data_dir": site.folder / "second"} | changes)
+
+
+def test_every_line_of_migrations_is_copied():
+    folders = set(Path(package.__file__).parent.glob("**/migrations"))
+    assert {each.parent.name for each in folders - {owner.migrations for owner in table_owners()}} == {
+        "runtime"
+    }
+
+
+@pytest.mark.slow
+def test_a_store_goes_from_postgresql_to_either_kind_whole(postgres, tmp_path):
+    with Site(tmp_path, database_url=postgres.new_database()) as site:
+        assert "holds no live system" in ask(site, "backup", tmp_path / "none").err
+        migrate(site.engine, *table_owners())
+        Garage(site.engine, *SERVICES).configure(name="北 \\N\t🚌").load(days=3)
+        with site.engine.begin() as connection:  # as when it has been pruned
+            last = outbox.end(connection)
+            connection.execute(tables.outbox.delete().where(tables.outbox.c.position > 3))
+        backup = tmp_path / "monday.sqlite"
+        assert ask(site, "backup", backup).code == 0
+        assert backup.stat().st_mode & 0o077 == 0
+        assert "already holds a store" in ask(site, "restore", backup).err
+        for second in (after_the_loss(site, postgres), Site(tmp_path)):
+            with second:
+                assert ask(second, "restore", backup).code == 0
+                assert contents(second.engine) == contents(site.engine)
+                with second.engine.begin() as connection:
+                    outbox.write(connection, "test", [absence("next")])
+                    assert outbox.end(connection) == last + 1
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["monday.sqlite", "store"]
+
+
+@pytest.mark.slow
+def test_an_older_store_is_backed_up_as_it_is(postgres, tmp_path):
+    with (
+        Site(tmp_path, database_url=postgres.new_database()) as site,
+        after_the_loss(site, postgres) as second,
+    ):
+        first = {"runtime": "0001", "console": "0001"}
+        with site.engine.begin() as connection:
+            migrate_to(connection, table_owners(), first)
+        assert (
+            ask(site, "backup", tmp_path / "old").code == ask(second, "restore", tmp_path / "old").code == 0
+        )
+        for each in (site, second):
+            with each.engine.connect() as connection:
+                assert versions_of(connection, table_owners()) == first
+
+
+@pytest.fixture(params=["postgresql", "sqlite"])
+def lagging(request, kafka, postgres, tmp_path):
+    """Backed up while absence-ingest had 25 absences yet to take, and a 26th waited in the outbox."""
+    site = Site.on(tmp_path, kafka, postgres, failover_seconds=6, kafka_partitions=1)
+    if request.param == "sqlite":
+        del site.settings["database_url"]
+        site.engine = site.deployment.open_store(create=True)
+    with site:
+        migrate(site.engine, *SERVICES.values())
+        send(site.deployment, [SETTINGS, *(absence(str(number)) for number in range(25))])
+        with site.engine.begin() as connection:
+            outbox.write(connection, "console", [absence("in the outbox")])
+        assert ask(site, "backup", tmp_path / "backup").code == 0
+        yield site
+
+
+@pytest.mark.slow
+def test_nothing_is_lost_though_a_service_lagged_at_the_backup(lagging, postgres, tmp_path):
+    send(lagging.deployment, [absence("later")])
+    with after_the_loss(lagging, postgres) as second:
+        if "database_url" in lagging.settings:
+            node = lagging.start("absence-ingest").wait_until_ready()
+            lagging.wait_for(lambda: not unacknowledged(lagging, "absence-ingest"))
+            assert "absence-ingest is running" in ask(second, "restore", tmp_path / "backup").err
+            assert node.terminate() == 0
+        assert "caught up with" in ask(second, "restore", tmp_path / "backup").out
+        assert scalar(second.engine, ABSENCES) == 27
+        assert [unacknowledged(second, service) for service in SERVICES] == [0] * len(SERVICES)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("lagging", ["postgresql"], indirect=True)
+def test_topics_that_have_lost_records_are_noticed(lagging, postgres, tmp_path):
+    backup, deployment = tmp_path / "backup", lagging.deployment
+    with closing(Reader(deployment)) as reader, closing(Client(deployment, AIOKafkaAdminClient)) as admin:
+        (partition,) = reader.ends(["absences"])
+        admin.call(lambda client: client.delete_records({partition: RecordsToDelete(before_offset=10)}))
+    with after_the_loss(lagging, postgres) as second:
+        assert "no longer held 10 records" in ask(second, "restore", backup).out
+        assert scalar(second.engine, ABSENCES) == 16
+
+    delete_topics(deployment, deployment.kafka_topic_prefix)
+    with after_the_loss(lagging, postgres) as third:
+        assert "holds less than it did" in ask(third, "restore", backup).err
+        for change in ({"kafka_brokers": ""}, {"kafka_topic_prefix": "other"}):
+            refusal = ask(Site(tmp_path, **third.settings | change), "restore", backup)
+            assert refusal.code == 2 and "--without-kafka" in refusal.err
+        assert ask(third, "restore", backup, "--without-kafka").code == 0
+        assert scalar(third.engine, "SELECT count(*) FROM runtime_outbox WHERE NOT sent") == 1
