@@ -5,6 +5,7 @@ import itertools
 import shutil
 import sys
 import tempfile
+from collections import Counter
 from functools import partial
 from pathlib import Path
 
@@ -12,7 +13,22 @@ from extraboard.events.absences import AbsenceReported
 from extraboard.live.loops import now
 from tests.faults import trial
 from tests.faults.story import story
-from tests.support import kafka, postgres
+from tests.support import postgres
+from tests.support.cluster import cluster
+
+_KILLS_OF_EACH_SERVICE = 7
+_OF_EACH_HUNDRED = {
+    "kill markup-solver in mid-solve": 1,
+    "kill the solver's child in mid-solve": 1,
+    "restart Kafka": 1,
+    "kill a leading broker": 3,
+    "freeze a leading broker": 2,
+    "cut every database session": 29,
+    "lose the database, and restore": 2,
+    "restart PostgreSQL": 8,
+    "add a replica": 2,
+    "pause a replica past its timeout": 2,
+}
 
 
 def main():
@@ -25,11 +41,15 @@ def main():
     folder, say = Path(tempfile.mkdtemp(prefix="extraboard-faults-")), partial(print, flush=True)
     say(f"{len(absences):,} synthetic absences in {len(events):,} events. Logs are in {folder}.")
 
-    def each_in_turn(names):
-        return list(itertools.islice(itertools.cycle(reversed(names)), asked.faults))
+    def in_proportion(names):
+        shares = {name: _OF_EACH_HUNDRED.get(name, _KILLS_OF_EACH_SERVICE) for name in names}
+        turns = [(turn / share, name) for name, share in shares.items() for turn in range(share)]
+        chosen = list(itertools.islice(itertools.cycle(name for _, name in sorted(turns)), asked.faults))
+        say(", ".join(f"{name}: {times}" for name, times in Counter(chosen).items()))
+        return chosen
 
-    with kafka.broker() as broker, postgres.server() as server:
-        wrong, state = trial.run(folder, broker, server, events, asked.seed, each_in_turn, say)
+    with cluster() as broker, postgres.server() as server:
+        wrong, state = trial.run(folder, broker, server, events, asked.seed, in_proportion, say)
     if wrong:
         sys.exit("\n".join(wrong))
     rows, markups = sum(map(len, state.values())), len(state["solver_markups"])

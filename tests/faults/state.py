@@ -8,6 +8,8 @@ from extraboard.replay.simulation import simulation
 from extraboard.runtime import outbox, tables
 from extraboard.runtime.database import reading
 from extraboard.services.wiring import SERVICES
+from tests.faults.published import latest_lineups
+from tests.faults.story import LINED_UP
 
 # Running commentary, which depends on when a service happened to look, and scenario sets that are a cache.
 # A lineup's working state notes the minutes at which it was seen; what was published of it is compared.
@@ -17,6 +19,16 @@ _TIMING = ("alerts", "outlooks", "notices", "solver_scenarios", "evaluator_divis
 # lineups last saw the clock on when the test runs.
 _VOLATILE = {"revision", "updates", "next_update", "witnessed", "solve_seconds", "time", "last_change"}
 _VOLATILE |= {"shapes_through"}
+# How a day goes depends on which of its calls came together. `published.py` checks these rows instead.
+_UNDER_LINEUPS = (
+    "_lineups",
+    "lineups_hours",
+    "lineups_divisions",
+    "evaluator_days",
+    "console_days",
+    "evaluator_horizons",
+    "console_horizons",
+)
 _COUNTS_EVENTS = "ingest_divisions"
 
 
@@ -26,7 +38,11 @@ def state_of(engine):
     compared = [table for table in own if not table.name.endswith(_TIMING)]
     with reading(engine) as connection:
         return {
-            table.name: {_lasting(table, row._asdict()) for row in connection.execute(sa.select(table))}
+            table.name: {
+                _lasting(table, row._asdict())
+                for row in connection.execute(sa.select(table))
+                if not (table.name.endswith(_UNDER_LINEUPS) and row.division == LINED_UP)
+            }
             for table in (*compared, tables.parked, tables.dead_letters)
         }
 
@@ -39,7 +55,13 @@ def faultless_state(events, folder, now):
         system.settle(now)
         system.runners["clock"].tick(system.engine, now)
         system.settle(now)
-        return state_of(system.engine)
+        return state_of(system.engine), open_hours(system.engine)
+
+
+def open_hours(engine):
+    """By division and day, the work that its latest lineup accounts for."""
+    with reading(engine) as connection:
+        return {place: said["open_hours"] for place, said in latest_lineups(connection).items()}
 
 
 def differences(expected, found):

@@ -1,4 +1,5 @@
-"""What some synthetic divisions say over a few horizons, with corrections, retractions and repeats."""
+"""What some synthetic divisions say over a few horizons, with corrections, retractions, repeats and
+amendments."""
 
 import math
 import random
@@ -6,10 +7,13 @@ import random
 from extraboard.domain.calendar import DAY, cutoff_day, days_between
 from extraboard.events.absences import AbsenceRetracted, DayClosed, HistoryLoaded
 from extraboard.events.envelope import announce
-from extraboard.events.triggers import MarkupDue
+from extraboard.events.lineups import LineupDue
+from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue
 from tests.support.traffic import MINUTE, editions, settings_at, sick_call
 
 BOARD = 8
+LINED_UP = "garage-1"
+"""It has a lineup on every day of the story. The others have only today's."""
 _OPEN_MINUTES_A_DAY = 2400
 
 
@@ -50,7 +54,18 @@ def _division(rng, division, settings, days, each_day):
             yield announce(DayClosed(division=division, date=day), "story", now)
             if day == cutoff_day(horizon := calendar.next_horizon(day)):
                 yield announce(MarkupDue(division=division, horizon_start=horizon), "story", now)
+        if day >= settings.first_horizon and day == calendar.horizon_of(day) + DAY:
+            yield from _amendment(rng, division, calendar.horizon_of(day), now)
+        if division == LINED_UP and settings.first_horizon <= day + DAY <= days[-1]:
+            yield announce(LineupDue(division=division, date=day + DAY), "story", now)
     yield announce(HistoryLoaded(division=division, date=days[-1]), "story", now)
+
+
+def _amendment(rng, division, horizon, now):
+    about = {"division": division, "horizon_start": horizon, "author": "Dee"}
+    swap = [[f"R{number}" for number in rng.sample(range(1, BOARD + 1), 2)]]
+    yield announce(AmendmentRequested(**about, swap=swap, effective_from=horizon + 7 * DAY), "story", now)
+    yield announce(DraftApproved(**about, draft=1), "story", now)
 
 
 def _second_thought(rng, event, now):

@@ -4,21 +4,28 @@ import os
 import random
 import signal
 import time
-from collections import Counter
 from contextlib import suppress
 from functools import partial
+from unittest import mock
 
 from extraboard.events.triggers import MarkupDue
 from extraboard.live.loops import now
+from extraboard.runtime.database import reading
+from extraboard.runtime.kafka.producing import Producer
+from extraboard.runtime.outbox import Message
 from extraboard.services.wiring import SERVICES
-from tests.faults.state import differences, faultless_state, state_of
+from tests.faults import published
+from tests.faults.state import differences, faultless_state, open_hours, state_of
+from tests.support.commands import extraboard
 from tests.support.outsider import Outsider
 from tests.support.processes import Site
-from tests.support.traffic import is_at_rest, scalar, send, unacknowledged
+from tests.support.traffic import is_at_rest, scalar, unacknowledged
 
 _FAILOVER_SECONDS = 6
 _PATIENCE_SECONDS = 600
 _SOLVER = "markup-solver"
+_BACKUP_AGE = 10
+"""In faults."""
 
 
 class Trial:
@@ -26,11 +33,16 @@ class Trial:
         self.site, self.kafka, self.postgres = site, kafka, postgres
         self.unsent, self.rng, self.faults_left = list(events), random.Random(seed), 0
         self.replicas = {name: [node] for name, node in site.start_each(SERVICES).items()}
+        self.producer, self.backups = Producer(site.deployment), []
         self.faults = {
             **{f"kill {name}": partial(self.kill, name) for name in SERVICES},
             "kill markup-solver in mid-solve": self.kill_in_mid_solve,
             "kill the solver's child in mid-solve": partial(self.kill_in_mid_solve, child=True),
             "restart Kafka": partial(self.restart, kafka),
+            "kill a leading broker": self.lose_leader,
+            "freeze a leading broker": partial(self.lose_leader, freeze=True),
+            "cut every database session": self.cut_sessions,
+            "lose the database, and restore": self.restore,
             "restart PostgreSQL": partial(self.restart, postgres),
             "add a replica": self.add_replica,
             "pause a replica past its timeout": self.pause_replica,
@@ -41,20 +53,28 @@ class Trial:
         order = sorted(names, key=lambda name: self.rng.random() * (0.4 if "mid-solve" in name else 1))
         for number, name in enumerate(order):
             self.faults_left = len(order) - number
+            if name.removeprefix("kill ") not in SERVICES:  # kills overlap, which is harder and quicker
+                self.recover()
             self.feed()
             time.sleep(self.rng.uniform(0, 0.4))
+            if (
+                any("restore" in soon for soon in order[number : number + 1 + _BACKUP_AGE])
+                and not self.backups
+            ):
+                self.back_up()
             about = self.faults[name]()
             report(f"{number + 1:3} {name}" + (f" ({about})" if about else ""))
         self.feed(len(self.unsent))
+        self.producer.close()
+        self.recover()
 
     def feed(self, count=None):
         """By default half of one fault's share."""
         count = len(self.unsent) // (2 * self.faults_left + 1) if count is None else count
         some, self.unsent = self.unsent[:count], self.unsent[count:]
-        with Outsider.at(self.site) as outsider:
-            send(outsider, some)
+        self.producer.send(list(map(Message.of, some)))
 
-    def wait_for(self, condition, pause=0.3):
+    def wait_for(self, condition, pause=0.5):
         return self.site.wait_for(condition, _PATIENCE_SECONDS, pause)
 
     def recover(self):
@@ -63,10 +83,11 @@ class Trial:
 
     def kill(self, service):
         node = self.rng.choice(self.replicas[service])
+        self.wait_for(lambda: node.failing() == [])
+        self.feed()
+        time.sleep(self.rng.uniform(0, 0.3))
         node.kill()
         node.start()
-        self.feed()
-        self.recover()
 
     def kill_in_mid_solve(self, child=False):
         caught = None
@@ -92,6 +113,49 @@ class Trial:
         self.wait_for(ingest.failing)
         server.start()
         self.recover()
+
+    def lose_leader(self, freeze=False):
+        """The services must carry on while it is away."""
+        self.kafka.wait_until_in_sync()
+        broker = self.kafka.leader(self.site.deployment.topic("absences"), self.rng)
+        broker.process.send_signal(signal.SIGSTOP if freeze else signal.SIGKILL)
+        self.feed()
+        self.wait_for(lambda: not unacknowledged(self.site, "absence-ingest"), 1)
+        if freeze:
+            broker.process.send_signal(signal.SIGCONT)
+        else:
+            broker.stop()
+            broker.start()
+
+    def cut_sessions(self):
+        others = "datname = current_database() AND pid <> pg_backend_pid()"
+        scalar(
+            self.site.engine, f"SELECT count(pg_terminate_backend(pid)) FROM pg_stat_activity WHERE {others}"
+        )
+
+    def back_up(self):
+        self.backups.append(self.site.folder / f"{self.faults_left}.sqlite")
+        self._command("backup", self.backups[-1])
+
+    def restore(self):
+        nodes = [node for replicas in self.replicas.values() for node in replicas]
+        self.feed()
+        self.wait_for(lambda: not unacknowledged(self.site, _SOLVER), 1)  # so that it has published something
+        for node in nodes:
+            node.kill()
+        self.site.engine.dispose()
+        del self.site.engine
+        self.site.settings["database_url"] = self.postgres.new_database()
+        said = self._command("restore", self.backups.pop())
+        for node in nodes:
+            node.start()
+        return said
+
+    def _command(self, *arguments):
+        with mock.patch.dict(os.environ, self.site.environment):
+            done = extraboard(*arguments)
+        assert done.code == 0 and "could not" not in done.out, done
+        return " ".join(done.out.split())
 
     def add_replica(self):
         service = self.rng.choice(["absence-ingest", "scenarios", _SOLVER, "evaluator"])
@@ -140,25 +204,21 @@ class Trial:
 
 def run(folder, kafka, postgres, events, seed, choose, report=print):
     """What is wrong at the end, and the state. `choose` picks from the names of the faults."""
-    expected = faultless_state(events, folder / "faultless", now())
+    expected, work = faultless_state(events, folder / "faultless", now())
     settings = {"kafka_partitions": 3, "failover_seconds": _FAILOVER_SECONDS, "grace_seconds": 3600}
     with Site.on(folder, kafka, postgres, **settings) as site:
         trial = Trial(site, kafka, postgres, events, seed)
         trial.suffer(choose(list(trial.faults)), report)
         clocks = "SELECT count(*) FROM clock_hands WHERE body NOT LIKE '%null%'"
         trial.wait_for(lambda: scalar(site.engine, clocks) == len(expected["clock_hands"]))
-        trial.wait_for(lambda: is_at_rest(site, SERVICES))
+        trial.wait_for(lambda: is_at_rest(site, SERVICES), 2)
         found = state_of(site.engine)
         afresh = sum("afresh" in line["message"] for node in site.nodes for line in node.lines())
         report(f"Processes that started afresh because their consumer stalled: {afresh}")
-        return differences(expected, found) + _published_twice(site, len(found["solver_markups"])), found
-
-
-def _published_twice(site, count):
-    """The topic may repeat an event, but never holds two that differ for one horizon."""
-    with Outsider.at(site) as outsider:
-        published = outsider.read_all("markups")
-    distinct = {str(event): (event["subject"], event["data"]["horizon_start"]) for event in published}
-    horizons = Counter(distinct.values())
-    faults = [f"{horizon} has {times} markups" for horizon, times in horizons.items() if times > 1]
-    return faults + ([] if len(horizons) == count else [f"{len(horizons)} of {count} markups reached Kafka"])
+        with Outsider.at(site) as outsider, reading(site.engine) as connection:
+            said = [event for topic in published.TOPICS for event in outsider.read_all(topic)]
+            wrong = differences(expected, found) + published.contradictions(said, connection)
+        if open_hours(site.engine) != work:
+            wrong.append("the lineups do not account for the same work as those of a faultless run")
+        report(f"{len(work)} days had lineups, and {len(said):,} markups, lineups and scores were published")
+        return wrong, found
