@@ -53,7 +53,8 @@ schemas-baseline: setup
 	$(BIN)/python -m tests.contract --reset
 
 # The checkers that are neither Debian's nor Python's. Without them, their tests are skipped.
-checkers: $(CACHE)/tools/bin/docker-compose $(CACHE)/asyncapi/node_modules/@asyncapi/parser
+checkers: $(CACHE)/tools/bin/docker-compose $(CACHE)/asyncapi/node_modules/@asyncapi/parser \
+	$(CACHE)/oidc/node_modules/oidc-provider
 
 # The machine's own Compose, or else conda-forge's. Version 1, which Debian 12 has, cannot read our file.
 $(CACHE)/tools/bin/docker-compose:
@@ -67,3 +68,7 @@ $(CACHE)/tools/bin/docker-compose:
 $(CACHE)/asyncapi/node_modules/@asyncapi/parser:
 	@command -v npm >/dev/null || { echo "npm is needed, to fetch the AsyncAPI parser: apt-get install npm"; exit 2; }
 	npm install --prefix $(CACHE)/asyncapi --ignore-scripts --no-audit --no-fund @asyncapi/parser@3.6
+
+$(CACHE)/oidc/node_modules/oidc-provider:
+	@command -v npm >/dev/null || { echo "npm is needed, to fetch an OpenID provider: apt-get install npm"; exit 2; }
+	npm install --prefix $(CACHE)/oidc --ignore-scripts --no-audit --no-fund oidc-provider@9.16

@@ -51,6 +51,8 @@ channels:
   triggers:
     address: extraboard.triggers
     messages:
+      extraboard.choices.ranked.v1:
+        $ref: '#/components/messages/extraboard.choices.ranked.v1'
       extraboard.markup.due.v1:
         $ref: '#/components/messages/extraboard.markup.due.v1'
       extraboard.amendment.requested.v1:
@@ -281,6 +283,7 @@ operations:
     channel:
       $ref: '#/channels/triggers'
     messages:
+    - $ref: '#/channels/triggers/messages/extraboard.choices.ranked.v1'
     - $ref: '#/channels/triggers/messages/extraboard.markup.due.v1'
     - $ref: '#/channels/triggers/messages/extraboard.amendment.requested.v1'
     - $ref: '#/channels/triggers/messages/extraboard.draft.approved.v1'
@@ -529,6 +532,14 @@ operations:
     - $ref: '#/channels/divisions/messages/extraboard.roster.updated.v1'
     tags:
     - name: console
+  console.receive.triggers:
+    action: receive
+    channel:
+      $ref: '#/channels/triggers'
+    messages:
+    - $ref: '#/channels/triggers/messages/extraboard.choices.ranked.v1'
+    tags:
+    - name: console
   console.receive.records:
     action: receive
     channel:
@@ -630,6 +641,7 @@ operations:
     channel:
       $ref: '#/channels/triggers'
     messages:
+    - $ref: '#/channels/triggers/messages/extraboard.choices.ranked.v1'
     - $ref: '#/channels/triggers/messages/extraboard.markup.due.v1'
     - $ref: '#/channels/triggers/messages/extraboard.amendment.requested.v1'
     - $ref: '#/channels/triggers/messages/extraboard.draft.approved.v1'
@@ -935,6 +947,47 @@ components:
           key:
             type: string
             description: The division's id.
+    extraboard.choices.ranked.v1:
+      name: extraboard.choices.ranked.v1
+      summary: A reserve's own ranking. It shares the triggers' topic, so no later `markup.due` overtakes it.
+      payload:
+        $ref: ./events/extraboard.choices.ranked.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: choices.ranked/north/key-56
+          source: /agency/dispatch
+          type: extraboard.choices.ranked.v1
+          subject: north
+          time: '2026-01-01T11:00:01+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            reserve: R1
+            choices:
+            - Sat-Sun
+            - Sun-Mon
+            - Fri-Sat
+            - Thu-Fri
+            - Wed-Thu
+            - Tue-Wed
+            ranked_at: '2026-01-01T11:00:01Z'
+            decided_at: '2026-01-01T11:00:01Z'
+            against:
+            - Sat-Sun
+            - Sun-Mon
+            - Fri-Sat
+            - Thu-Fri
+            - Wed-Thu
+            - Tue-Wed
+            - Mon-Tue
+            yields: false
+            author: null
     extraboard.markup.due.v1:
       name: extraboard.markup.due.v1
       summary: Make the horizon's markup. Before the cutoff it makes only a draft; a second one does nothing.

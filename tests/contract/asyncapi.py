@@ -5,6 +5,7 @@ from importlib.metadata import version
 
 from extraboard.events import absences, alerts, dead_letters, divisions, lineups, markups, records, triggers
 from extraboard.events.catalogue import KINDS, TOPICS
+from extraboard.events.rankings import ChoicesRanked
 from extraboard.services.console.intake import FROM_DISPATCHERS
 from extraboard.services.wiring import SERVICES
 from tests.contract.json_schema import summary_of
@@ -32,7 +33,7 @@ _RESULTS = {
     "lineups": [lineups.MarkupsRequested, *_on("lineups")],
     "evaluator": [*_on("scores"), alerts.AlertUpdated],
     "clock": [absences.DayClosed, triggers.MarkupDue, lineups.LineupDue],
-    "console": [*FROM_DISPATCHERS, records.DeliveryMade, records.RecordsRequested],
+    "console": [*FROM_DISPATCHERS, records.DeliveryMade, records.RecordsRequested, ChoicesRanked],
 }
 SENDS = {service: [*kinds, *_BY_EVERY_SERVICE] for service, kinds in _RESULTS.items()}
 _DESCRIPTION = (

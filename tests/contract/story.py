@@ -13,6 +13,7 @@ from extraboard.events import absences, alerts, desk, lineups, records, triggers
 from extraboard.events.divisions import RosterUpdated
 from extraboard.events.envelope import announce
 from extraboard.events.mappings import MappingUpdated
+from extraboard.events.rankings import ChoicesRanked
 from extraboard.feeds.records.corrections import Signature, undo
 from extraboard.runtime import outbox, tables
 from extraboard.runtime.database import open_folder, reading
@@ -47,6 +48,8 @@ def _plan(garage):
 
 
 def _amend(garage):
+    ranked = {"ranked_at": garage.now, "decided_at": garage.now, "against": board(1)[0].choices}
+    garage.send(ChoicesRanked(**_OURS, reserve="R1", choices=board(1)[0].choices[:6], **ranked))
     wishes = triggers.AmendmentRequested(
         **_HORIZON, author="dispatch", reason="Training", pin={"R4": "Tue-Wed"}
     )

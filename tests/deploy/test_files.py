@@ -46,7 +46,7 @@ def test_compose_refuses_to_start_without_each_secret(name):
 def test_no_password_is_written_down(containers):
     settings = [item for each in containers.values() for item in each.get("environment", {}).items()]
     settings += files.resources("ConfigMap")["extraboard"]["data"].items()
-    secret = {value for name, value in settings if name.endswith(("PASSWORD", "USERS", "TOKEN"))}
+    secret = {value for name, value in settings if name.endswith(("PASSWORD", "USERS", "TOKEN", "SECRET"))}
     assert secret == {"", *SECRETS.values()}
     assert all(value.startswith("postgresql://extraboard@") for name, value in settings if "DATABASE" in name)
     assert files.resources("Secret") == {}

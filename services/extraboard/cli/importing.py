@@ -9,12 +9,15 @@ from typing import NamedTuple
 
 from extraboard.cli import dispatching, records
 from extraboard.domain.errors import InputError, NoResult
+from extraboard.domain.rankings import as_ranked, conflicts
 from extraboard.domain.records.delivery import EARLIER, FOLDER, Delivery
 from extraboard.domain.records.rosters import roster_change
 from extraboard.domain.stretches import holds
 from extraboard.domain.workload import day_at
 from extraboard.events.divisions import RosterUpdated
-from extraboard.feeds.importing import Shipment, unspent
+from extraboard.events.envelope import Data, Event, announce
+from extraboard.events.rankings import ChoicesRanked
+from extraboard.feeds.importing import SENDER, Shipment, unspent
 from extraboard.feeds.records.corrections import Signature
 from extraboard.feeds.records.history import delivery_status
 from extraboard.feeds.records.preview import ChangePreview
@@ -22,6 +25,7 @@ from extraboard.live.records import LiveRecord, is_within_reach, live_record
 from extraboard.runtime.deployment import Deployment
 
 _MOST_ROWS_COMPARED = 100_000
+_MOST_CONFLICTS_TOLD = 10
 _SAID_BY_THE_READER = ("stray_date",)
 
 
@@ -50,12 +54,21 @@ def sources_of(deliveries: Sequence[str], data_dir: Path | None, division: str) 
         return [record.register.find(record.store, id_).delivery.source for id_ in deliveries]
 
 
-def compared(shipment: Shipment, deployment: Deployment, now: dt.datetime) -> Compared:
+def compared(
+    shipment: Shipment, deployment: Deployment, now: dt.datetime, *, override_wishes: bool = False
+) -> Compared:
     """With Kafka, an import needs no database, and without one it is simply sent."""
     if is_within_reach(deployment):
         with suppress(NoResult), live_record(deployment, shipment.division, now) as record:
             if record:
-                return _against(record, shipment)
+                settled, said = _of_own_rankings(record, shipment, override_wishes)
+                found = _against(record, shipment)
+                sent = replace(found.shipment, events=[*found.shipment.events, *settled])
+                return found._replace(shipment=sent, warnings=[*said, *found.warnings])
+    if override_wishes and deployment.kafka_brokers and not deployment.database_url:
+        raise InputError(
+            "--override-wishes: reserves' own rankings are in PostgreSQL; set EXTRABOARD_DATABASE_URL"
+        )
     return Compared(shipment, None, [], [f"{each.fault}." for each in shipment.deliveries if each.fault])
 
 
@@ -95,9 +108,35 @@ def _without_superseded_roster(record: LiveRecord, shipment: Shipment) -> Shipme
     return shipment
 
 
+def _of_own_rankings(
+    record: LiveRecord, shipment: Shipment, override: bool
+) -> tuple[list[Event[Data]], list[str]]:
+    """The events that let the file's wishes count, and the warnings. Unless told to, it overrides nobody."""
+    roster = next((each.data for each in shipment.events if isinstance(each.data, RosterUpdated)), None)
+    if not (roster and roster.delivery and (differing := conflicts(roster.reserves, record.rankings()))):
+        return [], []
+    told = "; ".join(
+        f"{own.reserve} ranked {', '.join(own.choices) or 'nothing'}, "
+        f"and the file has {', '.join(each.choices)}"
+        for each, own in differing[:_MOST_CONFLICTS_TOLD]
+    )
+    told += f"; and {len(differing) - _MOST_CONFLICTS_TOLD} more" * (len(differing) > _MOST_CONFLICTS_TOLD)
+    if not override:
+        cure = "Their own stand. To let the file's count, import it again with --override-wishes."
+        return [], [f"The file's wishes conflict with reserves' own rankings: {told}. {cure}"]
+    now, author = record.store.now, roster.delivery.author
+    said = (
+        ChoicesRanked.settling(roster.division, own, each, author, now, yields=True)
+        for each, own in differing
+    )
+    return [announce(each, SENDER, now) for each in said], [f"The file's wishes now count instead: {told}."]
+
+
 def _of_the_roster(record: LiveRecord, shipment: Shipment) -> Iterator[str]:
+    own = record.rankings()
     for roster in (each.data for each in shipment.events if isinstance(each.data, RosterUpdated)):
-        if roster.delivery and (losses := roster_change(record.roster_in_force(), roster.reserves).losses):
+        change = roster_change(as_ranked(record.roster_in_force(), own), as_ranked(roster.reserves, own))
+        if roster.delivery and (losses := change.losses):
             yield f"{' '.join(losses)} If that is wrong: extraboard undo {roster.delivery.id} --reason ..."
 
 

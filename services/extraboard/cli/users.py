@@ -19,6 +19,8 @@ from extraboard.services.console.accounts.audit import Acting
 from extraboard.services.console.accounts.directory import Account
 from extraboard.services.console.accounts.keys import KeyKind
 from extraboard.services.console.accounts.roles import Grant, Role, grants_of
+from extraboard.services.console.division import DivisionView
+from extraboard.services.console.rankings import WishRound
 from extraboard.services.console.service import SERVICE
 
 
@@ -170,9 +172,8 @@ def _grants(acting: Acting, role: Role, divisions: list[str], reserve: str | Non
         if division not in known:
             warn(f"there is no division {division!r} yet", stderr=True)
         elif reserve:
-            today = known[division].calendar.day_of(acting.now)
-            roster = model.rosters.named(Store(acting.connection, division, acting.now), None, today)
-            if not roster or all(each.id != reserve for each in roster.reserves):
+            opened = DivisionView(Store(acting.connection, division, acting.now), known[division])
+            if reserve not in WishRound(opened).staff:
                 warn(f"{reserve!r} is not on the roster of {division!r} yet", stderr=True)
     return grants
 

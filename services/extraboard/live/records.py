@@ -9,6 +9,7 @@ import sqlalchemy as sa
 
 from extraboard.domain.calendar import Calendar
 from extraboard.domain.errors import InputError
+from extraboard.domain.rankings import Ranking
 from extraboard.domain.roster import Reserve
 from extraboard.domain.stretches import Stretches
 from extraboard.events.envelope import Data, Event
@@ -25,6 +26,7 @@ from extraboard.runtime.service import Store
 from extraboard.services import wiring
 from extraboard.services.absence_ingest.known import known_days
 from extraboard.services.absence_ingest.tables import DIVISIONS, REGISTER, ROSTERS, state_of
+from extraboard.services.markup_solver.rankings import present
 from extraboard.services.markup_solver.tables import ROSTERS as EDITIONS
 
 _INGEST = wiring.SERVICES["absence-ingest"]
@@ -48,6 +50,10 @@ class LiveRecord:
         origin = roster_in_force(REGISTER, self.store, self.today)
         found = ROSTERS.get(self.store, origin.delivery.id) if origin else None
         return found.reserves if found else self.earlier_roster() or ()
+
+    def rankings(self) -> dict[str, Ranking]:
+        """Reserves' own."""
+        return present(self.store)
 
     def known_days(self) -> Stretches:
         return known_days(state_of(self.store), self.today)

@@ -1,6 +1,10 @@
 """Who may do what, and what is turned away before it is read."""
 
 import http.client
+import io
+import json
+import re
+import zipfile
 
 import pytest
 from fastapi.routing import iter_route_contexts
@@ -22,6 +26,7 @@ EVERY_ROLE = READERS | SENDERS | RESERVES
 ANYONE = EVERY_ROLE | {None}
 DAY = HERE | {"date": str(START)}
 EVENT = cloud_event("absence.reported", ABSENCE)
+# Who may use it, what to send, and the status that they get if that is not a success.
 ROUTES = {
     "GET /healthz": (ANYONE, {}),
     "GET /readyz": (ANYONE, {}),
@@ -31,18 +36,35 @@ ROUTES = {
     "GET /sign-in": (ANYONE, {}),
     "POST /sign-in": (ANYONE, {"data": {"name": NAMES["viewer"], "password": SECRETS["viewer"]}}),
     "POST /sign-out": (ANYONE, {}),
-    "GET /welcome": (ANYONE, {}),
-    "POST /welcome": (ANYONE, {}),
+    "GET /welcome": (ANYONE, {}, 410),
+    "POST /welcome": (ANYONE, {}, 410),
     "GET /account": (EVERY_ROLE, {}),
-    "POST /account/password": (EVERY_ROLE, {}),
+    "POST /account/password": (EVERY_ROLE, {}, 422),
     "GET /people": (ADMINS, {}),
     "GET /people/account": (ADMINS, {"params": {"id": "someone"}}),
     "GET /people/audit": (ADMINS, {}),
     "POST /people": (ADMINS, {"data": HERE | {"action": "grant", "account": "someone"}}),
+    "GET /people/invitations": (ADMINS, {}),
+    "POST /people/invitations": (ADMINS, {"data": HERE}),
+    "GET /sign-in/provider": (ANYONE, {}, 404),
+    "GET /sign-in/provider/back": (ANYONE, {}, 404),
+    "GET /me": (RESERVES, {}),
+    "GET /me/why-not": (RESERVES, {"params": {"horizon": "2027-01-03", "pattern": "Sat-Sun"}}, 404),
+    "POST /me/choices": (RESERVES, {"data": {"choice": "Sat-Sun"}}),
+    "POST /me/calendar": (RESERVES, {}),
+    "GET /calendar.ics": (ANYONE, {}, 410),
+    "GET /api/v1/me": (RESERVES, {}),
+    "PUT /api/v1/me/choices": (RESERVES, {"json": {"choices": ["Sun-Mon"]}}),
+    "GET /roster/wishes": (RECORD_READERS, {"params": HERE}),
+    "POST /roster/wishes": (
+        CLERKS,
+        {"data": HERE | {"reserve": "R2", "counts": "own", "seen": "other"}},
+        422,
+    ),
     "GET /records": (RECORD_READERS, {}),
     "GET /": (READERS, {}),
     "GET /alerts": (READERS, {}),
-    "POST /alerts/acknowledge": (DISPATCHERS, {"data": HERE | {"alert": "none"}}),
+    "POST /alerts/acknowledge": (DISPATCHERS, {"data": HERE | {"alert": "none"}}, 404),
     "GET /report": (READERS, {}),
     "GET /report.xlsx": (READERS, {}),
     "GET /monitor": (READERS, {"params": HERE}),
@@ -59,9 +81,9 @@ ROUTES = {
     "GET /fairness": (READERS, {"params": HERE}),
     "GET /upload": (RECORD_READERS, {"params": HERE}),
     "GET /absences": (RECORD_READERS, {"params": DAY}),
-    "GET /absence": (RECORD_READERS, {"params": DAY | {"key": "none"}}),
+    "GET /absence": (RECORD_READERS, {"params": DAY | {"key": "none"}}, 404),
     "GET /deliveries": (RECORD_READERS, {"params": HERE}),
-    "GET /delivery": (RECORD_READERS, {"params": HERE | {"id": "none"}}),
+    "GET /delivery": (RECORD_READERS, {"params": HERE | {"id": "none"}}, 404),
     "GET /roster": (RECORD_READERS, {"params": HERE}),
     "GET /correct": (CLERKS, {"params": HERE | {"action": "afresh"}}),
     "POST /correct": (CLERKS, {"data": HERE | {"action": "afresh"}}),
@@ -85,15 +107,21 @@ ROUTES = {
     "POST /markup/approve": (DISPATCHERS, {"data": THIS_MARKUP | {"draft": 1}}),
     "POST /upload": (CLERKS, {"data": HERE | {"kind": "reserves"}, "files": {"file": b"id\nR1\n"}}),
 }
-NOT_THERE = {"POST /alerts/acknowledge", "GET /absence", "GET /delivery"}
-WITHOUT_A_KEY = {"GET /welcome": 410, "POST /welcome": 410, "POST /account/password": 422}
-POSTS = [route for route in ROUTES if route.startswith("POST")]
+POSTS = [route for route in ROUTES if not route.startswith("GET")]
 
 
-def attempt(client, route, headers):
+def attempt(client, route, headers, **changes):
     method, path = route.format(horizon=START, date=START).split()
     client.cookies.clear()
-    return client.request(method, path, headers=headers, **ROUTES[route][1])
+    return client.request(method, path, headers=headers, **ROUTES[route][1] | changes)
+
+
+def all_of(reply):
+    """Its headers and its text, or a workbook's."""
+    if not reply.content.startswith(b"PK"):
+        return f"{reply.headers.multi_items()}{reply.text}"
+    with zipfile.ZipFile(io.BytesIO(reply.content)) as workbook:
+        return str([workbook.read(name) for name in workbook.namelist()])
 
 
 @pytest.fixture
@@ -103,11 +131,18 @@ def guarded(agency):
         yield client
 
 
+@pytest.fixture
+def anything(agency):
+    """The headers of someone whom no route refuses for their role."""
+    return bearer(enrol(agency, "Ann", ("admin",), ("reserve", DIVISION, "R1")))
+
+
 def test_the_table_of_routes_is_complete(newcomer):
     with serving(newcomer.engine, lambda: newcomer.now) as client:
         routes = list(iter_route_contexts(client.app.routes))
     served = {f"{method} {each.path}" for each in routes for method in each.methods or ["MOUNT"]}
-    assert served - {"HEAD /openapi.json"} ^ set(ROUTES) == {"MOUNT /static", "GET /static/base.css"}
+    unmatched = served - {"HEAD /openapi.json", "MOUNT /static"} ^ set(ROUTES) - {"GET /static/base.css"}
+    assert not unmatched, "give each route its line in ROUTES"
 
 
 def test_every_route_with_every_role(guarded, agency):
@@ -116,20 +151,31 @@ def test_every_route_with_every_role(guarded, agency):
     tokens = {
         role: enrol(agency, role, (role, DIVISION, "R1" * (role == "reserve") or None)) for role in EVERY_ROLE
     }
-    for route, (allowed, _) in ROUTES.items():
-        expected = (
-            (WITHOUT_A_KEY.get(route) or 404,) if route in {*NOT_THERE, *WITHOUT_A_KEY} else (200, 202, 303)
-        )
+    secrets = [*tokens.values(), *SECRETS.values()]
+    for route, (allowed, _, *status) in ROUTES.items():
         before = sent_by_console(agency)
         for role in ANYONE - allowed:
-            status = attempt(guarded, route, bearer(tokens[role]) if role else {}).status_code
-            assert status == (403 if role else 401), (route, role)
+            reply = attempt(guarded, route, bearer(tokens[role]) if role else {})
+            assert reply.status_code == (403 if role else 401), (route, role)
         assert sent_by_console(agency) == before, route
         for role in allowed:
-            assert attempt(guarded, route, bearer(tokens[role]) if role else {}).status_code in expected, (
-                route,
-                role,
-            )
+            reply = attempt(guarded, route, bearer(tokens[role]) if role else {})
+            assert reply.status_code in (status or (200, 202, 303)), (route, role)
+            assert [each for each in secrets if each in all_of(reply)] == [], (route, role)
+    assert [each for each in secrets if each in str(sent_by_console(agency))] == []
+
+
+def test_every_route_keeps_a_reserve_to_themselves(guarded, agency):
+    """Each request also names a colleague, in every way that some route takes one."""
+    token, colleague = enrol(agency, "mine", ("reserve", DIVISION, "R1")), {"reserve": "R4", "id": "R4"}
+    others = re.compile(r"\bR[2-7]\b|Zoë|ahead-")
+    for route, (allowed, request, *_) in ROUTES.items():
+        naming = {part: request.get(part, {}) | HERE | colleague for part in {"params", *request} - {"files"}}
+        reply = attempt(guarded, route, bearer(token), **naming)
+        assert (reply.status_code == 403) == ("reserve" not in allowed), route
+        assert route.startswith("GET /static") or not others.search(all_of(reply)), route
+    assert {json.loads(each)["data"]["reserve"] for each in sent_by_console(agency)} == {"R1"}
+    assert others.search(guarded.get("/markup", params=HERE, headers=signed_in("viewer")).text)
 
 
 def test_every_route_keeps_to_the_divisions_of_a_role(guarded, agency):
@@ -139,7 +185,7 @@ def test_every_route_keeps_to_the_divisions_of_a_role(guarded, agency):
     next_door = [(role, "south", "R1" * (role == "reserve") or None) for role in EVERY_ROLE]
     stranger, neighbor = enrol(agency, "A", *next_door), enrol(agency, "B", *next_door, ("viewer", DIVISION))
     before = sent_by_console(agency)
-    for route, (allowed, request) in ROUTES.items():
+    for route, (allowed, request, *_) in ROUTES.items():
         reply = attempt(guarded, route, bearer(stranger))
         if DIVISION in str(request):
             assert reply.status_code == 403, route
@@ -213,7 +259,8 @@ def test_another_site_cannot_change_anything(console, agency):
     ]
     forged += [{"Sec-Fetch-Site": site} for site in ("cross-site", "same-site")]
     for route in POSTS:
-        assert {attempt(console, route, headers).status_code for headers in forged} == {403}
+        replies = [attempt(console, route, headers) for headers in forged]
+        assert {(each.status_code, "another site" in each.text) for each in replies} == {(403, True)}
     assert sent_by_console(agency) == []
     own = {"Origin": str(console.base_url).rstrip("/")}
     assert attempt(console, "POST /api/v1/events", own).status_code == 202
@@ -257,10 +304,10 @@ def test_credentials_open_other_addresses():
     assert len(Access.of(ConsoleEnvironment(users=USERS), "0.0.0.0").users) == 3
 
 
-def test_an_oversized_request_is_refused_before_its_body_is_sent(console):
+def test_an_oversized_request_is_refused_before_its_body_is_sent(console, anything):
     for route in POSTS:
         connection = http.client.HTTPConnection(console.base_url.host, console.base_url.port, timeout=60)
-        connection.request(*route.split(), headers={"Content-Length": "20000001"})
+        connection.request(*route.split(), headers=anything | {"Content-Length": "20000001"})
         assert connection.getresponse().status == 413
         connection.close()
 

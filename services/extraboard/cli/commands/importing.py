@@ -22,6 +22,10 @@ def import_(
     in_place_of: Annotated[
         list[str] | None, typer.Option(metavar="DELIVERY", help="Likewise, of a delivery with another name.")
     ] = None,
+    override_wishes: Annotated[
+        bool,
+        typer.Option("--override-wishes", help="Let a roster's wishes count over reserves' own rankings."),
+    ] = False,
     reason: Annotated[str, typer.Option(help="Recorded with the delivery.")] = "",
     author: AuthorOption = None,
     division: Annotated[
@@ -62,7 +66,9 @@ def import_(
             shipment = import_file(path, division, settings, now, advance, names, setup, **signed)
     size = shipment.size
     with progress("Comparing"):
-        shipment, seen, notes, warnings = importing.compared(shipment, deployment, now)
+        shipment, seen, notes, warnings = importing.compared(
+            shipment, deployment, now, override_wishes=override_wishes
+        )
     with progress("Sending") as advance:
         send(deployment, shipment.events, advance)
 

@@ -14,6 +14,7 @@ from fastapi.staticfiles import StaticFiles
 from extraboard.runtime.database import OUTAGES, reading
 from extraboard.services.console.access import Access, ConsoleEnvironment
 from extraboard.services.console.accounts import directory, tables
+from extraboard.services.console.accounts.provider import ProviderEnvironment
 from extraboard.services.console.guard import Guard
 from extraboard.services.console.lingering import Lingering
 from extraboard.services.console.metrics import own_probes
@@ -28,14 +29,18 @@ from extraboard.services.console.routes import (
     corrections,
     deliveries,
     desk,
+    invitations,
     markups,
     monitoring,
     overview,
+    own,
     people,
     report,
     reserves,
     signing_in,
+    single_sign_on,
     uploads,
+    wishes,
 )
 from extraboard.services.console.site import Site
 from extraboard.services.console.webhook import Webhook
@@ -54,8 +59,12 @@ PAGES = (
     deliveries,
     corrections,
     uploads,
+    wishes,
+    own,
     signing_in,
+    single_sign_on,
     people,
+    invitations,
 )
 
 
@@ -72,7 +81,8 @@ def create_app(
     `probes` holds the process's /healthz, /readyz and /metrics. The webhook is sent during the lifespan.
     """
     environment = ConsoleEnvironment.read()
-    access = Access.of(environment, host, lambda: _may_have_accounts(engine))
+    provider = ProviderEnvironment.read()
+    access = Access.of(environment, host, lambda: _may_have_accounts(engine), bool(provider.oidc_issuer))
     webhook = None if read_only else Webhook.of(engine, environment)
 
     @asynccontextmanager
@@ -90,10 +100,12 @@ def create_app(
         redoc_url=None,
     )
     app.state.site, app.state.access = Site(engine, clock, read_only), access
+    app.state.provider = provider
     app.add_middleware(Guard)
     app.add_middleware(Lingering)
     explain_problems(app)
     app.include_router(api.router)
+    app.include_router(own.api)
     app.include_router(probes or own_probes(engine, clock), include_in_schema=False)
     for pages in PAGES:
         app.include_router(pages.router, include_in_schema=False)

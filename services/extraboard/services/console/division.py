@@ -50,8 +50,9 @@ class DivisionView:
     def published_horizons(self) -> list[dt.date]:
         return sorted({each.horizon_start for each in self.headlines if each.draft is None})
 
-    def roster(self) -> tuple[Reserve, ...]:
-        edition = model.rosters.named(self.store, None, self.today)
+    def roster(self, day: dt.date | None = None) -> tuple[Reserve, ...]:
+        """As it was delivered, without reserves' own rankings. By default today's."""
+        edition = model.rosters.named(self.store, None, day or self.today)
         return edition.reserves if edition else ()
 
     def horizon(self, day: dt.date | None) -> dt.date:

@@ -12,6 +12,7 @@ from starlette.responses import HTMLResponse
 from extraboard.domain import wording
 from extraboard.services.console.fairness import luck
 from extraboard.services.console.grid import DAY_WORDS
+from extraboard.services.console.rankings import WishRound
 from extraboard.services.console.records import naming
 from extraboard.services.console.site import may_act, may_see, site_of, user_of
 
@@ -30,6 +31,7 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.globals.update(link=link, DAY_WORDS=DAY_WORDS, luck=luck, naming=naming)
+_TEMPLATES.globals.update(wish_round=WishRound)
 _TEMPLATES.filters.update(
     number=wording.number,
     signed=wording.signed,

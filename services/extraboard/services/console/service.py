@@ -12,6 +12,7 @@ from extraboard.events.envelope import Data, Event, digest
 from extraboard.events.lineups import LineupChanged, LineupDrafted, LineupPublished
 from extraboard.events.mappings import MappingUpdated
 from extraboard.events.markups import DraftClosed, MarkupDrafted, MarkupPublished, RequestRefused
+from extraboard.events.rankings import ChoicesRanked
 from extraboard.events.records import RecordsRequested, RecordsUpdated
 from extraboard.events.scores import DayScored, HorizonScored, OutlookUpdated
 from extraboard.events.shapes import DaySettled, HistorySettled, ShapeUpdated
@@ -23,6 +24,7 @@ from extraboard.services.console.accounts import tables as accounts
 from extraboard.services.console.alerts.keeping import keep_acknowledgement, keep_change
 from extraboard.services.console.desk import tables as desk
 from extraboard.services.console.mappings import keep_mapping
+from extraboard.services.console.rankings import keep_ranking
 from extraboard.services.console.read_model import (
     Answer,
     Award,
@@ -176,6 +178,7 @@ SERVICE = Service(
     handlers={
         DivisionConfigured: model.settings.keep,
         RosterUpdated: model.rosters.keep,
+        ChoicesRanked: keep_ranking,
         MappingUpdated: keep_mapping,
         RecordsUpdated: keep_records,
         ShapeUpdated: InBulk(keep_shapes),

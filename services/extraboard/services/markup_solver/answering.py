@@ -12,7 +12,7 @@ from extraboard.events.markups import Markup, RequestRefused
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.runtime.jobs import Task
 from extraboard.runtime.service import Store
-from extraboard.services.markup_solver import scenario_sets, versions
+from extraboard.services.markup_solver import rankings, scenario_sets, versions
 from extraboard.services.markup_solver.brief import MEMORY, brief
 from extraboard.services.markup_solver.draw_up import MarkupOrder
 from extraboard.services.markup_solver.tables import HORIZONS, REFUSALS, ROSTERS, MarkupJob
@@ -24,7 +24,13 @@ def briefing_for(
     settings: Settings,
     roster: tuple[Reserve, ...],
     scenarios: ScenariosPublished | None,
+    *,
+    by_hand: bool = True,
 ) -> Briefing:
+    if by_hand:
+        roster = rankings.by_hand(store, roster, settings.calendar.start_of(start))
+    else:
+        roster = rankings.by_the_cutoff(store, roster, settings.calendar.cutoff(start))
     past = HORIZONS.between(store, start - MEMORY, start - DAY)
     return brief(store.division, start, settings, roster, scenarios, past)
 

@@ -9,6 +9,7 @@ from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.events.envelope import Data, Event
 from extraboard.events.lineups import MarkupsRequested
 from extraboard.events.markups import MarkupRepeated
+from extraboard.events.rankings import ChoicesRanked
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.triggers import (
     AmendmentRequested,
@@ -21,7 +22,7 @@ from extraboard.events.triggers import (
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.jobs import Jobs
 from extraboard.runtime.service import Service, Store
-from extraboard.services.markup_solver import late_rosters, reminders, scenario_sets, versions
+from extraboard.services.markup_solver import late_rosters, rankings, reminders, scenario_sets, versions
 from extraboard.services.markup_solver.answering import refuse
 from extraboard.services.markup_solver.steps import next_step
 from extraboard.services.markup_solver.tables import HORIZONS, JOBS, SETTINGS, TABLES, MarkupJob
@@ -66,6 +67,7 @@ def service(grace_seconds: float = GRACE_SECONDS) -> Service:
         handlers={
             DivisionConfigured: SETTINGS.keep,
             RosterUpdated: late_rosters.take_roster,
+            ChoicesRanked: rankings.keep,
             ScenariosPublished: scenario_sets.keep,
             MarkupsRequested: repeat,
             **dict.fromkeys(_FIELDS, queue),

@@ -74,12 +74,12 @@ def _answer_due(store: Store, job: MarkupJob, due: MarkupDue, grace: dt.timedelt
     if choice is None:
         return _request_scenarios(store, job, settings)
 
-    briefing = briefing_for(store, start, settings, roster.reserves, choice.scenarios)
+    by_hand = due.author is not None or not (due.settings_event or job.from_clock)
+    briefing = briefing_for(store, start, settings, roster.reserves, choice.scenarios, by_hand=by_hand)
     warnings = filter(None, (job.warning, choice.warning))
     briefing = briefing.model_copy(update={"warnings": (*warnings, *briefing.warnings)})
     theirs = None if early else versions.in_force(store, start)
     today = settings.calendar.day_of(job.sent_at)
-    by_hand = due.author is not None or not (due.settings_event or job.from_clock)
     if by_hand and theirs is None and start < today <= briefing.dates[-1]:
         briefing = begun(briefing, today)
     actions = [] if theirs else action_log.read(store, start).in_effect

@@ -10,13 +10,12 @@ import sqlalchemy as sa
 from extraboard.domain.record import Record
 from extraboard.services.console.accounts.tables import keys
 
-KeyKind = Literal["link", "session", "remembered", "token", "calendar", "handshake"]
+KeyKind = Literal["link", "session", "remembered", "token", "calendar"]
 SESSIONS: tuple[KeyKind, ...] = ("session", "remembered")
 LIFETIMES: dict[KeyKind, dt.timedelta] = {
     "link": dt.timedelta(days=7),
     "session": dt.timedelta(hours=12),
     "remembered": dt.timedelta(days=30),
-    "handshake": dt.timedelta(minutes=15),
 }
 LONGEST_IDLE = dt.timedelta(hours=1)
 _USE_NOTED_EVERY = dt.timedelta(minutes=1)

@@ -50,7 +50,8 @@ def hashed(password: str, again: str, name: str) -> str:
 
 def stored(connection: sa.Connection, account: Account | None) -> str | None:
     query = sa.select(accounts.c.password_hash).where(accounts.c.id == (account.id if account else ""))
-    return connection.scalar(query)
+    password_hash: str | None = connection.scalar(query)
+    return password_hash
 
 
 def matches(password: str, password_hash: str | None) -> bool:

@@ -62,7 +62,8 @@ class User:
 
     def governs(self, grants: Sequence[Grant]) -> bool:
         """An admin of some divisions can give, and touch, nothing that reaches beyond them."""
-        own = self.divisions(("admin",))
+        admins: list[Role] = ["admin"]
+        own = self.divisions(admins)
         return own is None or (bool(grants) and all(grant.division in own for grant in grants))
 
     @property

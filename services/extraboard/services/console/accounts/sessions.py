@@ -18,7 +18,6 @@ from extraboard.services.console.site import access_of, site_of
 
 COOKIE = "extraboard_session"
 SIGNED_OUT = "extraboard_signed_out"
-"""Marks a browser in which single sign-on must ask again who is there."""
 
 
 def identify(request: Request) -> User | None:
@@ -75,6 +74,12 @@ def begin(acting: Acting, request: Request, who: Account | ListedUser, *, rememb
 def end(acting: Acting, request: Request) -> None:
     if key := keys.find(acting.connection, request.cookies.get(COOKIE, ""), acting.now, *keys.SESSIONS):
         keys.drop(acting.connection, key)
+
+
+def ask_again(response: Response, request: Request) -> None:
+    """The browser forgets its session, and single sign-on will not take the next person for this one."""
+    response.delete_cookie(COOKIE)
+    set_cookie(response, request, SIGNED_OUT, "1", keys.LIFETIMES["remembered"])
 
 
 def set_cookie(

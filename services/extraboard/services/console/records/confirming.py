@@ -7,13 +7,16 @@ from dataclasses import dataclass, field
 
 from extraboard.domain.calendar import DAY
 from extraboard.domain.errors import InputError
+from extraboard.domain.rankings import Ranking
 from extraboard.domain.records.delivery import Delivery
 from extraboard.domain.records.rosters import RosterChange
+from extraboard.domain.roster import Reserve
 from extraboard.events.envelope import Data, Event, digest
 from extraboard.feeds.records.preview import ChangePreview
 from extraboard.runtime.database import lock
 from extraboard.runtime.service import Store
 from extraboard.services.console import read_model as model
+from extraboard.services.console.rankings import keep_at_once
 from extraboard.services.console.records.naming import title_of
 from extraboard.services.console.site import Site
 
@@ -31,6 +34,8 @@ class Proposal:
     effect: ChangePreview | RosterChange
     questions: list[str] = field(default_factory=list)
     """What a person should agree to first."""
+    conflicts: Sequence[tuple[Reserve, Ranking]] = ()
+    """Where a roster's wishes differ from a reserve's own ranking."""
 
     @property
     def changes_anything(self) -> bool:
@@ -41,7 +46,7 @@ class Proposal:
         """Equal for as long as the preview holds. The ids and times that a change makes up are left out."""
         effect = self.effect
         if isinstance(effect, RosterChange):
-            return digest(repr((effect, self.questions)))
+            return digest(repr((effect, self.questions, self.conflicts)))
         ended = sorted((each.absence, each.content) for each in effect.ended())
         return digest(repr((effect.counts, ended, sorted(effect.hours.items()), self.questions)))
 
@@ -89,6 +94,7 @@ class Confirmation:
             store = Store(connection, self._division, site.clock())
             if model.receipts.keys(store) == self._receipts:
                 site.write(connection, proposal.events)
+                keep_at_once(store, proposal.events)
                 model.receipts.remove(store, *_expired(store))
                 receipt = model.Receipt(token=self._token, delivery=proposal.delivery)
                 model.receipts.put(store, receipt, self._token)

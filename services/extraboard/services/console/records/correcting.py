@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, NaiveDatetime
 
 from extraboard.domain.errors import InputError
+from extraboard.domain.rankings import as_ranked
 from extraboard.domain.record import Date, Id, Text
 from extraboard.domain.records.revision import Revision
 from extraboard.domain.records.rosters import roster_change
@@ -20,6 +21,7 @@ from extraboard.feeds.records.history import check_undo
 from extraboard.feeds.records.preview import preview
 from extraboard.services.console.division import DivisionView
 from extraboard.services.console.forms import SignedForm
+from extraboard.services.console.rankings import WishRound
 from extraboard.services.console.read_model import register
 from extraboard.services.console.records.confirming import Proposal
 from extraboard.services.console.records.listing import AbsenceListing
@@ -72,9 +74,8 @@ class Corrector:
             origin = history.origin(said.delivery)
             after = history.brought_by(origin.delivery) if origin else None
             after = said.reserves if isinstance(said, RosterUpdated) else after
-            change = roster_change(
-                division.roster(), history.before_records or () if after is None else after
-            )
+            own, after = WishRound(division).own, history.before_records or () if after is None else after
+            change = roster_change(as_ranked(division.roster(), own), as_ranked(after, own))
             return Proposal(said.delivery, events, change, change.losses)
         effect = preview(register, division.store, division.calendar, events)
         questions = [surprise.message for surprise in effect.surprises]

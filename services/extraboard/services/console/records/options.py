@@ -6,17 +6,21 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from extraboard.domain.calendar import days_between
+from extraboard.domain.rankings import as_ranked, conflicts
 from extraboard.domain.records.delivery import Delivery
 from extraboard.domain.records.rosters import roster_change
 from extraboard.domain.roster import Reserve
 from extraboard.domain.stretches import holds, merge, spelled
-from extraboard.events.envelope import digest
+from extraboard.events.envelope import announce, digest
+from extraboard.events.rankings import ChoicesRanked
 from extraboard.feeds import layouts
 from extraboard.feeds.importing import ship_upload
 from extraboard.feeds.records.preview import ChangePreview, preview
 from extraboard.feeds.roster_merging import fields_given, merged_roster
+from extraboard.feeds.tables.cells import likeness
 from extraboard.services.console.division import DivisionView
-from extraboard.services.console.read_model import register
+from extraboard.services.console.rankings import WishRound
+from extraboard.services.console.read_model import NAME, register
 from extraboard.services.console.records.confirming import Confirmation, Proposal
 from extraboard.services.console.records.days import KnownDays
 from extraboard.services.console.records.uploading import UploadedFile
@@ -58,6 +62,8 @@ class Uploader:
     confirmation: Confirmation
     author: str
     reason: str
+    overrides: bool = False
+    """A roster's wishes are to count over reserves' own rankings."""
 
     def options(self, answer: str) -> UploadOptions:
         return self._of_roster(answer) if self.file.layout is layouts.RESERVES else self._of_absences(answer)
@@ -103,12 +109,24 @@ class Uploader:
         return Proposal(shipment.deliveries[0], shipment.events, effect, questions)
 
     def _roster(self, before: Sequence[Reserve], after: tuple[Reserve, ...], *, is_merged: bool) -> Proposal:
-        contents, change = replace(self.file.contents, reserves=after), roster_change(before, after)
+        contents, own = replace(self.file.contents, reserves=after), WishRound(self.division).own
         shipment = ship_upload(contents, self.file.layout, self.confirmation.nonce, (), **self._signed)
+        # An update keeps the wishes of those whom the file leaves out, and they are not the file's.
+        listed = {(likeness(each.id), each.choices) for each in self.file.contents.reserves or ()}
+        spoken = [each for each in after if (likeness(each.id), each.choices) in listed]
+        differing, time = conflicts(spoken, own), self.confirmation.time
+        settled = [
+            ChoicesRanked.settling(self.division.id, theirs, each, self.author, time, yields=self.overrides)
+            for each, theirs in differing
+        ]
+        change = roster_change(
+            as_ranked(before, own), as_ranked(after, own | {each.reserve: each for each in settled})
+        )
+        events = [*shipment.events, *(announce(each, NAME, time) for each in settled)]
         questions = change.losses + self._doubts("roster")
         if strangers := [each.id for each in change.new if is_merged and not each.name]:
             questions.append(f"Not on the board, and would join it nameless: {', '.join(strangers[:8])}.")
-        return Proposal(shipment.deliveries[0], shipment.events, change, questions)
+        return Proposal(shipment.deliveries[0], events, change, questions, differing)
 
     @property
     def _signed(self) -> dict[str, str]:

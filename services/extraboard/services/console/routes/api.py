@@ -114,14 +114,19 @@ _BODIES = {
     },
 }
 
-router = APIRouter(
-    prefix="/api/v1",
-    dependencies=[Security(_Scheme("bearer")), Security(_Scheme("basic"))],
-    responses={
-        "4XX": {"model": ErrorBody, "description": "The request was refused, and nothing was stored."}
-    },
-    generate_unique_id_function=lambda route: route.name,
-)
+
+def api_router() -> APIRouter:
+    return APIRouter(
+        prefix="/api/v1",
+        dependencies=[Security(_Scheme("bearer")), Security(_Scheme("basic"))],
+        responses={
+            "4XX": {"model": ErrorBody, "description": "The request was refused, and nothing was stored."}
+        },
+        generate_unique_id_function=lambda route: route.name,
+    )
+
+
+router = api_router()
 
 
 @router.post(

@@ -5,9 +5,11 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from starlette.exceptions import HTTPException
 
+from extraboard.domain.rankings import as_ranked
 from extraboard.domain.record import Id
 from extraboard.domain.roster import by_seniority
 from extraboard.feeds.records.history import rows_of
+from extraboard.services.console.rankings import WishRound
 from extraboard.services.console.read_model import register
 from extraboard.services.console.records.confirming import on_their_way
 from extraboard.services.console.records.entries import entries_of
@@ -66,12 +68,13 @@ def delivery(request: Request, division: Id, id_: Annotated[Id, Query(alias="id"
 @router.get("/roster")
 def roster(request: Request, division: Id) -> Response:
     with site_of(request).division(division) as opened:
-        pending, history = on_their_way(opened.store), RosterHistory(opened)
+        pending, history, wishes = on_their_way(opened.store), RosterHistory(opened), WishRound(opened)
         return page(
             request,
             "roster.html",
             division=opened,
-            reserves=by_seniority(opened.roster()),
+            reserves=by_seniority(as_ranked(opened.roster(), wishes.own)),
+            round=wishes,
             origin=history.origin(),
             held=history.held,
             entries=entries_of(opened, history.records[:_A_PAGE]),

@@ -18,6 +18,7 @@ from extraboard.services.console.accounts import audit, directory, keys
 from extraboard.services.console.accounts.audit import Acting
 from extraboard.services.console.accounts.directory import Account
 from extraboard.services.console.accounts.roles import ROLES, Grant, Role, grants_of
+from extraboard.services.console.rankings import WishRound
 from extraboard.services.console.rendering import link, page
 from extraboard.services.console.site import Site, access_of, address, site_of
 
@@ -138,7 +139,7 @@ def _check_roster(site: Site, grant: Grant) -> None:
     if not (grant.division and grant.reserve):
         return
     with site.division(grant.division) as division:
-        if grant.reserve not in {reserve.id for reserve in division.roster()}:
+        if grant.reserve not in WishRound(division).staff:
             raise InputError(f"reserve: {grant.reserve!r} is not on the roster of {division.settings.name}")
 
 

@@ -61,8 +61,7 @@ def sign_out(request: Request, everywhere: Annotated[bool, Form()] = False) -> R
                 keys.drop_all(acting.connection, account.id, *keys.SESSIONS)
             acting.record("signed out", "everywhere" * everywhere, account.division if account else None)
     response = RedirectResponse("/sign-in?out=1", 303, {"Clear-Site-Data": '"storage"'})
-    response.delete_cookie(sessions.COOKIE)
-    sessions.set_cookie(response, request, sessions.SIGNED_OUT, "1", keys.LIFETIMES["remembered"])
+    sessions.ask_again(response, request)
     return response
 
 

@@ -38,6 +38,8 @@ class UploadForm(SignedForm):
     duration_unit: Literal["minutes", "hours"] | None = None
     option: Id = ""
     """The answer to "does it replace or add?"."""
+    wishes: Literal["own", "file"] = "own"
+    """Which count, where a roster's differ from a reserve's own ranking."""
     reason: Text = ""
     confirm: str = ""
 
@@ -70,7 +72,8 @@ def upload(request: Request, form: Annotated[UploadForm, Form(media_type="multip
         if confirmation.sent or not file.report.records.accepted:
             return _page(request, opened, **shown, sent=confirmation.sent)
         author = user_of(request).name or form.author or ""
-        options = Uploader(opened, file, confirmation, author, form.reason).options(form.option)
+        uploader = Uploader(opened, file, confirmation, author, form.reason, form.wishes == "file")
+        options = uploader.options(form.option)
         proposal = options.proposal
         if form.confirm and not options.is_needless:
             if proposal.delivery.replaces and not (form.signed(request) and form.reason):

@@ -1,0 +1,1 @@
+"""A reserve's own page: their wishes, their days and their calendar, and nobody else's."""

@@ -1,0 +1,166 @@
+"""Accounts as an admin keeps them, in the console and with `extraboard users`."""
+
+import datetime as dt
+import html
+import re
+from typing import get_args
+
+import pytest
+import sqlalchemy as sa
+
+from extraboard.cli.commands.users import RoleName
+from extraboard.domain.calendar import DAY
+from extraboard.domain.errors import InputError
+from extraboard.events.divisions import DivisionConfigured, RosterUpdated
+from extraboard.runtime.database import reading
+from extraboard.services.console import read_model as model
+from extraboard.services.console.accounts.roles import ROLES
+from extraboard.services.console.app import create_app
+from extraboard.services.console.narrowing import narrowable
+from tests.services.console.agency import HERE
+from tests.services.console.records.clerk import words
+from tests.support.commands import extraboard
+from tests.support.console import serving
+from tests.support.garage import CUTOFF, START, at, board, settings
+from tests.support.people import bearer, enrol, shown_secret, visitor, welcomed
+
+
+@pytest.fixture
+def two_garages(depot):
+    south = {"division": "south", "effective_from": START}
+    depot.send(
+        DivisionConfigured(**south, settings=settings(name="South")),
+        RosterUpdated(**south, reserves=board(2)),
+    )
+    return depot
+
+
+def test_an_admin_of_one_division_reaches_no_further(console_of, two_garages):
+    depot, console = two_garages, console_of(two_garages)
+    admin = welcomed(console, enrol(depot, "Ann", ("admin", "north"), kind="link", id="ann"))
+    enrol(depot, "Root", ("admin",), id="root")
+    enrol(depot, "Both", ("viewer", "north"), ("viewer", "south"), id="both")
+
+    def act(action, **fields):
+        return admin.post("/people", data={"action": action} | fields)
+
+    for where in ("", "south", ["north", "south"]):
+        assert act("add", name="Eve", role="admin", division=where).status_code == 403
+        assert act("grant", account="ann", role="admin", division=where).status_code == 403
+    for action in ("link", "token", "revoke", "remove", "details"):
+        assert {act(action, account=id_, name="x").status_code for id_ in ("root", "both")} == {404}
+    assert act("remove", account="ann").status_code == 422
+    assert "not on the roster" in words(act("add", name="Eve", role="reserve", reserve="R99", **HERE))
+
+    made = act("add", name="<b>Payroll</b>", role="feed", **HERE)
+    token, id_ = shown_secret(made), re.search(r'name="account" value="(\w+)"', made.text)[1]
+
+    def status():
+        return console.get("/api/v1/markups", params=HERE, headers=bearer(token)).status_code
+
+    assert status() == 403
+    act("grant", account=id_, role="viewer", **HERE)
+    assert status() == 200
+    act("revoke", account=id_, key=re.search(r'name="key" value="(\w+)"', made.text)[1])
+    assert status() == 401
+    for path in ("/people", "/people/audit"):
+        seen = admin.get(path)
+        assert "<b>Payroll</b>" in words(seen) and "<b>Payroll" not in seen.text
+        assert not re.search("Root|Both|south", seen.text)
+
+
+def test_a_whole_board_is_invited_once(console_of, two_garages):
+    console = console_of(two_garages)
+    admin = welcomed(console, enrol(two_garages, "Ann", ("admin",), kind="link"))
+
+    def invite(division):
+        return re.findall(
+            r"as <b>(.*?)</b>.*?key=(.*?)</code>",
+            html.unescape(admin.post("/people/invitations", data={"division": division}).text),
+            re.DOTALL,
+        )
+
+    north, south = dict(invite("north")), dict(invite("south"))
+    assert (len(north), list(south), invite("north")) == (7, ["R1 south", "R2 south"], [])
+    me = welcomed(console, south["R2 south"]).get("/api/v1/me").json()
+    assert (me["division"], me["id"]) == ("south", "R2")
+
+
+def test_a_newcomer_is_invited_in_time_to_rank_and_a_leaver_is_shut_out(console_of, depot):
+    console, (leaver, stays, newcomer) = console_of(depot), board(3)
+    leaver = leaver.model_copy(update={"last_day": CUTOFF - DAY})
+    depot.now = at(CUTOFF, 15)
+    depot.send(
+        RosterUpdated(**HERE, effective_from=CUTOFF, reserves=[leaver, stays]),
+        RosterUpdated(**HERE, effective_from=START, reserves=[stays, newcomer]),
+    )
+    admin, gone = (
+        bearer(enrol(depot, "Ann", ("admin",))),
+        bearer(enrol(depot, "X", ("reserve", "north", "R1"))),
+    )
+    slips = console.post("/people/invitations", data=HERE, headers=admin).text
+    assert re.findall("as <b>(.*?)</b>", slips) == ["R2", "R3"]
+    assert console.get("/api/v1/me", headers=gone).status_code == 404
+
+
+def test_a_narrowed_query_sees_only_its_divisions_or_is_refused(two_garages):
+    editions, rosters = model.settings.table, model.rosters.table
+    with reading(narrowable(two_garages.engine).execution_options(divisions={"south"})) as connection:
+        assert connection.scalar(sa.select(sa.func.count()).select_from(editions)) == 1
+        crossed = sa.select(editions.c.division, rosters.c.division).join(rosters, sa.true())
+        assert connection.execute(crossed).all() == [("south", "south")]
+        for beyond in (sa.text("SELECT 1"), sa.select(sa.select(editions.c.body).subquery())):
+            with pytest.raises(TypeError, match="cannot be narrowed"):
+                connection.execute(beyond)
+
+
+@pytest.mark.slow
+def test_the_commands_hold_at_once_in_a_running_console(depot, tmp_path):
+    def users(*words):
+        return extraboard("users", *words, "--data-dir", tmp_path / "depot")
+
+    assert get_args(RoleName) == ROLES
+    with pytest.raises(InputError, match="without credentials"):
+        create_app(depot.engine, host="0.0.0.0")
+    with serving(depot.engine, lambda: dt.datetime.now(dt.UTC)) as console:
+
+        def status(token=None, path="/api/v1/divisions"):
+            return console.get(path, headers=bearer(token) if token else {}).status_code
+
+        assert status() == 200
+        token = users("add", "R1", "--role", "reserve", "--reserve", "R1", "--token", "--json").json["token"]
+        assert (status(), status(token), status(token, "/api/v1/me")) == (401, 403, 200)
+        assert create_app(depot.engine, host="0.0.0.0").state.access.needs_credentials
+        users("change", "r1", "--also", "--role", "viewer", "--email", "r1@example.org")
+        assert (status(token), status(token, "/api/v1/me")) == (200, 200)
+        assert console.get("/api/v1/me", auth=("r1", token)).status_code == 200
+        assert console.get("/api/v1/me", auth=("another", token)).status_code == 401
+
+        second = users("token", "R1", "--label", "spare", "--json").json["token"]
+        (listed,) = users("list", "--json").json["users"]
+        users("revoke", "R1", listed["keys"][0]["id"])
+        assert (status(token), status(second), listed["email"]) == (401, 200, "r1@example.org")
+        browser = welcomed(console, users("link", "R1", "--json").json["link"].partition("key=")[2])
+
+        for wrong, cure in [
+            (("add", "r1", "--role", "viewer"), "already an account"),
+            (("add", "a:b", "--role", "viewer"), "no colon"),
+            (("add", "R2", "--role", "reserve"), "--reserve"),
+            (("add", "Bo", "--role", "viewer", "--email", "a@b\nBcc: c@d"), "one address"),
+            (("remove", "R11"), "is 'R1' meant?"),
+        ]:
+            assert (users(*wrong).code, cure in users(*wrong).err) == (2, True), wrong
+        told = users("list").out + users("audit").out + users("audit", "--json").out
+        assert "revoked" in told and token not in told and second not in told and "argon2" not in told
+
+        users("remove", "R1")
+        assert (status(), status(second), browser.get("/api/v1/me").status_code) == (401, 401, 401)
+        users("remove", "R1", "--reopen")
+        assert status() == 200
+
+        first = {"action": "add", "name": "Ann", "division": ""}
+        assert visitor(console).post("/people", data=first | {"role": "viewer"}).status_code == 422
+        assert (
+            visitor(console).post("/people", data=first | {"role": "admin"}).next_request.url.path
+            == "/welcome"
+        )
