@@ -19,6 +19,8 @@ class DayForecast(Record):
 
     date: Date
     holiday: bool = False
+    unlisted_duties: int = Field(default=0, ge=0)
+    """Known duties to expect besides those on record, where the record lacks the leave ahead."""
     quantiles: Annotated[tuple[Minutes, ...], Field(min_length=2, max_length=200)]
     """The distribution of the day's total, at standard normal scores evenly spaced from -4 to 4."""
     totals: Annotated[tuple[Minutes, ...], Field(max_length=10_000)] = ()

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from itertools import accumulate
 from operator import mul
@@ -93,6 +93,10 @@ class Timetable:
         if own := self.holidays_of(day.year).get(day):
             return ServiceDay(own[0], scale * own[1], holiday=True)
         return ServiceDay(weekday(day), scale, holiday=False)
+
+    def idle_days(self, years: Iterable[int]) -> list[dt.date]:
+        """Those on which nothing runs."""
+        return [day for year in years for day, (_, share) in self.holidays_of(year).items() if not share]
 
     def _holidays_of(self, year: int) -> Mapping[dt.date, tuple[int, float]]:
         """The weekday that each runs as, and its share of that weekday's service."""

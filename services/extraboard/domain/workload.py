@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-from extraboard.domain.calendar import DAY, Calendar, days_between
+from extraboard.domain.calendar import DAY, LONGEST_HORIZON, Calendar, days_between
 
 KNOWN_DUTY_SECONDS = 4 * 3600
-LONGEST_NOTICE = 32
-"""Days. No day of a four-week horizon lies further from its cutoff."""
+LONGEST_NOTICE = LONGEST_HORIZON.days + 4
+"""Days. No day lies further from its cutoff."""
 ALWAYS_KNOWN = 0.0
 """The `declared` of a piece that was known at every cutoff."""
 

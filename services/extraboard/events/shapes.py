@@ -32,6 +32,8 @@ class ShapeUpdated(_OnShapes):
     open_minutes_by_notice: dict[int, float] = {}
     """Keyed by how many operating days ahead the work was declared."""
     known_duties: int = 0
+    vacancies: int | None = None
+    """Of the known duties, the runs without an operator. Null if there are no duties, or it is not known."""
     short_duties: int = 0
     """Of the known duties, those that leave an hour or more of a reserve's guarantee unused."""
     short_duty_minutes: tuple[float, ...] = ()

@@ -1,7 +1,7 @@
 """How close forecasts of open work came."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Self
@@ -30,6 +30,11 @@ class Checked:
     """The 90th."""
     realized: float
     crps: float
+
+    @classmethod
+    def of(cls, date: dt.date, draws: Floats, realized: float) -> Self:
+        low, high = np.quantile(draws, [0.1, 0.9]).tolist()
+        return cls(date, float(draws.mean()), low, high, realized, crps(draws, realized))
 
     @property
     def held(self) -> bool:
@@ -82,26 +87,21 @@ def crps(draws: Floats, outcome: float) -> float:
 def check(episodes: Sequence[Episode], generator: Generator) -> list[HorizonChecked]:
     """Over the days that have data, in the horizons that have a forecast."""
     return [
-        _horizon(episode, forecast.select([shape.date for shape in episode.realized]))
+        check_horizon(episode.start, forecast, {day.date: day.open_minutes / 60 for day in episode.realized})
         for episode in episodes
         if (forecast := episode.scenarios[generator].forecast)
     ]
 
 
-def _horizon(episode: Episode, forecast: Forecast) -> HorizonChecked:
-    hours = [shape.open_minutes / 60 for shape in episode.realized]
+def check_horizon(start: dt.date, forecast: Forecast, open_hours: Mapping[dt.date, float]) -> HorizonChecked:
+    forecast, hours = forecast.select(list(open_hours)), list(open_hours.values())
     days = list(zip(forecast.days, hours, strict=True))
-    linked = linked_ranks(forecast, _PATHS, np.random.default_rng(episode.start.toordinal()))
+    linked = linked_ranks(forecast, _PATHS, np.random.default_rng(start.toordinal()))
     sums = np.sum([total_at(day, ranks) for day, ranks in zip(forecast.days, linked.T, strict=True)], axis=0)
     return HorizonChecked(
-        whole=_checked(episode.start, sums / 60, sum(hours)),
-        days=[_checked(day.date, total_at(day, _RANKS) / 60, realized) for day, realized in days],
+        whole=Checked.of(start, sums / 60, sum(hours)),
+        days=[Checked.of(day.date, total_at(day, _RANKS) / 60, realized) for day, realized in days],
         scenario_crps=float(
             np.mean([crps(planning_totals(forecast, day.date) / 60, realized) for day, realized in days])
         ),
     )
-
-
-def _checked(date: dt.date, draws: Floats, realized: float) -> Checked:
-    low, high = np.quantile(draws, [0.1, 0.9]).tolist()
-    return Checked(date, float(draws.mean()), low, high, realized, crps(draws, realized))

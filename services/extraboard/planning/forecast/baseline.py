@@ -1,4 +1,4 @@
-"""A day's usual open work, from its weekday and its distance from the cutoff."""
+"""A day's usual open work, from its service and its distance from the cutoff."""
 
 from dataclasses import dataclass
 from itertools import chain
@@ -7,7 +7,15 @@ from typing import Self
 import numpy as np
 
 from extraboard.domain.workload import LONGEST_NOTICE
-from extraboard.planning.forecast.history import SHORT_HISTORY, Floats, History, Ints, is_weekend
+from extraboard.planning.forecast.history import (
+    SHORT_HISTORY,
+    CyclePositions,
+    Floats,
+    History,
+    Ints,
+    is_weekend,
+)
+from extraboard.planning.forecast.smoothing import around
 
 _WORKDAYS, _WEEKEND = [1, 2, 3, 4, 5], [0, 6]
 _LEAST_WEEKDAY_SPREAD = 0.03
@@ -27,23 +35,26 @@ class Baseline:
     def of(cls, history: History) -> Self:
         """Work declared `n` days ahead is open only on days more than `n` days from their cutoff."""
         day, notice, minutes = _declarations(history)
-        lead, service = history.days.lead, history.days.service
+        lead, service, scale = history.days.lead, history.days.service, history.days.scale
         late = notice < lead[day]
         late_minutes = np.bincount(notice[late], minutes[late], LONGEST_NOTICE + 1)
         other_minutes = max(history.totals.sum() - late_minutes.sum(), 0)
 
-        by_weekday = _weekday_loads(history.totals, service)
+        by_weekday = _weekday_loads(history.totals / scale, service)
         for _ in range(2):  # Weekday and lead go together in part, so each is fitted given the other.
-            load = by_weekday[service]
+            load = by_weekday[service] * scale
             exposure = load.sum() - np.bincount(lead, load, LONGEST_NOTICE + 1).cumsum()
             rates = np.divide(late_minutes, exposure, out=np.zeros_like(exposure), where=exposure > 1e-6)
             regardless = other_minutes / load.sum()
             by_lead = regardless + np.append(0, rates.cumsum())
-            by_weekday = _weekday_loads(history.totals / np.maximum(by_lead[lead], 1e-9), service)
+            values = history.totals / np.maximum(by_lead[lead] * scale, 1e-9)
+            by_weekday = _weekday_loads(
+                values, service, around(history.days.ordinal, values, by_weekday[service])
+            )
         return cls(by_weekday, by_lead, regardless)
 
-    def minutes(self, service: Ints, lead: Ints) -> Floats:
-        return self.by_weekday[service] * self.by_lead[np.clip(lead, 0, LONGEST_NOTICE + 1)]
+    def minutes(self, days: CyclePositions, lead: Ints) -> Floats:
+        return self.by_weekday[days.service] * days.scale * self.by_lead[np.clip(lead, 0, LONGEST_NOTICE + 1)]
 
     def undeclared_share(self, lead: Ints, days_ahead: Ints) -> Floats:
         whole = self.by_lead[np.clip(lead, 0, LONGEST_NOTICE + 1)]
@@ -53,27 +64,32 @@ class Baseline:
 
 def _declarations(history: History) -> tuple[Ints, Ints, Floats]:
     """The day, the notice and the minutes of each entry."""
-    day = np.repeat(np.arange(len(history)), [len(entries) for entries in history.notices])
-    notice = np.fromiter(chain.from_iterable(history.notices), np.int64, len(day))
-    minutes = np.fromiter(chain.from_iterable(each.values() for each in history.notices), float, len(day))
+    notices = [day.open_minutes_by_notice for day in history.listed]
+    day = np.repeat(np.arange(len(history)), [len(entries) for entries in notices])
+    notice = np.fromiter(chain.from_iterable(notices), np.int64, len(day))
+    minutes = np.fromiter(chain.from_iterable(each.values() for each in notices), float, len(day))
     return day, np.clip(notice, 0, LONGEST_NOTICE), minutes
 
 
-def _weekday_loads(values: Floats, service: Ints) -> Floats:
-    """Each weekday's mean, drawn towards that of its kind of day as far as the differences may be noise."""
+def _weekday_loads(values: Floats, service: Ints, level: Floats | None = None) -> Floats:
+    """Each weekday's mean, drawn towards that of its kind of day as far as the differences may be noise.
+
+    A day is measured against the `level` around it, whose movement would otherwise pass for noise.
+    """
     if not values.any():
         return np.ones(7)
     values = values / values.mean()
-    counts = np.bincount(service, minlength=7)
-    means = np.bincount(service, values, 7) / np.maximum(counts, 1)
+    level = np.ones(len(values)) if level is None else level / level.mean()
+    counts, exposure = np.bincount(service, minlength=7), np.maximum(np.bincount(service, level, 7), 1e-9)
+    means = np.bincount(service, values, 7) / exposure
     loads = np.ones(7)
     for kind in (_WORKDAYS, _WEEKEND):
         own = is_weekend(service) == (kind is _WEEKEND)
         # A pinch of the overall mean keeps a few quiet days from promising quiet for good.
         pinch = 1 / max(own.sum(), 1)
-        loads[kind] = pooled = (values[own].sum() + pinch) / (own.sum() + pinch)
+        loads[kind] = pooled = (values[own].sum() + pinch) / (level[own].sum() + pinch)
         if len(values) >= SHORT_HISTORY and counts[kind].min() > 1:
-            noise = np.mean((values[own] - means[service[own]]) ** 2) / (counts[kind] - 1)
+            noise = np.mean((values - means[service] * level)[own] ** 2) / (counts[kind] - 1)
             spread = max(means[kind].var(ddof=1) - noise.mean(), (_LEAST_WEEKDAY_SPREAD * pooled) ** 2)
             loads[kind] += spread / (spread + noise) * (means[kind] - pooled)
     loads = np.maximum(loads, _LEAST_WEEKDAY_SHARE)

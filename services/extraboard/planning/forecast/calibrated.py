@@ -1,12 +1,12 @@
 """The default generator: the usual open work for the day, times the level, with the noise of a count."""
 
-import datetime as dt
-from collections.abc import Mapping
-
 import numpy as np
-from scipy.special import gammaln
+from numpy.lib.stride_tricks import sliding_window_view
 
 from extraboard.planning.forecast.baseline import Baseline
+from extraboard.planning.forecast.counts import loadings, quantiles
+from extraboard.planning.forecast.cycles import changing_week, seasons
+from extraboard.planning.forecast.dynamics import Dynamics
 from extraboard.planning.forecast.history import (
     SHORT_HISTORY,
     CyclePositions,
@@ -15,16 +15,19 @@ from extraboard.planning.forecast.history import (
     Ints,
     is_weekend,
 )
-from extraboard.planning.forecast.level import Dynamics, Signs
+from extraboard.planning.forecast.known_duties import KnownDuties
+from extraboard.planning.forecast.level import Level, Signs, level_ahead
 from extraboard.planning.forecast.sampling import QUANTILE_RANKS
+from extraboard.planning.forecast.smoothing import LOWEST_LEVEL, fading_sums
 
 SHAPES_A_WEEKDAY = 26
-_LOWEST_LEVEL = 0.05
 _LEAST_MINUTES = 0.01
-_MOST_LUMPS = 200
-_FACTORS = 6
-_BLOCK_DAYS = 14
-_LEAST_BLOCKS = 6
+_SIZE_HALF_LIFE_DAYS = 21
+_WILD, _NEVER_WILD_MINUTES = 3.0, 4 * 480
+_HINTED_DAYS = 28
+_FORTNIGHT = 14
+_YOUNG_DAYS = 100
+"""A history of about this length has shown only half of how the level can move."""
 
 
 def shape_sets(history: History) -> list[list[list[int]]]:
@@ -42,91 +45,73 @@ def distributions(
     baseline: Baseline,
     days: CyclePositions,
     lead: Ints,
-    known_duties: Mapping[dt.date, int],
+    known: KnownDuties | None,
+    counts: Floats,
 ) -> tuple[Floats, Floats]:
-    """Each day's quantiles, and its loadings. `lead` counts from the cutoff, or from today for a draft."""
+    """Each day's quantiles, and its loadings.
+
+    `lead` counts from the cutoff, or from today for a draft. `counts` are the known duties that can be trusted.
+    """
     past = history.days
     if not history.totals.any():
         return np.zeros((len(lead), len(QUANTILE_RANKS))), np.zeros((len(lead), 0))
-    usual = np.maximum(baseline.minutes(past.service, past.lead), _LEAST_MINUTES)
-    dynamics = Dynamics.of(past.ordinal, history.totals, usual)
+    usual = np.maximum(baseline.minutes(past, past.lead), _LEAST_MINUTES)
+    totals = _tamed(history.totals, usual)
+    season, season_ahead = seasons(past.ordinal, totals, usual, days.ordinal)
+    week, week_ahead = changing_week(past, totals, usual * season, days.service)
+    usual *= season * week
+    usual_ahead = np.maximum(baseline.minutes(days, lead), _LEAST_MINUTES) * season_ahead * week_ahead
 
-    ordinal = np.union1d(past.ordinal, days.ordinal)
-    before, ahead = np.searchsorted(ordinal, past.ordinal), np.searchsorted(ordinal, days.ordinal)
-    signs = Signs(ordinal, np.zeros(len(ordinal)), np.zeros(len(ordinal)))
-    _observe(signs, before, history.totals / usual - 1, usual / dynamics.lump)
-    if hint := _KnownDuties.of(history, dynamics.level(signs)[before]):
-        counts = np.array(
-            [known_duties.get(dt.date.fromordinal(day), np.nan) for day in days.ordinal.tolist()]
-        )
-        settled = (lead == days.lead) & (days.ordinal > past.ordinal[-1])
-        _observe(signs, before, *hint.signs(past, history.known_duties))
-        _observe(signs, ahead, *hint.signs(days, np.where(settled, counts, np.nan)))
+    size = _rough_level(past.ordinal, totals, usual)
+    dynamics = Dynamics.of(past.ordinal, totals, usual, size)
+    ratio, weight = totals / usual, usual / dynamics.lump
+    hint, hint_weight = np.ones(len(lead)), np.zeros(len(lead))
+    if known:
+        second, second_weight = known.signs(np.where(past.holiday, np.nan, known.past), known.usual_past)
+        ratio += (second / season - ratio) * second_weight / (weight + second_weight)
+        weight += second_weight
+        hint, hint_weight = known.signs(np.where(days.holiday, np.nan, counts), known.usual_ahead)
+    hinted = np.flatnonzero(hint_weight)[:_HINTED_DAYS]
+    now = np.full(len(hinted), size[-1])
+    level = level_ahead(
+        dynamics,
+        Signs(past.ordinal, ratio, size / weight, size),
+        Signs(days.ordinal[hinted], (hint / season_ahead)[hinted], now / hint_weight[hinted], now),
+        days.ordinal,
+    )
 
-    usual = np.maximum(baseline.minutes(days.service, lead), _LEAST_MINUTES)
-    mean = usual * np.maximum(1 + dynamics.level(signs)[ahead], _LOWEST_LEVEL)
-    shared = dynamics.covariance(signs, ahead) * np.outer(usual, usual)
+    mean = usual_ahead * np.maximum(level.mean, LOWEST_LEVEL)
+    shared = level.covariance * np.outer(mean, mean) / size[-1] ** 2
+    shared *= _widening(level, shared, dynamics.lump * mean)
+    shared *= 1 + (_YOUNG_DAYS / (len(history) + SHORT_HISTORY)) ** 2
+    lump = dynamics.lump * level.day_misses
     # A weekday's own load is an estimate too.
-    doubt = np.diag(shared) + dynamics.lump * mean / (1 + len(history) / 7)
-    deviation = np.sqrt(dynamics.lump * mean + doubt)
-    return _quantiles(mean, doubt, dynamics.lump), _loadings(shared / np.outer(deviation, deviation))
+    doubt = np.diag(shared) + lump * mean / (1 + len(history) / 7)
+    deviation = np.sqrt(lump * mean + doubt)
+    runs = days.scale[:, None] > 0
+    return quantiles(mean, doubt, lump) * runs, loadings(shared / np.outer(deviation, deviation))
 
 
-def _observe(signs: Signs, places: Ints, excess: Floats, weight: Floats) -> None:
-    """Adds to what is seen of some days."""
-    combined = signs.weight[places] + weight
-    signs.excess[places] += (excess - signs.excess[places]) * weight / np.maximum(combined, 1e-300)
-    signs.weight[places] = combined
+def _rough_level(ordinal: Ints, totals: Floats, usual: Floats) -> Floats:
+    """From the days before each, and drawn a quarter of the way to 1."""
+    seen, due = (fading_sums(ordinal, each, _SIZE_HALF_LIFE_DAYS) - each for each in (totals, usual))
+    level: Floats = 0.75 * (seen + usual.mean()) / (due + usual.mean()) + 0.25
+    return level
 
 
-class _KnownDuties:
-    """Known duties as a second sign of the level, as far as they have moved with open work in the past.
-
-    They matter because a markup knows its horizon's known duties, and none of its open work.
-    """
-
-    def __init__(self, usual_by_lead: Floats, response: float, lump: float) -> None:
-        self.usual_by_lead, self.response, self.lump = usual_by_lead, response, lump
-
-    @classmethod
-    def of(cls, history: History, level: Floats) -> "_KnownDuties | None":
-        ordinary = ~history.days.holiday
-        lead, known, level = history.days.lead[ordinary], history.known_duties[ordinary], level[ordinary]
-        block = np.arange(len(known)) // _BLOCK_DAYS
-        if len(known) < _LEAST_BLOCKS * _BLOCK_DAYS or not known.any():
-            return None
-        usual_by_lead = np.bincount(lead, known, 64) / np.maximum(np.bincount(lead, minlength=64), 1)
-        usual = usual_by_lead[lead]
-        # By blocks of days, because a vacation is one event and not ten.
-        surplus, swing = np.bincount(block, known - usual), np.bincount(block, usual * (level - level.mean()))
-        response = float(np.clip(surplus @ swing / max(float(swing @ swing), 1e-9), 0, 1))
-        lump = max(float(((surplus - response * swing) ** 2).sum() / usual.sum()), 1.0)
-        return cls(usual_by_lead, response, lump) if response > 0.05 else None
-
-    def signs(self, days: CyclePositions, counts: Floats) -> tuple[Floats, Floats]:
-        usual = self.usual_by_lead[days.lead]
-        telling = (usual > 0) & ~days.holiday & ~np.isnan(counts)
-        excess = (counts / np.where(telling, usual, 1) - 1) / self.response
-        return np.where(telling, excess, 0), np.where(telling, usual * self.response**2 / self.lump, 0)
+def _widening(level: Level, shared: Floats, noise: Floats) -> float:
+    """Of the level's covariance, so that a fortnight's variance is what the past misses call for."""
+    own, joint = noise[:_FORTNIGHT].sum(), shared[:_FORTNIGHT, :_FORTNIGHT].sum()
+    called_for = level.horizon_misses * (joint + own) - level.day_misses * own
+    return float(np.clip(called_for / joint, 0.25, 4 * level.horizon_misses))
 
 
-def _quantiles(mean: Floats, doubt: Floats, lump: float) -> Floats:
-    """A negative binomial count of lumps, each count above zero smoothed over half a lump on either side."""
-    lumps = np.maximum(lump, mean / _MOST_LUMPS)
-    count = mean / lumps
-    extra = np.maximum((doubt + (lump - lumps) * mean) / lumps**2 - 1 / 12, 1e-4 * count**2)
-    size = (count**2 / extra)[:, None]
-    steps = np.arange(int(min(np.max(count + 12 * np.sqrt(count + extra)), 20 * _MOST_LUMPS)) + 5)
-    log_mass = gammaln(steps + size) - gammaln(steps + 1) + steps * np.log(extra / (count + extra))[:, None]
-    below = np.exp(log_mass - log_mass.max(axis=1, keepdims=True)).cumsum(axis=1)
-    edges = np.append([0, 0.5], steps[1:] + 0.5)
-    quantiles = [np.interp(QUANTILE_RANKS, np.append(row[0], row) / row[-1], edges) for row in below]
-    return np.array(quantiles) * lumps[:, None]
-
-
-def _loadings(shared: Floats) -> Floats:
-    """The main factors of the part of the correlation that the days share."""
-    strengths, factors = np.linalg.eigh(shared)
-    loadings = (factors * np.sqrt(np.maximum(strengths, 0)))[:, ::-1][:, :_FACTORS]
-    signed: Floats = loadings * np.where(loadings[0] < 0, -1, 1)
-    return signed
+def _tamed(totals: Floats, usual: Floats) -> Floats:
+    """A wild day, such as a strike or a broken feed, counts as a merely unusual one."""
+    if len(totals) < SHORT_HISTORY:
+        return totals
+    weeks = sliding_window_view(np.pad(totals / usual, 3, mode="reflect"), 7)
+    middle = np.sort(weeks, axis=1)[:, 3] * usual
+    scores = np.abs(totals - middle) / np.sqrt(usual)
+    reach = np.maximum(_WILD * np.quantile(scores, 0.95) * np.sqrt(usual), _NEVER_WILD_MINUTES)
+    return np.clip(totals, middle - reach, middle + reach)

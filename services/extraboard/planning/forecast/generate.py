@@ -9,7 +9,8 @@ from extraboard.domain.forecast import DayForecast, Forecast
 from extraboard.domain.settings import Settings
 from extraboard.planning.forecast import calibrated
 from extraboard.planning.forecast.baseline import Baseline
-from extraboard.planning.forecast.history import SHORT_HISTORY, CyclePositions, History, PastDay
+from extraboard.planning.forecast.history import SHORT_HISTORY, CyclePositions, History, Ints, PastDay
+from extraboard.planning.forecast.known_duties import KnownDuties
 from extraboard.planning.forecast.sampling import QUANTILE_RANKS
 
 _STALE_AFTER_DAYS = 7
@@ -26,7 +27,8 @@ def make_forecast(
     """The open work of `days`, from the history up to `as_of`; None if there is no such history.
 
     Open work is what is declared after a day's cutoff, or after `as_of` while that cutoff is still ahead.
-    `known_duties` are those of `days`, counted as in the history. They hint at the level to come.
+    `known_duties` are those of `days`, without vacancies. They hint at the level to come, unless so few are
+    listed that the record must lack the leave ahead.
     """
     past = History.of(history, as_of, settings)
     if not len(past) or not days:
@@ -35,23 +37,30 @@ def make_forecast(
     days_ahead = asked.ordinal - as_of.toordinal()
     lead = np.maximum(asked.lead, days_ahead)
     baseline = Baseline.of(past)
+    known = KnownDuties.of(past, baseline, asked, lead)
+    counts = np.array([(known_duties or {}).get(day, np.nan) for day in days], dtype=float)
+    unlisted = known.missing(counts) if known else np.zeros(len(days), dtype=np.int64)
     if settings.forecast.generator == "paper":
         from extraboard.planning.forecast import paper  # scipy.stats is slow to import
 
-        shape_sets, shape_set = paper.shape_sets(past, settings.forecast.shapes), asked.weekday
+        shape_sets, shape_set = paper.shape_sets(past, settings.forecast.shapes), asked.service
         draws = [np.random.default_rng([seed, day]).random(settings.forecast.totals) for day in asked.ordinal]
         by_weekday = paper.totals_at(past, np.concatenate([QUANTILE_RANKS, *draws]))[shape_set]
+        by_weekday *= asked.scale[:, None]
         quantiles, drawn = np.split(by_weekday, [len(QUANTILE_RANKS)], axis=1)
         totals = drawn.reshape(len(days), len(days), -1).diagonal().T
         loadings = np.zeros((len(days), 0))
     else:
         shape_sets, shape_set = calibrated.shape_sets(past), asked.service
-        quantiles, loadings = calibrated.distributions(past, baseline, asked, lead, known_duties or {})
+        settled = (lead == asked.lead) & (asked.ordinal > past.days.ordinal[-1]) & ~unlisted.any()
+        trusted = np.where(settled, counts, np.nan)
+        quantiles, loadings = calibrated.distributions(past, baseline, asked, lead, known, trusted)
         totals = np.zeros((len(days), 0))
 
     columns = {
         "date": days,
         "holiday": asked.holiday.tolist(),
+        "unlisted_duties": unlisted.tolist(),
         "quantiles": np.rint(quantiles).astype(np.int64).tolist(),
         "totals": np.rint(totals).astype(np.int64).tolist(),
         "shape_set": shape_set.tolist(),
@@ -68,7 +77,7 @@ def make_forecast(
         evens_out=settings.forecast.generator != "paper",
         shape_sets=shape_sets,
         days=[DayForecast.model_validate(dict(zip(columns, row, strict=True))) for row in rows],
-        warnings=tuple(_warnings(past, as_of)),
+        warnings=(*_warnings(past, as_of), *_leave_missing(days, unlisted)),
     )
 
 
@@ -83,3 +92,12 @@ def _warnings(past: History, as_of: dt.date) -> Iterator[str]:
     last = dt.date.fromordinal(int(past.days.ordinal[-1]))
     if (as_of - last).days > _STALE_AFTER_DAYS:
         yield f"The history ends on {last}, so the forecast knows nothing of the level of absence since then."
+
+
+def _leave_missing(days: Sequence[dt.date], unlisted: Ints) -> Iterator[str]:
+    if unlisted.any():
+        yield (
+            f"Leave ahead seems to be missing: from {days[np.flatnonzero(unlisted)[0]]} on, the absences hold "
+            "far less than usual. The usual number of known duties is assumed. Add the leave that is already "
+            "approved, of reserves too, for a markup that fits those days."
+        )

@@ -1,114 +1,113 @@
-"""The level of absence: how far above or below the usual it runs, and how long that lasts.
-
-The level is a constant plus a first-order autoregression, seen through noisy days. Its precision matrix is
-tridiagonal whatever days are missing, so fitting and forecasting are a few banded solves.
-"""
+"""The level of absence to come, as a Gaussian process that may jump, and widened by its own past misses."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dptsv
+from scipy.linalg import cholesky, solve_triangular
 
+from extraboard.planning.forecast.dynamics import Dynamics
 from extraboard.planning.forecast.history import Floats, Ints
+from extraboard.planning.forecast.smoothing import fading
 
-_SPREADS = np.array([0.01, 0.025, 0.05, 0.08, 0.12, 0.18, 0.27, 0.4, 0.6, 0.9])
-_PERSISTENCES = np.array([0.75, 0.88, 0.94, 0.97, 0.99])
-# What is assumed until the history says otherwise.
-_USUAL_SPREAD, _DOUBT_OF_LOG_SPREAD = 0.12, 1.2
-_USUAL_LUMP_MINUTES, _DAYS_OF_USUAL_LUMP = 480.0, 3
+_RECENT_DAYS = 224
+"""Older days count only through their mean."""
+_JUMP_DAYS, _JUMPS_A_DAY, _JUMP_SIZE = 56, 1 / 600, 0.3
+_JUDGED_LEADS = 4, 17
+_MISS_HALF_LIFE_DAYS = 60
+_HORIZONS_OF_TRUST, _DAYS_OF_TRUST = 2.0, 20.0
+"""How much evidence it takes to outweigh the model's own variance."""
+_CAUTION = 1.5
+"""Misses come in runs, and the dynamics were fitted to them, so an excess of them counts to this power."""
 
 
 class Signs(NamedTuple):
     """Observations of the level, in order of day."""
 
     ordinal: Ints
-    excess: Floats
-    """Observed ÷ usual − 1."""
-    weight: Floats
-    """One over the variance of its noise; zero on a day that is only asked about."""
+    ratio: Floats
+    """Observed ÷ usual."""
+    noise: Floats
+    """Its variance, given the level."""
+    size: Floats
+    """A rough level, to which the level's movements are in proportion."""
 
 
 @dataclass(frozen=True)
-class Dynamics:
-    spread: float
-    """The level's standard deviation in the long run."""
-    persistence: float
-    """Its correlation from one day to the next."""
-    lump: float
-    """Given the level, a day's variance ÷ its mean: about the minutes that one absence leaves open."""
+class Level:
+    """On the days asked about."""
 
-    @classmethod
-    def of(cls, ordinal: Ints, totals: Floats, usual: Floats) -> Self:
-        """Averages over a grid of dynamics, each weighted by its restricted likelihood."""
-        excess = totals / usual - 1
-        steps = np.diff(excess) ** 2 / (1 / usual[1:] + 1 / usual[:-1])
-        rough = _lump(steps.sum(), len(steps))
-        spread, persistence = (grid.ravel() for grid in np.meshgrid(_SPREADS, _PERSISTENCES))
-        fit = _Fit(Signs(ordinal, excess, usual / rough), spread, persistence)
-        lump = _lump(fit.misfit * rough, len(totals) - 1)
-        evidence = -(fit.log_volume + (len(totals) - 1 + _DAYS_OF_USUAL_LUMP) * np.log(lump)) / 2
-        evidence -= (np.log(spread / _USUAL_SPREAD) / _DOUBT_OF_LOG_SPREAD) ** 2 / 2
-        weights = np.exp(evidence - evidence.max())
-        variance = spread**2 * lump / rough
-        return cls(
-            spread=float(np.sqrt(np.average(variance, weights=weights))),
-            persistence=float(1 - np.exp(np.average(np.log(1 - persistence), weights=weights))),
-            lump=float(np.average(lump, weights=weights)),
-        )
-
-    def level(self, signs: Signs) -> Floats:
-        """The likely excess on each day of `signs`."""
-        return self._fit(signs).level()
-
-    def covariance(self, signs: Signs, places: Ints) -> Floats:
-        """The doubt about that excess, among the days at these places."""
-        return self._fit(signs).covariance(places)
-
-    def _fit(self, signs: Signs) -> "_Fit":
-        return _Fit(signs, np.array([self.spread]), np.array([self.persistence]))
+    mean: Floats
+    covariance: Floats
+    day_misses: float
+    """Squared misses ÷ the variance that was forecast, for single days. 1 is as it should be."""
+    horizon_misses: float
+    """The same, for a fortnight's sum."""
 
 
-def _lump(squares: Floats, days: int) -> Floats:
-    return (squares + _DAYS_OF_USUAL_LUMP * _USUAL_LUMP_MINUTES) / (days + _DAYS_OF_USUAL_LUMP)
+def level_ahead(dynamics: Dynamics, past: Signs, hints: Signs, asked: Ints) -> Level:
+    """`hints` are signs on some of the days asked about."""
+    old = max(len(past.ordinal) - _RECENT_DAYS, 0)
+    start, doubt = _long_run(dynamics, past.ratio[:old], past.noise[:old])
+    signs = Signs(*(np.append(own[old:], later) for own, later in zip(past, hints, strict=True)))
+    lived, seen = len(past.ordinal) - old, len(signs.ordinal)
+
+    ordinal = np.append(signs.ordinal, asked)
+    size = np.append(signs.size, np.full(len(asked), past.size[-1]))
+    prior = dynamics.covariance(ordinal) * np.outer(size, size) + doubt
+    root = cholesky(prior[:seen, :seen] + np.diag(signs.noise), lower=True, check_finite=False)
+    jump_days = signs.ordinal[max(lived - _JUMP_DAYS, 1) : lived]
+    steps = ordinal[:, None] >= jump_days
+    columns = np.column_stack([signs.ratio - start, steps[:seen], prior[:seen, seen:]])
+    surprises, jumps, gains = np.split(
+        solve_triangular(root, columns, lower=True, check_finite=False), [1, 1 + len(jump_days)], axis=1
+    )
+    surprises = surprises[:, 0]
+    shift, spread = _jump(jumps, surprises, steps[seen:] - gains.T @ jumps, _JUMP_SIZE * past.size[-1])
+    return Level(
+        mean=start + surprises @ gains + shift,
+        covariance=prior[seen:, seen:] - gains.T @ gains + spread,
+        day_misses=_ratio(surprises[:lived] ** 2, signs.ordinal[:lived], 1, _DAYS_OF_TRUST),
+        horizon_misses=_horizon_misses(root[:lived, :lived], surprises[:lived], signs.ordinal[:lived]),
+    )
 
 
-class _Fit:
-    """The posterior under several dynamics at once, a row each."""
+def _long_run(dynamics: Dynamics, ratio: Floats, noise: Floats) -> tuple[float, float]:
+    """What the older days say of the level's mean, and its variance."""
+    if not len(ratio):
+        return 1, 1
+    doubt = dynamics.variance_of_mean(len(ratio)) * ratio.mean() ** 2 + noise.mean() / len(ratio)
+    return (ratio.mean() + doubt) / (1 + doubt), doubt / (1 + doubt)
 
-    def __init__(self, signs: Signs, spread: Floats, persistence: Floats) -> None:
-        gaps, gap_of = np.unique(np.diff(signs.ordinal), return_inverse=True)
-        kept = persistence[:, None] ** gaps
-        fresh = spread[:, None] ** 2 * (1 - kept**2)
-        self.diagonal = np.tile(signs.weight, (len(spread), 1))
-        self.diagonal[:, 0] += 1 / spread**2
-        self.diagonal[:, 1:] += (1 / fresh)[:, gap_of]
-        self.diagonal[:, :-1] += (kept**2 / fresh)[:, gap_of]
-        self.beside = np.zeros_like(self.diagonal)
-        self.beside[:, :-1] = (-kept / fresh)[:, gap_of]
 
-        weighted = signs.weight * signs.excess
-        pivots, solved = self._solve(np.tile([weighted, signs.weight], len(spread)).T)
-        self.followed, self.absorbed = solved.T.reshape(2, len(spread), -1)
-        self.sureness = (1 - self.absorbed) @ signs.weight
-        self.constant = (1 - self.absorbed) @ weighted / self.sureness
-        self.misfit = (signs.excess - self.followed) @ weighted - self.constant**2 * self.sureness
-        prior_volume = np.log(spread**2) + np.log(fresh) @ np.bincount(gap_of)
-        self.log_volume = np.log(pivots).reshape(len(spread), -1).sum(axis=1) + prior_volume
-        self.log_volume += np.log(self.sureness)
+def _jump(jumps: Floats, surprises: Floats, effects: Floats, size: float) -> tuple[Floats, Floats]:
+    """The mean and covariance that a lasting step on one of the last days adds, each by how likely it is.
 
-    def level(self) -> Floats:
-        level: Floats = self.followed[0] + self.constant[0] * (1 - self.absorbed[0])
-        return level
+    `jumps` are the surprises that a step of 1 would have caused, and `effects` what it would add to the forecast.
+    """
+    variance = 1 / ((jumps**2).sum(axis=0) + size**-2)
+    height = variance * (surprises @ jumps)
+    evidence = np.append(0, np.log(_JUMPS_A_DAY * np.sqrt(variance) / size) + height**2 / variance / 2)
+    odds = np.exp(evidence - evidence.max())
+    chance = odds[1:] / odds.sum()
+    shift = effects @ (chance * height)
+    return shift, (effects * chance * (height**2 + variance)) @ effects.T - np.outer(shift, shift)
 
-    def covariance(self, places: Ints) -> Floats:
-        units = np.zeros((self.diagonal.size, len(places)), order="F")
-        units[places, np.arange(len(places))] = 1
-        of_constant = 1 - self.absorbed[0, places]
-        covariance: Floats = self._solve(units)[1][places]
-        covariance += np.outer(of_constant, of_constant) / self.sureness[0]
-        return covariance
 
-    def _solve(self, right: Floats) -> tuple[Floats, Floats]:
-        pivots, _, solved, _ = dptsv(self.diagonal.ravel(), self.beside.ravel()[:-1], right)
-        return pivots, solved
+def _horizon_misses(root: Floats, surprises: Floats, ordinal: Ints) -> float:
+    """Replays the forecast of a fortnight from each past day: its miss is made of the surprises since."""
+    cutoffs = np.arange(len(ordinal))[:6:-2][::-1]
+    lead = ordinal - ordinal[cutoffs, None]
+    judged = (lead >= _JUDGED_LEADS[0]) & (lead <= _JUDGED_LEADS[1])
+    enough = judged.sum(axis=1) >= 7
+    if not enough.any():
+        return 1
+    unforeseen = (judged[enough] @ root) * (lead[enough] > 0)
+    squares = (unforeseen @ surprises) ** 2 / (unforeseen**2).sum(axis=1)
+    misses = _ratio(squares, ordinal[cutoffs[enough]], 2 / 14, _HORIZONS_OF_TRUST)
+    return float(max(misses, misses**_CAUTION))
+
+
+def _ratio(squares: Floats, ordinal: Ints, worth: float, trust: float) -> float:
+    weights = worth * fading(ordinal[-1] - ordinal, _MISS_HALF_LIFE_DAYS)
+    return float((weights @ np.minimum(squares, 16) + trust) / (weights.sum() + trust))

@@ -21,14 +21,15 @@ def shape_sets(history: History, count: int) -> list[list[list[int]]]:
 
 
 def totals_at(history: History, ranks: Floats) -> Floats:
-    """For each weekday, the totals at these ranks of its distribution."""
-    worked = history.totals[history.totals > 0]
+    """For each weekday, the totals at these ranks of its distribution, at a scale of 1."""
+    totals = history.totals / history.days.scale
+    worked = totals[totals > 0]
     family = max(_FAMILIES, key=lambda name: _log_likelihood(name, worked)) if _varies(worked) else "norm"
-    return np.array([_quantiles(family, history.totals[alike], ranks) for alike in _weekdays(history)])
+    return np.array([_quantiles(family, totals[alike], ranks) for alike in _weekdays(history)])
 
 
 def _weekdays(history: History) -> list[np.ndarray]:
-    own = [history.days.weekday == day for day in range(7)]
+    own = [history.days.service == day for day in range(7)]
     return [days | (len(history) < SHORT_HISTORY or not days.any()) for days in own]
 
 

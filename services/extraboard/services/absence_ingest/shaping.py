@@ -42,6 +42,7 @@ def shape_of(
             days: round(sum_, 6) for days, sum_ in sorted(workload.open_minutes_by_notice.items())
         },
         known_duties=workload.known_duties + vacancies,
+        vacancies=vacancies if workload.known_duties or vacancies else None,
         short_duties=workload.short_duties,
         short_duty_minutes=minutes_by_half_hour(calendar, day, short).round(6).tolist() if short else (),
         reserves_on_leave=sorted(workload.reserves_on_leave),

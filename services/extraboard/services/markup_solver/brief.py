@@ -34,6 +34,7 @@ def brief(
     dates = settings.calendar.days_of(horizon_start)
     ahead = {day.date: day for day in scenarios.days if day.date in dates} if scenarios else {}
     forecast = scenarios.forecast.select(dates) if scenarios and scenarios.forecast else None
+    unlisted = {day.date: day.unlisted_duties for day in forecast.days} if forecast else {}
     absence = absence_levels(
         _absence_rates(scenarios.attendance if scenarios else (), roster, settings, past),
         settings.reserve_absence.rate,
@@ -84,7 +85,9 @@ def brief(
         horizon_start=horizon_start,
         seed=int(digest(f"{division} {horizon_start}")[:8], 16),
         members=members,
-        known_duties=[ahead[date].known_duties if date in ahead else 0 for date in dates],
+        known_duties=[
+            (ahead[date].known_duties if date in ahead else 0) + unlisted.get(date, 0) for date in dates
+        ],
         forecast=forecast,
         absence=absence,
         runs=scenarios.runs if scenarios else None,

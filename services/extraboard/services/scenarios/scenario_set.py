@@ -28,7 +28,10 @@ def scenario_set(
     first_work = min(
         (day for day, s in shapes.items() if s.open_minutes or s.known_duties), default=dt.date.max
     )
-    history = [_past_day(day, shapes.get(day, empty)) for day in known if day >= first_work]
+    leave = _duties_from_leave(shapes)
+    history = [
+        _past_day(day, shapes.get(day, empty), leave.get(day, 0)) for day in known if day >= first_work
+    ]
     ahead = [_day_ahead(day, shapes.get(day, empty)) for day in days]
     first_away = min((day for day, shape in shapes.items() if _has_reserves(shape)), default=dt.date.max)
     recent = [day for day in known if day >= first_away and as_of - day < _ATTENDANCE]
@@ -39,7 +42,7 @@ def scenario_set(
         period_minutes=marker.settings.period_minutes,
         days=ahead,
         forecast=make_forecast(
-            history, as_of, days, marker.settings, seed, {day.date: day.known_duties for day in ahead}
+            history, as_of, days, marker.settings, seed, {day: leave.get(day, 0) for day in days}
         ),
         attendance=[_attendance(day, shapes.get(day, empty)) for day in recent],
         runs=run_sample(marker.settings, shapes, known, as_of, days),
@@ -47,8 +50,15 @@ def scenario_set(
     )
 
 
-def _past_day(day: dt.date, shape: ShapeUpdated) -> PastDay:
-    return PastDay(day, shape.minutes, shape.known_duties, shape.open_minutes_by_notice)
+def _duties_from_leave(shapes: Mapping[dt.date, ShapeUpdated]) -> dict[dt.date, int]:
+    """The first release did not tell vacancies apart. Beside its shapes none are, so that days compare."""
+    busy = [(day, shape) for day, shape in shapes.items() if shape.known_duties]
+    apart = all(shape.vacancies is not None for _, shape in busy)
+    return {day: shape.known_duties - apart * (shape.vacancies or 0) for day, shape in busy}
+
+
+def _past_day(day: dt.date, shape: ShapeUpdated, known_duties: int) -> PastDay:
+    return PastDay(day, shape.minutes, known_duties, shape.open_minutes_by_notice)
 
 
 def _day_ahead(day: dt.date, shape: ShapeUpdated) -> DayAhead:
