@@ -48,7 +48,7 @@ METHODS = {
 
 
 def line(own, ours):
-    """Errors are in hours. The ratio pairs the horizons, which overlap, so its interval is on the narrow side."""
+    """Errors are in hours. The horizons overlap, so the ratio's interval is on the narrow side."""
     accuracy = Accuracy.of(own)
     ratio = ratio_of(*([sum(day.crps for day in each.days) for each in whose] for whose in (ours, own)))
     absolute = np.mean([abs(day.mean - day.realized) for each in own for day in each.days])

@@ -54,6 +54,7 @@ def test_totals_add_up_and_do_not_depend_on_the_number_of_processes(folder):
         25,
     )
     assert list(result["forecasts"]) == ["calibrated", "paper"]
+    assert backtest(folder, "--json", "--forecast-only").json["forecasts"] == result["forecasts"]
     assert list(result["policies"]) == ["extraboard", "paper", "practice"]
     for policy, summary in result["policies"].items():
         for figure in ("cost", "cancelled_hours"):
@@ -150,3 +151,11 @@ def test_a_band_that_misses_too_often_is_reported(tmp_path):
     result = backtest(folder, "--json").json
     held = round(17 * result["forecasts"]["calibrated"]["horizons_in_band"])
     assert any(f"only {held} of 17 horizons" in warning for warning in result["warnings"])
+
+
+def test_the_forecasts_alone_need_no_reserves_and_write_no_report(folder):
+    keep_lines(folder / "reserves.csv", lambda line: False)
+    result = backtest(folder, "--forecast-only", "--json").json
+    assert list(result) == ["forecasts", "warnings"]
+    assert result["forecasts"]["calibrated"]["crps"] > 0
+    assert not (folder / "report.html").exists()

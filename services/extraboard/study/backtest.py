@@ -4,11 +4,9 @@ import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 
-from scipy.special import bdtr
-
 from extraboard.domain.settings import Generator, Settings
-from extraboard.study.accuracy import Accuracy, HorizonChecked, check
 from extraboard.study.boards import has_absent_reserves, real_board, stand_in_rate
+from extraboard.study.forecast_backtest import ForecastBacktest
 from extraboard.study.intervals import Interval, ratio_of
 from extraboard.study.logbook import Episode, Logbook
 from extraboard.study.parallel import Progress
@@ -21,25 +19,17 @@ POLICY_NAMES: dict[Policy, str] = {
     "practice": "Today's practice",
 }
 GENERATOR_NAMES: dict[Generator, str] = {"calibrated": "Calibrated", "paper": "The paper's"}
-_FEW_HORIZONS = 10
-_BAND_HOLDS, _BEYOND_LUCK = 0.8, 0.025
 
 
 @dataclass(frozen=True)
-class Backtest:
+class Backtest(ForecastBacktest):
     settings: Settings
-    forecasts: Mapping[Generator, Sequence[HorizonChecked]]
     policies: Mapping[Policy, Sequence[Played]]
-    warnings: Sequence[str]
 
     @property
     def dates(self) -> list[dt.date]:
         """The days that were scored."""
         return [date for horizon in self.policies["extraboard"] for date in horizon.days]
-
-    @property
-    def accuracy(self) -> dict[Generator, Accuracy]:
-        return {name: Accuracy.of(horizons) for name, horizons in self.forecasts.items() if horizons}
 
     @property
     def summaries(self) -> dict[Policy, Summary]:
@@ -60,14 +50,13 @@ class Backtest:
             "first_day": str(self.dates[0]),
             "last_day": str(self.dates[-1]),
             "days_scored": len(self.dates),
-            "forecasts": {name: asdict(accuracy) for name, accuracy in self.accuracy.items()},
+            **super().as_json(),
             "policies": {name: asdict(summary) for name, summary in self.summaries.items()},
             "horizons": [
                 {"horizon_start": str(horizon.start), "days_scored": len(horizon.days)}
                 | {name: asdict(Summary.of([played[at]])) for name, played in self.policies.items()}
                 for at, horizon in enumerate(self.policies["extraboard"])
             ],
-            "warnings": list(self.warnings),
         }
 
 
@@ -80,16 +69,14 @@ def run_backtest(
         PolicyRun(policy, logbook.settings, board.roster, board.meets(episodes)) for policy in POLICY_NAMES
     ]
     policies = dict(zip(POLICY_NAMES, play_all(runs, jobs, progress), strict=True))
-    forecasts = {generator: check(episodes, generator) for generator in GENERATOR_NAMES}
-    warnings = [*_warnings(logbook, episodes, policies), *_narrow_band(forecasts["calibrated"])]
-    return Backtest(logbook.settings, forecasts, policies, warnings)
+    checked = ForecastBacktest.of(episodes)
+    warnings = [*checked.warnings, *_warnings(logbook, episodes, policies)]
+    return Backtest(checked.forecasts, warnings, logbook.settings, policies)
 
 
 def _warnings(
     logbook: Logbook, episodes: Sequence[Episode], policies: Mapping[Policy, Sequence[Played]]
 ) -> Iterator[str]:
-    if len(episodes) < _FEW_HORIZONS:
-        yield f"It takes {_FEW_HORIZONS} horizons or more to tell skill from luck; this has {len(episodes)}."
     if not logbook.roster:
         yield "There are no reserves, so every markup cancels all the work. List them in reserves.csv."
     elif not has_absent_reserves(episodes) and stand_in_rate(logbook):
@@ -105,12 +92,3 @@ def _warnings(
     for policy, played in policies.items():
         if late := sum(horizon.hit_time_limit for horizon in played):
             yield f"{POLICY_NAMES[policy]}: {late} of its markups are the best found in time, not proven."
-
-
-def _narrow_band(horizons: Sequence[HorizonChecked]) -> Iterator[str]:
-    held = sum(horizon.whole.held for horizon in horizons)
-    if horizons and bdtr(held, len(horizons), _BAND_HOLDS) < _BEYOND_LUCK:
-        yield (
-            f"The forecast's band held the open hours of only {held} of {len(horizons)} horizons, where "
-            f"{_BAND_HOLDS:.0%} is right. Expect more surprises in this division than the bands suggest."
-        )

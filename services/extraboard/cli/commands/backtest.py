@@ -10,7 +10,10 @@ from extraboard.cli.analysis import Horizons, Jobs
 from extraboard.domain.errors import InputError
 
 if TYPE_CHECKING:
+    from rich.table import Table
+
     from extraboard.study.backtest import Backtest
+    from extraboard.study.forecast_backtest import ForecastBacktest
 
 app = typer.Typer()
 
@@ -23,6 +26,9 @@ def backtest(
     ),
     horizons: Horizons = 26,
     jobs: Jobs = None,
+    forecast_only: Annotated[
+        bool, typer.Option("--forecast-only", help="Check the forecasts alone: no markups and no report.")
+    ] = False,
     as_json: output.JsonFlag = False,
 ) -> None:
     """Compare our markups with the paper's and today's practice on a division's past, and write a report.
@@ -34,6 +40,9 @@ def backtest(
     from extraboard.study.logbook import Logbook
     from extraboard.study.report import html_report
 
+    if forecast_only:
+        _check_forecasts(directory, horizons, as_json)
+        return
     if not out.parent.is_dir():
         raise InputError(f"--out: there is no folder {out.parent}; create it, or name another place")
     if out.suffix.lower() not in (".html", ".htm"):
@@ -49,9 +58,39 @@ def backtest(
         output.say(f"The report is in {out}")
 
 
+def _check_forecasts(directory: Path, horizons: int, as_json: bool) -> None:
+    from extraboard.cli.folders import read_folder
+    from extraboard.study.forecast_backtest import ForecastBacktest
+    from extraboard.study.logbook import Logbook
+
+    logbook = Logbook.of_folder(read_folder(directory))
+    episodes = logbook.episodes(horizons)
+    result = ForecastBacktest.of(episodes)
+    if as_json:
+        output.print_json(result.as_json())
+        return
+    first, last = episodes[0].realized[0].date, episodes[-1].realized[-1].date
+    output.say(f"{logbook.settings.name}, {first} to {last}", style="bold")
+    output.console().print(_forecasts(result))
+    for warning in result.warnings:
+        output.warn(warning)
+
+
+def _forecasts(result: "ForecastBacktest") -> "Table":
+    from extraboard.study.backtest import GENERATOR_NAMES
+
+    headings = "Error (CRPS), hours", "Of its scenarios", "Days in band", "Horizons in band"
+    forecasts = output.table("Forecasts", *headings, numbers_from=1)
+    for generator, accuracy in result.accuracy.items():
+        errors = f"{accuracy.crps:.2f}", f"{accuracy.scenario_crps:.2f}"
+        shares = f"{accuracy.days_in_band:.0%}", f"{accuracy.horizons_in_band:.0%}"
+        forecasts.add_row(GENERATOR_NAMES[generator], *errors, *shares)
+    return forecasts
+
+
 def _show(result: "Backtest") -> None:
     from extraboard.domain.wording import REALIZED
-    from extraboard.study.backtest import GENERATOR_NAMES, POLICY_NAMES
+    from extraboard.study.backtest import POLICY_NAMES
     from extraboard.study.report import figure, verdict
 
     output.say(f"{result.settings.name}, {result.dates[0]} to {result.dates[-1]}", style="bold")
@@ -62,13 +101,7 @@ def _show(result: "Backtest") -> None:
         amounts = (own.cost, own.cancelled_hours, own.expected_cancelled_hours)
         score = figure(own.preference_score, ".2f")
         markups.add_row(POLICY_NAMES[policy], *(figure(amount, ",.0f") for amount in amounts), score)
-    headings = "Error (CRPS), hours", "Of its scenarios", "Days in band", "Horizons in band"
-    forecasts = output.table("Forecasts", *headings, numbers_from=1)
-    for generator, accuracy in result.accuracy.items():
-        errors = f"{accuracy.crps:.2f}", f"{accuracy.scenario_crps:.2f}"
-        shares = f"{accuracy.days_in_band:.0%}", f"{accuracy.horizons_in_band:.0%}"
-        forecasts.add_row(GENERATOR_NAMES[generator], *errors, *shares)
-    output.console().print(markups, forecasts)
+    output.console().print(markups, _forecasts(result))
     output.say(verdict(result))
     output.say(REALIZED, style="dim")
     for warning in result.warnings:

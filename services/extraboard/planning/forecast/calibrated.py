@@ -23,7 +23,7 @@ from extraboard.planning.forecast.smoothing import LOWEST_LEVEL, fading_sums
 SHAPES_A_WEEKDAY = 26
 _LEAST_MINUTES = 0.01
 _SIZE_HALF_LIFE_DAYS = 21
-_WILD, _NEVER_WILD_MINUTES = 3.0, 4 * 480
+_WILD, _NEVER_WILD_MINUTES = 2.5, 4 * 480
 _HINTED_DAYS = 28
 _FORTNIGHT = 14
 _YOUNG_DAYS = 100
@@ -50,7 +50,7 @@ def distributions(
 ) -> tuple[Floats, Floats]:
     """Each day's quantiles, and its loadings.
 
-    `lead` counts from the cutoff, or from today for a draft. `counts` are the known duties that can be trusted.
+    `lead` counts from the cutoff, or from today for a draft. `counts` are the known duties to be trusted.
     """
     past = history.days
     if not history.totals.any():

@@ -8,7 +8,7 @@ from extraboard.planning.forecast.smoothing import around, by_day, fading
 _YEAR = 365
 _TWO_YEARS = 2 * _YEAR - 28
 """With some grace for the ragged ends of an export."""
-_SEASON_DAYS = 12
+_SEASON_DAYS = 8
 _WEEKS_HALF_LIFE = 3
 _BOUNDS = 0.3, 3.0
 _AGREEMENT_BY_LUCK = 0.1

@@ -71,7 +71,7 @@ class KnownDuties:
         against = _AGAINST_FEW if counts.any() else _AGAINST_NONE
         if not ((listed < _SCARCE * due) & (surprise > against * self.lump)).any():
             return none
-        first = int(np.argmax(0.75 * due - listed))
+        first = int(np.argmax(due / 2 - listed))
         running = np.rint(np.cumsum(np.maximum(usual - counts, 0)[first:]))
         none[first:] = np.diff(running, prepend=0)
         return none

@@ -12,7 +12,9 @@ from extraboard.planning.forecast.smoothing import fading
 
 _RECENT_DAYS = 224
 """Older days count only through their mean."""
-_JUMP_DAYS, _JUMPS_A_DAY, _JUMP_SIZE = 56, 1 / 600, 0.3
+_JUMP_DAYS, _JUMPS_A_DAY, _JUMP_SIZE = 56, 1 / 365, 0.3
+_DAYS_TO_LAST = 4
+"""Anything shorter is a few odd days, and not yet a jump."""
 _JUDGED_LEADS = 4, 17
 _MISS_HALF_LIFE_DAYS = 60
 _HORIZONS_OF_TRUST, _DAYS_OF_TRUST = 2.0, 20.0
@@ -56,7 +58,7 @@ def level_ahead(dynamics: Dynamics, past: Signs, hints: Signs, asked: Ints) -> L
     size = np.append(signs.size, np.full(len(asked), past.size[-1]))
     prior = dynamics.covariance(ordinal) * np.outer(size, size) + doubt
     root = cholesky(prior[:seen, :seen] + np.diag(signs.noise), lower=True, check_finite=False)
-    jump_days = signs.ordinal[max(lived - _JUMP_DAYS, 1) : lived]
+    jump_days = signs.ordinal[max(lived - _JUMP_DAYS, 1) : max(lived - _DAYS_TO_LAST + 1, 0)]
     steps = ordinal[:, None] >= jump_days
     columns = np.column_stack([signs.ratio - start, steps[:seen], prior[:seen, seen:]])
     surprises, jumps, gains = np.split(
@@ -83,7 +85,7 @@ def _long_run(dynamics: Dynamics, ratio: Floats, noise: Floats) -> tuple[float, 
 def _jump(jumps: Floats, surprises: Floats, effects: Floats, size: float) -> tuple[Floats, Floats]:
     """The mean and covariance that a lasting step on one of the last days adds, each by how likely it is.
 
-    `jumps` are the surprises that a step of 1 would have caused, and `effects` what it would add to the forecast.
+    `jumps` are the surprises that a step of 1 would have caused, and `effects` what it adds to the forecast.
     """
     variance = 1 / ((jumps**2).sum(axis=0) + size**-2)
     height = variance * (surprises @ jumps)

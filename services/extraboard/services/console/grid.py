@@ -88,7 +88,7 @@ class MarkupGrid:
 
     @cached_property
     def holidays(self) -> set[dt.date]:
-        return set(self.markup.briefing.settings.holidays).intersection(self.dates)
+        return {day for day in self.dates if self.markup.briefing.settings.timetable.on(day).holiday}
 
     @property
     def span(self) -> str:
