@@ -27,7 +27,8 @@ def quantiles(mean: Floats, doubt: Floats, lump: float) -> Floats:
     below = np.tensordot(_CHANCES, below / below[..., -1:], 1)
     edges = np.append([0, 0.5], steps[1:] + 0.5)
     counts = np.array([np.interp(QUANTILE_RANKS, np.append(row[0], row), edges) for row in below])
-    return np.maximum(counts * lumps[:, None] + (mean - count * lumps)[:, None], 0)
+    minutes: Floats = counts * lumps[:, None] + (mean - count * lumps)[:, None]
+    return np.maximum(minutes, 0)
 
 
 def loadings(shared: Floats) -> Floats:

@@ -46,19 +46,27 @@ class Dynamics:
         weights /= weights.sum()
         return cls(np.exp(weights @ candidates), float(weights @ lump))
 
-    def covariance(self, ordinal: Ints) -> Floats:
-        """Of the level, among these days."""
+    def covariance(self, ordinal: Ints, size: Floats) -> Floats:
+        """Of the level, among these days. It moves in proportion to its `size`.
+
+        The slowest part takes the last size throughout, or it would pass for the size's own ups and downs.
+        """
         gaps = np.abs(ordinal[:, None] - ordinal)
         longest = min(int(np.ptp(ordinal)), int(10 * TIME_SCALES[-1]))
-        by_gap: Floats = _correlations(np.arange(longest + 1)) @ self.variances
-        return by_gap.take(gaps, mode="clip")
+        parts = _correlations(np.arange(longest + 1)) * self.variances
+        quick, slow = parts[:, :-1].sum(axis=1), parts[:, -1] * size[-1] ** 2
+        covariance: Floats = quick.take(gaps, mode="clip") * np.outer(size, size) + slow.take(
+            gaps, mode="clip"
+        )
+        return covariance
 
     def variance_of_mean(self, days: int) -> float:
         return float(self.variances @ (2 * TIME_SCALES / (2 * TIME_SCALES + days)))
 
 
 def _correlations(gaps: Ints) -> Floats:
-    return np.exp(-gaps[:, None] / TIME_SCALES)
+    correlations: Floats = np.exp(-gaps[:, None] / TIME_SCALES)
+    return correlations
 
 
 def _differences(

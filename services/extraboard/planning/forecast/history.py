@@ -61,7 +61,7 @@ class CyclePositions:
             day.toordinal() for year in {date.year for date in dates} for day in timetable.holidays_of(year)
         ]
         holiday = np.isin(ordinal, special)
-        for place in np.flatnonzero(holiday):
+        for place in np.flatnonzero(holiday).tolist():
             service[place], scale[place], _ = timetable.on(dates[place])
         return cls(ordinal, service, scale, holiday, lead)
 

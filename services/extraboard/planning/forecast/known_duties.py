@@ -46,12 +46,14 @@ class KnownDuties:
             for own, minutes in ((past, opened), (days, open_ahead))
         )
         block = np.arange(len(known))[::-1] // _BLOCK_DAYS
-        blocks = (np.bincount(block, each) for each in (known, usual, history.totals, opened))
+        blocks = np.array(
+            [np.bincount(block, each) for each in (known, usual, history.totals, opened)], float
+        )
         steps = np.diff(history.totals - opened)
         noise = float(steps @ steps / 2 / max(opened.sum(), 1e-9))
         weights = fading(past.ordinal[-1] - past.ordinal, _HALF_LIFE_DAYS)
         lately = float(weights @ known / max(weights @ usual, 1e-9))
-        return cls(known, usual, ahead, *_response(*blocks, noise), lately)
+        return cls(known, usual, ahead, *_response(blocks, noise), lately)
 
     def signs(self, counts: Floats, usual: Floats) -> tuple[Floats, Floats]:
         """The level that each count suggests, and one over its variance at a level of 1."""
@@ -89,16 +91,15 @@ def _by_service(values: Floats, days: CyclePositions) -> Floats:
     return means
 
 
-def _response(
-    known: Floats, usual: Floats, totals: Floats, opened: Floats, noise: float
-) -> tuple[float, float]:
+def _response(blocks: Floats, noise: float) -> tuple[float, float]:
     """Regresses blocks of known duties on the level that their open work shows. Also gives the lump."""
+    known, usual, totals, opened = blocks
     surplus, due = known - usual, max(usual.sum(), 1e-9)
 
     def lump(squares: float) -> float:
-        blocks = len(known) - 1
+        freedom = len(known) - 1
         pooled = squares / due * len(known) + _BLOCKS_OF_USUAL_LUMP * _USUAL_LUMP
-        return max(pooled / (blocks + _BLOCKS_OF_USUAL_LUMP), 1)
+        return max(pooled / (freedom + _BLOCKS_OF_USUAL_LUMP), 1)
 
     if len(known) < _LEAST_BLOCKS or opened.min() <= 0:
         return 0, lump(surplus @ surplus)

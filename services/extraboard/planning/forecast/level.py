@@ -13,6 +13,7 @@ from extraboard.planning.forecast.smoothing import fading
 _RECENT_DAYS = 224
 """Older days count only through their mean."""
 _JUMP_DAYS, _JUMPS_A_DAY, _JUMP_SIZE = 56, 1 / 365, 0.3
+_JUMP_HALF_LIFE_DAYS = 365
 _DAYS_TO_LAST = 4
 """Anything shorter is a few odd days, and not yet a jump."""
 _JUDGED_LEADS = 4, 17
@@ -56,10 +57,11 @@ def level_ahead(dynamics: Dynamics, past: Signs, hints: Signs, asked: Ints) -> L
 
     ordinal = np.append(signs.ordinal, asked)
     size = np.append(signs.size, np.full(len(asked), past.size[-1]))
-    prior = dynamics.covariance(ordinal) * np.outer(size, size) + doubt
+    prior = dynamics.covariance(ordinal, size) + doubt
     root = cholesky(prior[:seen, :seen] + np.diag(signs.noise), lower=True, check_finite=False)
     jump_days = signs.ordinal[max(lived - _JUMP_DAYS, 1) : max(lived - _DAYS_TO_LAST + 1, 0)]
-    steps = ordinal[:, None] >= jump_days
+    since = ordinal[:, None] - jump_days
+    steps = (since >= 0) * fading(np.maximum(since, 0), _JUMP_HALF_LIFE_DAYS)
     columns = np.column_stack([signs.ratio - start, steps[:seen], prior[:seen, seen:]])
     surprises, jumps, gains = np.split(
         solve_triangular(root, columns, lower=True, check_finite=False), [1, 1 + len(jump_days)], axis=1

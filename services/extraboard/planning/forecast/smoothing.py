@@ -10,7 +10,7 @@ _FORTNIGHT = 8 - np.abs(np.arange(-7.0, 8))
 
 def by_day(ordinal: Ints, values: Floats) -> Floats:
     """A value for each day from the first to the last, and zero where there is none."""
-    return np.bincount(ordinal - ordinal[0], values)
+    return np.asarray(np.bincount(ordinal - ordinal[0], values), dtype=float)
 
 
 def fading(age: Ints, half_life: float) -> Floats:
