@@ -1,0 +1,200 @@
+"""What the monitoring pages, the alerts and the metrics say: never that all is well, unless it is."""
+
+import datetime as dt
+import html
+import re
+
+import pytest
+from prometheus_client.parser import text_string_to_metric_families
+
+from extraboard.domain.calendar import DAY
+from extraboard.events.absences import AbsenceRetracted
+from extraboard.events.alerts import AlertAcknowledged
+from extraboard.events.scores import HorizonScored, OutlookUpdated
+from extraboard.services.wiring import SERVICES
+from tests.services.console.agency import HERE
+from tests.services.console.records.clerk import Clerk, words
+from tests.services.evaluator.test_ahead import EVE, calls, until_the_eve
+from tests.support.console import serving
+from tests.support.garage import CUTOFF, START, absence, at
+from tests.support.snapshots import Snapshot
+
+ALL_CLEAR = "Nothing just now"
+
+
+def heard(garage):
+    """Word from the feed, which changes no coming day."""
+    garage.send(absence(f"word at {garage.now}", CUTOFF, 6, 6.25))
+
+
+def calm_morning(garage):
+    """The first day of a week's horizon."""
+    until_the_eve(garage).tick(at(EVE, 16))
+    heard(garage)
+    garage.tick(at(START, 4))
+
+
+class Watcher(Clerk):
+    def answers(self, path="/monitor"):
+        """The tone and the headline for each of the three questions."""
+        page = self.console.get(path, params=HERE).text
+        found = re.findall(r'card answer (\w+)">.*?"headline">(.*?)</p>', page, re.DOTALL)
+        return [(tone, html.unescape(headline)) for tone, headline in found]
+
+    def link(self, path, text):
+        page = self.console.get(path, params=HERE).text
+        return html.unescape(re.search(rf'href="([^"]+)">[^<]*{text}', page)[1])
+
+    def alert(self, kind):
+        alerts = self.console.get("/api/v1/alerts").json()
+        return next((each for each in alerts if each["kind"] == kind), None)
+
+    def acknowledge(self, alert, /, **fields):
+        form = HERE | {"alert": alert["alert"], "revision": alert["revision"], "author": "Ann"}
+        return self.console.post("/alerts/acknowledge", data=form | fields)
+
+    def gauge(self, name, label):
+        families = text_string_to_metric_families(self.console.get("/metrics").text)
+        samples = next(each for each in families if each.name == f"extraboard_{name}").samples
+        return {sample.labels[label]: sample.value for sample in samples}
+
+
+@pytest.fixture(scope="module")
+def snapshot(tmp_path_factory):
+    return Snapshot(tmp_path_factory.mktemp("calm"), calm_morning, *SERVICES)
+
+
+@pytest.fixture
+def north(snapshot, tmp_path):
+    with (
+        snapshot.copied(tmp_path / "store") as garage,
+        serving(garage.engine, lambda: garage.now) as console,
+    ):
+        yield Watcher(garage, console, tmp_path / "north")
+
+
+@pytest.mark.parametrize("path", ["/", "/monitor"])
+def test_green_gives_its_dates_and_lasts_only_while_the_data_is_fresh(north, path):
+    assert north.answers(path) == [
+        ("good", "Yes, through Sat, Jan 10"),
+        ("quiet", "Too early to tell"),
+        ("good", ALL_CLEAR),
+    ]
+    north.garage.now = at(START, 17)
+    covered, _, to_do = north.answers(path)
+    assert (covered, to_do) == (("quiet", "Unknown"), ("warn", "1 thing to do"))
+    assert "No word of absences has come in since" in north.see(path)
+    assert "risk" not in north.see(path)
+    assert north.gauge("days_ahead", "state")["unknown"] == 7
+
+
+def test_thirty_sick_calls_for_tomorrow_are_a_task_at_once_which_leads_to_their_day(north):
+    calls(north.garage, range(30), START + DAY)
+    for path in ("/", "/monitor"):
+        assert north.answers(path)[2] == ("bad", "1 thing to do")
+        assert "Tomorrow: likely 27 short" in north.see(path)  # and the usual one, against four reserves
+        assert north.link(path, "a day ahead is short") == "/day?division=north&date=2026-01-05"
+    assert "30 absences of regular operators" in north.see("/day", date=START + DAY)
+    assert north.gauge("days_ahead", "state")["short"] == 1
+
+
+def test_an_alert_is_in_hand_until_it_gets_much_worse_and_keeps_its_note_once_cleared(north):
+    garage = north.garage
+    calls(garage, range(10), START + DAY)
+    alert = north.alert("day_short")
+    assert north.acknowledge(alert, author=" ").status_code == 422
+    assert north.acknowledge(alert, alert="another").status_code == 404
+    assert north.acknowledge(alert, note="<b>Calling in</b>").status_code == 303
+    garage.settle()
+    assert garage.last(AlertAcknowledged).author == "Ann"
+    assert north.see("/alerts").count("<b>Calling in</b>") == 1
+    covered, _, to_do = north.answers()
+    assert (covered[0], to_do) == ("warn", ("quiet", "Nothing new; 1 in hand"))
+
+    calls(garage, range(10, 30), START + DAY)
+    north.acknowledge(alert, author="Ben")  # from a page that still shows ten calls
+    assert north.answers()[2] == ("bad", "1 thing to do")
+
+    garage.send(*(AbsenceRetracted(**HERE, id=f"sick-{n}", declared_at=garage.now) for n in range(30)))
+    garage.tick(garage.now)
+    assert north.answers()[2] == ("good", ALL_CLEAR)
+    assert re.search(r"No open alerts.*Cleared.*Ann acknowledged.*Calling in.*Ben", north.see("/alerts"))
+
+
+def test_an_outlook_of_today_alone_says_so(north):
+    outlook = north.garage.last(OutlookUpdated)
+    north.garage.send(outlook.model_copy(update={"revision": outlook.revision + 1, "days": outlook.days[:1]}))
+    for path in ("/", "/monitor"):
+        covered, _, to_do = north.answers(path)
+        assert (covered, to_do[0]) == (("quiet", "Only today is checked"), "quiet")
+
+
+def test_each_tile_of_the_outlook_links_to_its_day(north):
+    outlook = north.console.get("/monitor", params=HERE).text.partition('class="outlook"')[2]
+    dates = re.findall(r"date=([\d-]+)", outlook.partition("</ol>")[0])
+    assert dates == [str(START + ahead * DAY) for ahead in range(7)]
+
+
+def test_after_midnight_the_header_has_the_operating_days_date_alone(north):
+    north.garage.now = at(START + DAY, 1)
+    page = north.console.get("/monitor", params=HERE).text
+    header = re.search(r'"division-name">(.*?)</p>', page)[1]
+    assert ("Jan 4" in header, "Jan 5" in header) == (True, False), header
+
+
+def test_a_days_page_has_the_absences_behind_its_uncovered_hours_and_their_causes(north):
+    garage, day = north.garage, START + DAY
+    early = {"declared_at": garage.now}
+    garage.send(
+        *(absence(f"a{n}", day, employee=f"E{n}", **early) for n in range(5)),
+        absence("reserve", day, 3, 27, role="reserve", employee="R2", **early),
+    )
+    garage.tick(at(START, 16))
+    assert north.gauge("lineup_uncovered_hours", "day")["tomorrow"] == 16
+    assert north.answers()[0] == ("bad", "Tomorrow: 16 h uncovered")
+    garage.tick(at(day + DAY, 3))
+    page = north.see("/day", date=day)
+    assert "Uncovered 16 h" in page
+    assert "Too few people 16 h Rest none Span none Short notice none" in page
+    behind, _, absent = page.partition("The absences behind it")[2].partition("Who was absent")
+    assert len(set(re.findall(r"06:00–14:00 8 Operator (E\d)", behind))) == 2
+    assert absent.startswith(" reserve R2")
+    assert north.gauge("uncovered_hours", "kind")["realized"] == 16
+    score = garage.last(HorizonScored)
+    assert north.gauge("cancelled_hours", "kind") == {
+        "expected": score.expected.cancelled_hours,
+        "realized": score.realized.cancelled_hours,
+    }
+
+
+@pytest.mark.slow
+def test_a_new_horizon_borrows_no_verdict_and_an_alert_still_leads_to_the_old_ones_day(north):
+    garage, last = north.garage, START + 6 * DAY
+    garage.live_through(START, last - DAY, each_day=0)
+    calls(garage, range(15), last)
+    garage.tick(at(last + DAY, 3))
+    assert north.answers()[1] == north.answers("/")[1] == ("quiet", "Too early to tell")
+    assert "The last horizon with data, Jan 4 – Jan 10" in north.see("/monitor")
+    cause = north.link("/alerts", "See what caused the miss")
+    assert cause == f"/day?division=north&date={last}"
+    assert "15 absences of regular operators" in words(north.console.get(cause))
+
+
+def test_without_a_markup_nothing_is_green_and_making_one_is_a_task(north):
+    north.garage.now = at(START + 8 * DAY, 9)
+    for path in ("/", "/monitor"):
+        assert north.answers(path)[:2] == [("quiet", "Unknown"), ("quiet", "No markup is in force")]
+        assert "Make the markup from Jan 11" in north.see(path)
+
+
+def test_a_new_division_is_led_to_its_first_outlook(newcomer, tmp_path):
+    with serving(newcomer.engine, lambda: newcomer.now) as console:
+        north = Watcher(newcomer.configure(horizon_weeks=1), console, tmp_path)
+        assert "good" not in dict(north.answers())
+        assert north.link("/monitor", "Send the absences") == "/upload?division=north"
+        newcomer.load(days=7)
+        newcomer.now += dt.timedelta(minutes=1)
+        assert "Send the absences" not in north.see("/monitor")
+        assert north.link("/monitor", "Make the markup") == f"/markup?division=north&horizon={START}"
+        newcomer.plan()
+        assert f"/day?division=north&amp;date={START}" in console.get("/monitor", params=HERE).text
