@@ -8,12 +8,15 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from extraboard.domain.calendar import DAY
+from extraboard.domain.wording import number
 from extraboard.events.absences import AbsenceRetracted
 from extraboard.events.alerts import AlertAcknowledged
+from extraboard.events.markups import MarkupPublished
 from extraboard.events.scores import HorizonScored, OutlookUpdated
 from extraboard.services.wiring import SERVICES
 from tests.services.console.agency import HERE
 from tests.services.console.records.clerk import Clerk, words
+from tests.services.console.test_standing import stand
 from tests.services.evaluator.test_ahead import EVE, calls, until_the_eve
 from tests.support.console import serving
 from tests.support.garage import CUTOFF, START, absence, at
@@ -157,7 +160,7 @@ def test_a_days_page_has_the_absences_behind_its_uncovered_hours_and_their_cause
     assert "Uncovered 16 h" in page
     assert "Too few people 16 h Rest none Span none Short notice none" in page
     behind, _, absent = page.partition("The absences behind it")[2].partition("Who was absent")
-    assert len(set(re.findall(r"06:00–14:00 8 Operator (E\d)", behind))) == 2
+    assert len(set(re.findall(r"06:00–14:00 8 h Operator (E\d)", behind))) == 2
     assert absent.startswith(" reserve R2")
     assert north.gauge("uncovered_hours", "kind")["realized"] == 16
     score = garage.last(HorizonScored)
@@ -165,6 +168,32 @@ def test_a_days_page_has_the_absences_behind_its_uncovered_hours_and_their_cause
         "expected": score.expected.cancelled_hours,
         "realized": score.realized.cancelled_hours,
     }
+
+
+def test_a_call_before_anyone_reports_is_lost_to_short_notice(north):
+    north.garage.tick(at(START + DAY, 3))
+    north.garage.send(absence("dawn", START + DAY, 3.25, 3.75, declared_at=north.garage.now))
+    north.garage.tick(at(START + DAY, 4))
+    assert "Too few people none Rest none Span none Short notice 30 min" in north.see(
+        "/day", date=START + DAY
+    )
+
+
+def test_uncovered_hours_are_held_against_the_band_that_the_markup_expected(console, agency):
+    expected = agency.last(MarkupPublished).expectation.days[7].uncovered_to_date
+    north, band = Watcher(agency, console, None), f"({number(expected.low)}–{number(expected.high)})"
+    figures = north.gauge("uncovered_hours", "kind")
+    assert (figures["low"], figures["high"]) == pytest.approx((expected.low, expected.high), abs=1e-3)
+    for path in ("/", "/monitor"):
+        assert re.search(rf"h uncovered ,? ?against [\d.]+ expected {re.escape(band)}", north.see(path))
+
+
+def test_every_short_day_is_a_task_and_comes_before_the_days_gone_by(console, agency):
+    (north,) = stand(agency)
+    assert {day.date for day in north.cover.lacking} <= {task.query.get("date") for task in north.tasks}
+    assert north.tasks[0].title == "Tue, Jan 13: a day ahead is short"
+    page = Watcher(agency, console, None).see("/")
+    assert all(task.title in page for task in north.tasks)
 
 
 @pytest.mark.slow

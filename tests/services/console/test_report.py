@@ -36,6 +36,8 @@ def test_it_adds_up_the_lineups_of_the_closed_days(console, agency):
         [work, work - lost, lost]
     )
     assert row["Reported cancelled"] == 30
+    expected = agency.last(MarkupPublished).expectation.days[:8]
+    assert row["Uncovered hours, expected"] == pytest.approx(sum(day.uncovered.hours for day in expected))
     lines = agency.last(MarkupPublished).lines
     assert row["First choice"] == pytest.approx(sum(line.pattern == "Sat-Sun" for line in lines) / len(lines))
     page = words(console.get("/report"))

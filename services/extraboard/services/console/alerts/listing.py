@@ -11,6 +11,8 @@ from extraboard.events.alerts import Severity
 from extraboard.services.console.alerts.guidance import Guidance, guidance_for
 from extraboard.services.console.read_model import alerts
 
+_OF_DAYS_GONE_BY = ("day_above_band", "cancelled_above_band", "forecast_drift")
+
 
 class Acknowledgement(Record):
     author: str
@@ -92,7 +94,10 @@ def find_alerts(
 
 
 def by_urgency(open_alerts: list[Alert]) -> list[Alert]:
-    """Those that nobody has in hand first, then the critical, then by the day in question."""
-    return sorted(
-        open_alerts, key=lambda a: (bool(a.in_hand), a.severity != "critical", a.day or a.raised_on)
-    )
+    """Those that nobody has in hand first, then the critical, then the days that can still be saved."""
+
+    def rank(alert: Alert) -> tuple[bool, bool, bool, dt.date]:
+        day = alert.day or alert.raised_on
+        return bool(alert.in_hand), alert.severity != "critical", alert.kind in _OF_DAYS_GONE_BY, day
+
+    return sorted(open_alerts, key=rank)

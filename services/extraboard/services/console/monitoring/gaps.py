@@ -28,7 +28,10 @@ _STEP = dt.timedelta(minutes=15)
 Interval = tuple[dt.datetime, dt.datetime]
 
 
-def cause_of(rule: str) -> str:
+def cause_of(rule: str, *, is_call: bool) -> str:
+    """A reserve who was free but not on report could have been, had the work been known at the posting."""
+    if is_call and rule in ("report", "release"):
+        return _CAUSES["notice"]
     return _CAUSES.get(rule, "Another rule")
 
 
@@ -92,7 +95,7 @@ class DayAccount:
     def gaps(self) -> list[ExplainedGap]:
         gaps = self.day.lineup.uncovered if self.day.lineup else ()
         in_order = sorted(gaps, key=lambda gap: (gap.start is None, gap.start or 0, gap.hours))
-        return [ExplainedGap(gap, cause_of(gap.rule), self._absence_behind(gap)) for gap in in_order]
+        return [self._explained(gap) for gap in in_order]
 
     @property
     def hours_by_cause(self) -> list[tuple[str, float]]:
@@ -148,6 +151,11 @@ class DayAccount:
             operators((line.report, line.release) for line in lineup.shifts if not line.open_duty),
             operators(gaps),
         )
+
+    def _explained(self, gap: Uncovered) -> ExplainedGap:
+        absence, posting = self._absence_behind(gap), self.day.division.settings.posting_time(self.day.date)
+        is_call = bool(absence and absence.declared_at and absence.declared_at > posting)
+        return ExplainedGap(gap, cause_of(gap.rule, is_call=is_call), absence)
 
     def _absence_behind(self, gap: Uncovered) -> AbsenceOnRecord | None:
         """Two sources may use one id."""

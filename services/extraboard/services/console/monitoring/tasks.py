@@ -26,7 +26,7 @@ class Chore(NamedTuple):
 def tasks_of(standing: "Standing") -> list[Chore]:
     """The most urgent first."""
     alerts = [_of_alert(standing, alert) for alert in by_urgency(standing.alerts)]
-    tasks = [*_approvals(standing), *alerts, *_groundwork(standing)]
+    tasks = [*_approvals(standing), *_short_today(standing), *alerts, *_groundwork(standing)]
     return sorted(tasks, key=lambda task: (task.is_in_hand, task.tone != "bad"))
 
 
@@ -50,6 +50,15 @@ def _approvals(standing: "Standing") -> Iterator[Chore]:
     for date in sorted(set(standing.draft_lineups) - late):
         title = f"Approve the lineup for {wording.date(date)}"
         yield Chore("warn", title, "Its draft is at the desk", "/desk", here | {"date": date})
+
+
+def _short_today(standing: "Standing") -> Iterator[Chore]:
+    """Its alert ends when the day begins with a lineup, but the calls are still to come."""
+    today = standing.today
+    is_listed = any(alert.day == today for alert in standing.alerts)
+    if (cover := standing.cover_on(today)).state == "short" and not is_listed:
+        query = {"division": standing.id, "date": today}
+        yield Chore("warn", standing.cover.shortage(cover), "Line up cover for the calls", "/desk", query)
 
 
 def _groundwork(standing: "Standing") -> Iterator[Chore]:
