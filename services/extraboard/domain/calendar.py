@@ -1,8 +1,8 @@
 """Operating days, horizons and cutoffs in a division's own time zone."""
 
 import datetime as dt
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 DAY = dt.timedelta(days=1)
@@ -42,8 +42,9 @@ def _day_start(zone: ZoneInfo, day_starts: dt.time, day: dt.date) -> dt.datetime
     return dt.datetime.combine(day, day_starts, zone).astimezone(dt.UTC)
 
 
-@dataclass(frozen=True)
-class Calendar:
+class Calendar(NamedTuple):
+    """A tuple, which is quick to hash: it is the key of caches that every absence passes through."""
+
     zone: ZoneInfo
     day_starts: dt.time
     first_horizon: dt.date

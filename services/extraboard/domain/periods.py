@@ -1,6 +1,7 @@
 """A day's work as arrays, period by period. It is apart from `workload` so that events need no NumPy."""
 
 import datetime as dt
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -30,13 +31,21 @@ def minutes_by_clock_hour(calendar: Calendar, day: dt.date, spans: ArrayLike) ->
 def _minutes_by_period(
     calendar: Calendar, day: dt.date, spans: ArrayLike, origin: int, length: int
 ) -> NDArray[np.float64]:
-    opens, closes = day_bounds(calendar, day)
-    period = (_clock_minutes(calendar, opens, closes) - origin) % MINUTES_A_DAY // length
-    firsts = np.flatnonzero(np.diff(period, prepend=-1))
-    edges = np.append(firsts, len(period)) * 60.0
+    opens = day_bounds(calendar, day)[0]
+    periods, edges = _periods(calendar, day, origin, length)
     starts, ends = (np.array(spans).reshape(-1, 2) - opens).T
-    elapsed = np.clip(edges[:, None], starts, ends).sum(axis=1)
-    return np.bincount(period[firsts], np.diff(elapsed), MINUTES_A_DAY // length) / 60
+    elapsed = np.minimum(np.maximum(edges, starts), ends).sum(axis=1)
+    return np.bincount(periods, elapsed[1:] - elapsed[:-1], MINUTES_A_DAY // length) / 60
+
+
+@lru_cache(maxsize=4096)
+def _periods(
+    calendar: Calendar, day: dt.date, origin: int, length: int
+) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    """The periods that the clock goes through, and as a column the seconds at which they begin and end."""
+    period = (_clock_minutes(calendar, *day_bounds(calendar, day)) - origin) % MINUTES_A_DAY // length
+    firsts = np.flatnonzero(np.diff(period, prepend=-1))
+    return period[firsts], np.append(firsts, len(period))[:, None] * 60.0
 
 
 def _clock_minutes(calendar: Calendar, opens: float, closes: float) -> NDArray[np.int64]:

@@ -1,6 +1,7 @@
 """How absences become a day's known duties, open work and absent reserves."""
 
 import datetime as dt
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -59,18 +60,16 @@ class Workload:
 
 
 def day_at(calendar: Calendar, seconds: float) -> dt.date:
-    day, ends = _day_at_utc_midnight(calendar, seconds // 86_400)
-    while seconds >= ends:
-        day += DAY
-        ends = day_bounds(calendar, day)[1]
-    return day
+    ends, days = _days_from_utc_midnight(calendar, seconds // 86_400)
+    return days[bisect_right(ends, seconds)]
 
 
 @lru_cache(maxsize=1 << 14)
-def _day_at_utc_midnight(calendar: Calendar, days_since_epoch: float) -> tuple[dt.date, float]:
-    """The operating day and its end. A million absences fall on few days."""
+def _days_from_utc_midnight(calendar: Calendar, days_since_epoch: float) -> tuple[list[float], list[dt.date]]:
+    """The ends of the next operating days, and those days. A million absences fall on few."""
     day = calendar.day_of(dt.datetime.fromtimestamp(days_since_epoch * 86_400, dt.UTC))
-    return day, day_bounds(calendar, day)[1]
+    days = days_between(day, day + 3 * DAY)
+    return [day_bounds(calendar, each)[1] for each in days[:-1]], days
 
 
 @lru_cache(maxsize=1 << 14)
@@ -133,6 +132,9 @@ def _add_operator(
         runs[day].append(piece)
     for day, run in runs.items():
         days[day].runs.append(_without_overlap(run) if len(run) > 1 else run)
+    if len(pieces) == 1 and unknown:  # as most are
+        _add_open(calendar, unknown, days)
+        return
     for day, duty in early.items():
         if (seconds := _seconds_in(duty)) >= KNOWN_DUTY_SECONDS:
             days[day].known_duties += 1
@@ -150,7 +152,11 @@ def _add_operator(
     for piece in known:
         for day, span in split_by_day(calendar, piece.start, piece.end):
             days[day].known_spans.append(span)
-    for piece in _outside(_without_overlap(unknown), known):
+    _add_open(calendar, _outside(_without_overlap(unknown), known), days)
+
+
+def _add_open(calendar: Calendar, pieces: Iterable[Piece], days: dict[dt.date, Workload]) -> None:
+    for piece in pieces:
         declared_on = day_at(calendar, piece.declared)
         for day, (start, end) in split_by_day(calendar, piece.start, piece.end):
             days[day].open_spans.append((start, end))

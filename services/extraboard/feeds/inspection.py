@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -81,7 +81,7 @@ def _read(
     if not has_folder:
         starts = reading.arrays.starts
         first = day_at(calendar, float(starts.min()) if len(starts) else reading.now)
-        calendar = replace(calendar, first_horizon=first - weekday(first) * DAY)
+        calendar = calendar._replace(first_horizon=first - weekday(first) * DAY)
     return report, calendar, reading.arrays_of_pieces()
 
 

@@ -29,7 +29,7 @@ class Rounds:
         name = f"{runner.service.name} ticks"
 
         def tick() -> bool:
-            due = filterfalse(is_held, runner.divisions(engine))
+            due = filterfalse(is_held, runner.to_tick(engine))
             return self.each(name, due, lambda each: runner.tick_division(engine, each, now()))
 
         return Loop(name, tick, _TICK_SECONDS)

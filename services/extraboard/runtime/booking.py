@@ -129,6 +129,8 @@ class Booking:
 
 
 def _with(known: Sequence[Revision], arrivals: Sequence[Revision]) -> list[Revision]:
+    if not known and len(arrivals) == 1:
+        return list(arrivals)
     by_content = {revision.content: revision for revision in known}
     expired = [each for each in known if each.is_expired]
     for arrival in arrivals:

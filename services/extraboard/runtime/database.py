@@ -2,7 +2,7 @@
 
 import hashlib
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -11,6 +11,9 @@ from typing import Any, TypeVar
 import sqlalchemy as sa
 from pydantic_core import to_json
 from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.compiler import SQLCompiler
+from sqlalchemy.sql.functions import FunctionElement
 
 from extraboard.runtime.database_url import connection_parameters
 
@@ -30,6 +33,8 @@ Serial = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 SortedText = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
 """Compares as Python does, whatever the database's locale."""
 _KEYS_AT_ONCE = 10_000
+_LOCK = sa.text("SELECT count(pg_advisory_xact_lock(key)) FROM unnest(CAST(:keys AS bigint[])) AS key")
+_TRY_LOCK = sa.text("SELECT pg_try_advisory_xact_lock(CAST(:key AS bigint))")
 _END_SILENT_SESSIONS = sa.text("""
     SELECT pg_terminate_backend(pid) FROM pg_stat_activity
     WHERE datname = current_database() AND usename = current_user
@@ -98,19 +103,47 @@ def reading(engine: sa.Engine) -> Iterator[sa.Connection]:
 
 def lock(connection: sa.Connection, *names: str) -> None:
     """Held until the transaction ends. SQLite needs none, having one writer at a time."""
+    lock_each(connection, [names])
+
+
+def lock_each(connection: sa.Connection, names: Iterable[tuple[str, ...]]) -> None:
+    """In their order."""
     if connection.dialect.name == "postgresql":
-        connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_lock_key(names))))
+        connection.execute(_LOCK, {"keys": list(map(_lock_key, names))})
 
 
 def try_lock(connection: sa.Connection, *names: str) -> bool:
     if connection.dialect.name != "postgresql":
         return True
-    return bool(connection.scalar(sa.select(sa.func.pg_try_advisory_xact_lock(_lock_key(names)))))
+    return bool(connection.scalar(_TRY_LOCK, {"key": _lock_key(names)}))
 
 
-def _lock_key(names: tuple[str, ...]) -> sa.ColumnElement[int]:
-    key = int.from_bytes(hashlib.blake2b(repr(names).encode(), digest_size=8).digest(), signed=True)
-    return sa.literal(key, sa.BigInteger)
+def _lock_key(names: tuple[str, ...]) -> int:
+    return int.from_bytes(hashlib.blake2b(repr(names).encode(), digest_size=8).digest(), signed=True)
+
+
+class Among(FunctionElement[bool]):
+    """`column IN (...)` for any number of texts, which the named parameter holds as `listed` gives them.
+
+    It is one statement however many they are, so it is built and planned once.
+    """
+
+    inherit_cache = True
+
+    def __init__(self, column: sa.ColumnElement[str], parameter: str) -> None:
+        super().__init__(column, sa.bindparam(parameter, type_=sa.Text))
+
+
+@compiles(Among)
+def _among(element: Among, compiler: SQLCompiler, **options: Any) -> str:
+    column, texts = (compiler.process(each, **options) for each in element.clauses)
+    if compiler.dialect.name == "postgresql":
+        return f"{column} = ANY(ARRAY(SELECT json_array_elements_text(CAST({texts} AS json))))"
+    return f"{column} IN (SELECT value FROM json_each({texts}))"
+
+
+def listed(texts: Iterable[str]) -> str:
+    return to_json(list(texts)).decode()
 
 
 def in_parts(values: Sequence[T]) -> Iterator[Sequence[T]]:

@@ -6,12 +6,15 @@ from collections.abc import Sequence
 import sqlalchemy as sa
 
 from extraboard.events.envelope import Data, Event, digest
-from extraboard.runtime.database import in_parts, insert, upsert
+from extraboard.runtime.database import Among, insert, listed, upsert
 from extraboard.runtime.tables import heard, inbox
 
 REVISED = frozenset({"shape.updated", "pieces.listed", "day.scored", "lineup.changed", "outlook.updated"})
 """These are many, and their revisions tell a repeat. So they alone are pruned from the inbox."""
 _NEVER_OLD = 1e18
+_SEEN = sa.select(inbox.c.event).where(
+    inbox.c.service == sa.bindparam("service"), Among(inbox.c.event, "keys")
+)
 
 
 def take_unseen(connection: sa.Connection, service: str, events: Sequence[Event[Data]]) -> list[Event[Data]]:
@@ -19,10 +22,8 @@ def take_unseen(connection: sa.Connection, service: str, events: Sequence[Event[
     fresh: dict[str, Event[Data]] = {}
     for event in events:
         fresh.setdefault(key_of(event), event)
-    for part in in_parts(list(fresh)):
-        query = sa.select(inbox.c.event).where(inbox.c.service == service, inbox.c.event.in_(part))
-        for seen in connection.scalars(query).all():
-            del fresh[seen]
+    for seen in connection.scalars(_SEEN, {"service": service, "keys": listed(fresh)}).all():
+        del fresh[seen]
     if fresh:
         now = time.time()
         rows = [

@@ -1,16 +1,28 @@
 """Events that wait for something from another topic, in their order."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import sqlalchemy as sa
 
 from extraboard.events.decoding import decode_any_size
 from extraboard.events.envelope import Data, Event
-from extraboard.runtime.database import insert
+from extraboard.runtime.database import Among, insert, listed
 from extraboard.runtime.service import Store
 from extraboard.runtime.tables import parked
+
+_TOPICS = sa.select(parked.c.division, parked.c.topic).distinct()
+_TOPICS = _TOPICS.where(parked.c.service == sa.bindparam("service"), Among(parked.c.division, "divisions"))
+
+
+def topics_parked(connection: sa.Connection, service: str, divisions: Iterable[str]) -> dict[str, set[str]]:
+    """By division."""
+    topics = defaultdict[str, set[str]](set)
+    for division, topic in connection.execute(_TOPICS, {"service": service, "divisions": listed(divisions)}):
+        topics[division].add(topic)
+    return topics
 
 
 @dataclass(frozen=True)
@@ -19,7 +31,7 @@ class Parking:
     service: str
 
     def topics(self) -> set[str]:
-        return set(self.store.connection.scalars(sa.select(parked.c.topic).where(self._mine).distinct()))
+        return topics_parked(self.store.connection, self.service, [self.store.division])[self.store.division]
 
     def add(self, events: Sequence[Event[Data]]) -> None:
         place = {

@@ -1,7 +1,7 @@
 """A service's own copy of a division's deliveries, and of every revision of its absences."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import sqlalchemy as sa
@@ -13,7 +13,7 @@ from extraboard.domain.records.revision import LONG_SECONDS, STANDS, STANDS_LONG
 from extraboard.domain.workload import Piece
 from extraboard.events.envelope import Event
 from extraboard.events.records import RecordsUpdated
-from extraboard.runtime.database import in_parts, upsert
+from extraboard.runtime.database import Among, in_parts, listed, upsert
 from extraboard.runtime.register_tables import delivery_columns, revision_columns
 from extraboard.runtime.service import Store
 
@@ -25,39 +25,52 @@ class Register:
     def __init__(self, tables: sa.MetaData, prefix: str) -> None:
         self.revisions = sa.Table(f"{prefix}_revisions", tables, *revision_columns(prefix))
         self.deliveries = sa.Table(f"{prefix}_deliveries", tables, *delivery_columns(prefix))
-        self._fields = sa.select(*(self.revisions.c[name] for name in Revision._fields))
+        # Built once, since building a query takes longer than running it.
+        c, d, given = self.revisions.c, self.deliveries.c, sa.bindparam
+        self._revisions = sa.select(*(c[name] for name in Revision._fields)).where(
+            c.division == given("division")
+        )
+        self._with_ids = self._revisions.where(Among(c.absence, "ids"))
+        self._standing = self._overlapping(self._revisions)
+        self._pieces = self._overlapping(
+            self._revisions.with_only_columns(c.starts, c.ends, c.known, c.employee, c.reserve)
+        )
+        records = sa.select(d.body).where(d.division == given("division"))
+        self._latest_first = records.order_by(d.time.desc(), d.id.desc())
+        self._named = records.where(Among(d.id, "ids"))
+        self._bearing = self._latest_first.where(d.bears == sa.true())
+        self._last_number = records.with_only_columns(sa.func.max(d.number)).where(
+            d.source == given("source")
+        )
 
     def copy(self, store: Store, event: Event[RecordsUpdated]) -> None:
         self.put(store, event.data.deliveries, (Revision(**vars(each)) for each in event.data.revisions))
 
     def put(self, store: Store, records: Iterable[DeliveryRecord], revisions: Iterable[Revision]) -> None:
         mine = {"division": store.division}
+        rows = [dict(zip(Revision._fields, each, strict=True), **mine) for each in revisions]
         upsert(store.connection, self.deliveries, [mine | _row(record) for record in records])
-        upsert(store.connection, self.revisions, [mine | revision._asdict() for revision in revisions])
+        upsert(store.connection, self.revisions, rows)
 
     def select(self, store: Store, *conditions: Condition) -> list[Revision]:
-        query = self._fields.where(self.revisions.c.division == store.division, *conditions)
-        return list(map(Revision._make, store.connection.execute(query)))
+        return list(map(Revision._make, _rows(store, self._revisions.where(*conditions))))
 
     def with_ids(self, store: Store, ids: Iterable[str]) -> list[Revision]:
-        parts = in_parts(sorted(set(ids)))
-        return [each for part in parts for each in self.select(store, self.revisions.c.absence.in_(part))]
+        return list(map(Revision._make, _rows(store, self._with_ids, ids=listed(ids))))
 
     def standing(self, store: Store, start: float, end: float) -> list[Revision]:
         """Those that overlap a span of time."""
-        return list(map(Revision._make, self._overlapping(store, self._fields, start, end)))
+        return list(map(Revision._make, _rows(store, self._standing, start=start, end=end)))
 
     def pieces(self, store: Store, start: float, end: float) -> list[Piece]:
         """The same, with no more than a day's workload needs."""
-        c = self.revisions.c
-        fields = sa.select(c.starts, c.ends, c.known, c.employee, c.reserve)
-        return list(map(Piece._make, self._overlapping(store, fields, start, end)))
+        return list(map(Piece._make, _rows(store, self._pieces, start=start, end=end)))
 
-    def _overlapping(self, store: Store, fields: sa.Select[Any], start: float, end: float) -> sa.Result[Any]:
-        c = self.revisions.c
-        overlapping = fields.where(c.division == store.division, c.starts < end, c.ends > start)
+    def _overlapping(self, fields: sa.Select[Any]) -> sa.Executable:
+        c, start = self.revisions.c, sa.bindparam("start", type_=sa.Double)
+        overlapping = fields.where(c.starts < sa.bindparam("end"), c.ends > start)
         short = overlapping.where(c.state == STANDS, c.starts >= start - LONG_SECONDS)
-        return store.connection.execute(sa.union_all(short, overlapping.where(c.state == STANDS_LONG)))
+        return sa.union_all(short, overlapping.where(c.state == STANDS_LONG))
 
     def between(self, store: Store, start: float, end: float, *conditions: Condition) -> list[Revision]:
         """The reports that start in a span of time, whether they stand or not."""
@@ -76,14 +89,10 @@ class Register:
 
     def records(self, store: Store, *conditions: Condition, most: int | None = None) -> list[DeliveryRecord]:
         """The latest first."""
-        c = self.deliveries.c
-        query = sa.select(c.body).where(c.division == store.division, *conditions)
-        bodies = store.connection.scalars(query.order_by(c.time.desc(), c.id.desc()).limit(most))
-        return list(map(DeliveryRecord.model_validate_json, bodies))
+        return _records(store, self._latest_first.where(*conditions).limit(most))
 
     def named(self, store: Store, ids: Collection[str]) -> dict[str, DeliveryRecord]:
-        found = (self.records(store, self.deliveries.c.id.in_(part)) for part in in_parts(list(ids)))
-        return {record.delivery.id: record for records in found for record in records}
+        return {record.delivery.id: record for record in _records(store, self._named, ids=listed(ids))}
 
     def latest(self, store: Store, limit: int, *, feeds: bool = True) -> list[DeliveryRecord]:
         """Without the daily signs that a feed is alive."""
@@ -103,16 +112,14 @@ class Register:
         return found[0]
 
     def last_number(self, store: Store, source: str) -> int:
-        c = self.deliveries.c
-        query = sa.select(sa.func.max(c.number)).where(c.division == store.division, c.source == source)
-        return store.connection.scalar(query) or 0
+        return _rows(store, self._last_number, source=source)[0][0] or 0
 
     def listing(self, store: Store, revisions: Iterable[Revision]) -> list[DeliveryRecord]:
         """The deliveries that listed these revisions, and all that bear on others."""
         c, numbers = self.deliveries.c, defaultdict[str, set[int]](set)
         for source, deliveries in {(each.source, each.deliveries) for each in revisions}:
             numbers[source] |= numbers_in(deliveries)
-        records = self.records(store, c.bears == sa.true())
+        records = _records(store, self._bearing)
         for source, own in numbers.items():
             for part in in_parts(sorted(own)):
                 records += self.records(store, c.source == source, c.number.in_(part), c.bears == sa.false())
@@ -123,6 +130,14 @@ class Register:
 
     def whole_log(self, store: Store) -> DeliveryLog:
         return DeliveryLog(self.records(store))
+
+
+def _rows(store: Store, query: sa.Executable, **values: object) -> Sequence[sa.Row[Any]]:
+    return store.connection.execute(query, {"division": store.division, **values}).all()
+
+
+def _records(store: Store, query: sa.Executable, **values: object) -> list[DeliveryRecord]:
+    return [DeliveryRecord.model_validate_json(row[0]) for row in _rows(store, query, **values)]
 
 
 def _row(record: DeliveryRecord) -> dict[str, Any]:

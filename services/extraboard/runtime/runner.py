@@ -20,10 +20,10 @@ from extraboard.events.envelope import Data, Event, announce
 from extraboard.events.oversize import LARGEST_JOINED_BYTES
 from extraboard.events.timeliness import check_time
 from extraboard.runtime import dead_letters, inbox, outbox
-from extraboard.runtime.database import OUTAGES, lock, reading
+from extraboard.runtime.database import OUTAGES, lock, lock_each, reading
 from extraboard.runtime.joining import whole_event
 from extraboard.runtime.logs import explain
-from extraboard.runtime.parking import Parking
+from extraboard.runtime.parking import Parking, topics_parked
 from extraboard.runtime.service import InBulk, Lack, NotYet, Outgoing, Service, Store
 
 log = logging.getLogger(__name__)
@@ -52,16 +52,23 @@ class Runner:
         decoded = (self._decode(connection, delivery, now) for delivery in deliveries)
         events = [event for event in decoded if event and type(event.data) in self.service.handlers]
         divisions = sorted({event.data.division for event in events})  # one order of locks: no deadlock
-        stores = {division: self.store(connection, division, now) for division in divisions}
+        lock_each(connection, [(self.service.name, division) for division in divisions])
         fresh: dict[str, list[Event[Data]]] = defaultdict(list)
         for event in inbox.take_unseen(connection, self.service.name, events):
             fresh[event.data.division].append(event)
+        waiting = topics_parked(connection, self.service.name, fresh)
         for division in sorted(fresh):
-            self._take(stores[division], fresh[division])
+            self._take(Store(connection, division, now), fresh[division], waiting[division])
 
     def tick(self, engine: sa.Engine, now: dt.datetime) -> None:
-        for division in self.divisions(engine):
+        for division in self.to_tick(engine):
             self.tick_division(engine, division, now)
+
+    def to_tick(self, engine: sa.Engine) -> list[str]:
+        if self.service.needs_tick is None:
+            return self.divisions(engine)
+        with reading(engine) as connection:
+            return self.service.needs_tick(connection)
 
     def divisions(self, engine: sa.Engine) -> list[str]:
         with reading(engine) as connection:
@@ -133,9 +140,8 @@ class Runner:
             return None
         return event
 
-    def _take(self, store: Store, events: Events) -> None:
+    def _take(self, store: Store, events: Events, waiting: set[str]) -> None:
         parking = Parking(store, self.service.name)
-        waiting = parking.topics()
         for topic, grouped in groupby(events, key=lambda event: event.data.topic):
             of_topic = list(grouped)
             handled = 0 if topic in waiting else self._handle_in_order(store, of_topic)

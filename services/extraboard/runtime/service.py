@@ -78,6 +78,8 @@ class Service:
     handlers: Mapping[type[Data], Handler | InBulk]
     tick: Callable[[Store], Outgoing] | None = None
     """Called for each division every few seconds."""
+    needs_tick: Callable[[sa.Connection], list[str]] | None = None
+    """The divisions that it has work for, where one query can tell."""
     jobs: "Jobs[Any] | None" = None
     concerns: Callable[[Store], Iterable[Concern]] | None = None
 

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 import sqlalchemy as sa
 from pydantic import BaseModel
 
-from extraboard.runtime.database import SortedText, in_parts, upsert
+from extraboard.runtime.database import Among, SortedText, listed, upsert
 from extraboard.runtime.service import Store
 
 M = TypeVar("M", bound=BaseModel)
@@ -31,7 +31,7 @@ class Shelf(Generic[M]):
         division, key, body = self.table.c
         self._all = sa.select(body).where(division == sa.bindparam("division")).order_by(key)
         self._one = self._all.where(key == sa.bindparam("key"))
-        self._some = self._all.where(key.in_(sa.bindparam("keys", expanding=True)))
+        self._some = self._all.where(Among(key, "keys"))
         # Not BETWEEN, where PostgreSQL takes no COLLATE.
         self._between = self._all.where(key >= sa.bindparam("first"), key <= sa.bindparam("last"))
 
@@ -40,8 +40,7 @@ class Shelf(Generic[M]):
         return next(iter(self._select(store, self._one, key=str(key))), None)
 
     def some(self, store: Store, keys: Iterable[Key]) -> list[M]:
-        parts = in_parts(sorted(set(map(str, keys))))
-        return [record for part in parts for record in self._select(store, self._some, keys=part)]
+        return self._select(store, self._some, keys=listed(map(str, keys)))
 
     def between(self, store: Store, first: Key, last: Key) -> list[M]:
         return self._select(store, self._between, first=str(first), last=str(last))
@@ -68,8 +67,10 @@ class Shelf(Generic[M]):
 
     def remove(self, store: Store, *keys: Key) -> None:
         mine = self.table.delete().where(self.table.c.division == store.division)
-        for part in in_parts([str(key) for key in keys]):
-            store.connection.execute(mine.where(self.table.c.key.in_(part)))
+        if keys:
+            store.connection.execute(
+                mine.where(Among(self.table.c.key, "keys")), {"keys": listed(map(str, keys))}
+            )
 
     def _select(self, store: Store, query: sa.Executable, **values: object) -> list[M]:
         bodies = store.connection.scalars(query, {"division": store.division, **values})

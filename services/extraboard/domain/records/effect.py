@@ -18,6 +18,9 @@ class Effect:
 
     def add(self, before: Sequence[Revision], after: Sequence[Revision], listed: Container[object]) -> None:
         """The revisions with one id, and the starts of those that the delivery lists."""
+        if not before:
+            self.new += [each for each in after if each.stands]
+            return
         gone = {_work(each): each for each in before if each.stands}
         come = []
         for revision in (each for each in after if each.stands):

@@ -33,6 +33,7 @@ class DeliveryLog:
             for each in latest_first
             if each.replaces and self.counts(each) and self.records[each.id].complete
         ]
+        self.only_adds = not (self.undone_by or self.fresh_start or self._replacing)
         self._listings: dict[tuple[str, str], list[Delivery]] = {}
         self._successors: dict[str, list[Delivery]] = {}
 

@@ -13,10 +13,11 @@ from extraboard.domain.records.words import Word, word_of
 
 def settle(revisions: Sequence[Revision], log: DeliveryLog, calendar: Calendar) -> list[Revision]:
     """All the revisions with one id, each with its state."""
+    if len(revisions) == 1:  # as most are
+        only = revisions[0]
+        alive = not only.corrects and (log.only_adds or word_of(only, log, calendar).alive)
+        return [_in_state(only, only.declared if alive else None)]
     words = [word_of(revision, log, calendar) for revision in revisions]
-    if len(words) == 1:  # as most are
-        alone = words[0].alive and not revisions[0].corrects
-        return [_in_state(revisions[0], revisions[0].declared if alone else None)]
     known: dict[str, float] = {}
     for absence in absences_among(words):
         counting = [word for word in absence if word.counts]
@@ -30,9 +31,9 @@ def settle(revisions: Sequence[Revision], log: DeliveryLog, calendar: Calendar) 
 
 def _in_state(revision: Revision, known: float | None) -> Revision:
     if known is None or revision.starts is None or revision.ends is None:
-        return Revision(*revision[:-2], VOID, 0)
+        return Revision._make((*revision[:-2], VOID, 0))
     is_long = revision.ends - revision.starts > LONG_SECONDS
-    return Revision(*revision[:-2], STANDS_LONG if is_long else STANDS, known)
+    return Revision._make((*revision[:-2], STANDS_LONG if is_long else STANDS, known))
 
 
 def _last_word(words: Sequence[Word]) -> Word | None:

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection
 
+import sqlalchemy as sa
+
 from extraboard.domain.records.delivery import DeliveryRecord
 from extraboard.domain.records.revision import Revision
 from extraboard.events.envelope import Event
@@ -17,7 +19,12 @@ def put(
     if not records and not revisions:
         return []
     REGISTER.put(store, records, revisions)
-    return _announce(store, records, revisions) if COPIES.get(store) else send_all(store)
+    state = COPIES.get(store)
+    return _announce(store, state, records, revisions) if state else send_all(store)
+
+
+def never_sent(connection: sa.Connection) -> list[str]:
+    return sorted(set(DIVISIONS.divisions(connection)).difference(COPIES.divisions(connection)))
 
 
 def catch_up(store: Store) -> list[RecordsUpdated]:
@@ -28,14 +35,13 @@ def catch_up(store: Store) -> list[RecordsUpdated]:
 
 
 def send_all(store: Store, _: Event[RecordsRequested] | None = None) -> list[RecordsUpdated]:
-    return _announce(store, REGISTER.records(store), REGISTER.select(store))
+    return _announce(store, COPIES.get(store) or CopyState(), REGISTER.records(store), REGISTER.select(store))
 
 
 def _announce(
-    store: Store, records: Collection[DeliveryRecord], revisions: Collection[Revision]
+    store: Store, state: CopyState, records: Collection[DeliveryRecord], revisions: Collection[Revision]
 ) -> list[RecordsUpdated]:
     """The deliveries go first, so that a copy never holds a revision without them."""
-    state = COPIES.get(store) or CopyState()
     COPIES.put(store, state.model_copy(update={"updates": state.updates + 1}))
     changed: list[DeliveryRecord | RevisionFields] = [
         *records,
@@ -48,8 +54,8 @@ def _announce(
             revision=state.updates + 1,
             part=number,
             parts=len(parts),
-            deliveries=tuple(each for each in part if isinstance(each, DeliveryRecord)),
-            revisions=tuple(each for each in part if not isinstance(each, DeliveryRecord)),
+            deliveries=tuple(each for each in part if type(each) is DeliveryRecord),
+            revisions=tuple(each for each in part if type(each) is not DeliveryRecord),
         )
         for number, part in enumerate(parts, 1)
     ]

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 from extraboard.domain.records.days import signs_of_life
@@ -49,7 +50,7 @@ def take_notices(store: Store, events: Sequence[Event[Notice]]) -> Iterator[Data
     division = before = state_of(store)
     calendar = division.settings.calendar
     booking = Booking(REGISTER, store, calendar)
-    ids = [event.data.delivery or _id_of(event) for event in events]
+    ids = [event.data.delivery or _id_of(event.source, int(event.time.timestamp())) for event in events]
     records, steps, signs = REGISTER.named(store, set(ids)), [], defaultdict[str, set[Stretch]](set)
     for id_, event in zip(ids, events, strict=True):
         if not event.source.startswith(_OURS):
@@ -96,9 +97,10 @@ def vouch(
     return known.with_more(store, division, [record]), updates
 
 
-def _id_of(event: Event[Notice]) -> str:
+@lru_cache(maxsize=256)
+def _id_of(source: str, second: int) -> str:
     """What one source sends within a second is one delivery, however the events are grouped on their way."""
-    return delivery_id("events", event.source, int(event.time.timestamp()))
+    return delivery_id("events", source, second)
 
 
 def _open(booking: Booking, id_: str, kind: str, source: str, time: dt.datetime) -> DeliveryRecord:

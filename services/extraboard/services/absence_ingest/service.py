@@ -135,4 +135,5 @@ SERVICE = Service(
         ScenariosRequested: pass_request_on,
     },
     tick=copies.catch_up,
+    needs_tick=copies.never_sent,
 )

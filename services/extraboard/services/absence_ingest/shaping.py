@@ -18,10 +18,8 @@ _GOLDEN = 0.618
 
 def days_affected(calendar: Calendar, pieces: Iterable[Piece]) -> set[dt.date]:
     """A piece also decides whether its fellows, which may run into the next day, make a known duty."""
-    spans = set()
-    for piece in pieces:
-        first = day_at(calendar, piece.start)
-        spans.add((first, max(day_at(calendar, piece.end), first + DAY)))
+    touched = {(day_at(calendar, piece.start), day_at(calendar, piece.end)) for piece in pieces}
+    spans = ((first, max(last, first + DAY)) for first, last in touched)
     return {day for span in merge(spans) for day in days_between(*span)}
 
 
