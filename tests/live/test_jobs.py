@@ -60,3 +60,20 @@ def test_a_slow_job_holds_up_only_its_division_and_short_ones_share_a_child(depl
     assert errands.taken("a") == []
     (tmp_path / "go").touch()
     wait_for(lambda: errands.taken("a") == [slow, "next"], 120)
+
+
+@pytest.fixture
+def two_cores_and_no_slow_job(monkeypatch):
+    monkeypatch.setattr("extraboard.live.jobs.usable_cores", lambda: 2)
+    monkeypatch.setattr("extraboard.live.jobs._SLOW_SECONDS", 1e6)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("deployment", ["embedded"], indirect=True)
+def test_a_free_core_takes_on_a_backlog(two_cores_and_no_slow_job, deployment, errands, tmp_path):
+    others = list("bcdef")
+    send(deployment, [*map(roster, ["a", *others]), errand(f"until {tmp_path / 'go'}", "a")])
+    send(deployment, [errand("next", each) for each in others])
+    wait_for(lambda: all(errands.taken(each) == ["next"] for each in others), 120)
+    assert errands.taken("a") == []
+    (tmp_path / "go").touch()

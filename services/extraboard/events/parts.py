@@ -7,6 +7,7 @@ from pydantic_core import to_json
 
 T = TypeVar("T")
 _ITEMS, _BYTES = 1200, 600_000
+"""The rest of an event's megabyte is room for the names of the fields, where items are measured as tuples."""
 
 
 def split(items: Sequence[T]) -> Iterator[Sequence[T]]:

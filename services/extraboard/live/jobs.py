@@ -12,6 +12,7 @@ from prometheus_client import Histogram
 from extraboard.live.divisions import Rounds
 from extraboard.live.loops import Loop, now
 from extraboard.runtime.child import ChildProcess, Interrupted
+from extraboard.runtime.cores import usable_cores
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.jobs import Task
 from extraboard.runtime.runner import Runner
@@ -20,10 +21,15 @@ from extraboard.runtime.worker import Worker
 _POLL_SECONDS = 0.25
 _SLOW_SECONDS = 2
 """About what it takes to start another child."""
+_BACKLOG = 3
+"""Divisions waiting for each lane at work, which make that worth while."""
 
 
 class JobLanes:
-    """Each lane is a thread with its own child. It takes work only while all before it are on slow jobs."""
+    """Each lane is a thread with its own child.
+
+    It takes work while all before it are on slow jobs, or while it has a core and many divisions wait.
+    """
 
     def __init__(
         self, deployment: Deployment, engine: sa.Engine, runner: Runner, rounds: Rounds, seconds: Histogram
@@ -31,7 +37,7 @@ class JobLanes:
         self._deployment, self._engine, self._runner = deployment, engine, runner
         self._rounds, self._seconds = rounds, seconds
         self._name = f"{runner.service.name} jobs"
-        self._lock = threading.Lock()
+        self._lock, self._cores = threading.Lock(), usable_cores()
         self._in_hand: dict[int, tuple[str, float]] = {}
         """By lane, its division and since when."""
 
@@ -59,7 +65,7 @@ class JobLanes:
 
         def work() -> bool:
             child.close_if_idle(worker.jobs.idle_seconds if lane == 0 else min(worker.jobs.idle_seconds, 30))
-            return self._is_needed(lane) and self._rounds.each(self._name, worker.waiting(), step)
+            return self._is_needed(lane, worker) and self._rounds.each(self._name, worker.waiting(), step)
 
         def close() -> None:
             child.close()
@@ -67,11 +73,12 @@ class JobLanes:
 
         return Loop(f"{self._name} {lane + 1}" if lane else self._name, work, _POLL_SECONDS, close)
 
-    def _is_needed(self, lane: int) -> bool:
+    def _is_needed(self, lane: int, worker: Worker) -> bool:
         with self._lock:
             long_ago = time.monotonic() - _SLOW_SECONDS
             slow = {other for other, (_, since) in self._in_hand.items() if since < long_ago}
-        return slow.issuperset(range(lane))
+            could_help = bool(self._in_hand) and lane < self._cores
+        return slow.issuperset(range(lane)) or (could_help and len(worker.waiting()) > _BACKLOG * lane)
 
     def _take(self, lane: int, division: str) -> bool:
         """The lease alone would not do: it lapses in an outage, and two lanes would then do one job."""

@@ -18,6 +18,7 @@ from pydantic import (
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from extraboard.domain.errors import InputError
+from extraboard.runtime.cores import usable_cores
 from extraboard.runtime.database import STORE_FILE, open_folder, open_url
 
 REPLAY_MARK = "replay.json"
@@ -66,7 +67,7 @@ class Deployment(Environment):
     log_level: Annotated[Literal["info", "warning", "error"], BeforeValidator(str.lower)] = "info"
     grace_seconds: float = Field(default=60, ge=0, le=7 * 86_400)
     failover_seconds: float = Field(default=20, ge=6, le=1800)
-    job_processes: int = Field(default=3, ge=1, le=64)
+    job_processes: int = Field(default_factory=lambda: min(max(usable_cores(), 3), 64), ge=1, le=64)
     retention_days: int = Field(default=30, ge=1, le=3650)
 
     kafka_brokers: Annotated[str, AfterValidator(broker_list)] | None = None

@@ -43,10 +43,7 @@ def _announce(
 ) -> list[RecordsUpdated]:
     """The deliveries go first, so that a copy never holds a revision without them."""
     COPIES.put(store, state.model_copy(update={"updates": state.updates + 1}))
-    changed: list[DeliveryRecord | RevisionFields] = [
-        *records,
-        *(RevisionFields(*each) for each in revisions),
-    ]
+    changed: list[DeliveryRecord | Revision] = [*records, *revisions]
     parts = list(split(changed)) or [[]]
     return [
         RecordsUpdated.model_construct(
@@ -54,8 +51,8 @@ def _announce(
             revision=state.updates + 1,
             part=number,
             parts=len(parts),
-            deliveries=tuple(each for each in part if type(each) is DeliveryRecord),
-            revisions=tuple(each for each in part if type(each) is not DeliveryRecord),
+            deliveries=tuple(each for each in part if not isinstance(each, Revision)),
+            revisions=tuple(RevisionFields(*each) for each in part if isinstance(each, Revision)),
         )
         for number, part in enumerate(parts, 1)
     ]
