@@ -44,6 +44,10 @@ def test_a_service_outlasts_outages(own_kafka, own_postgres, tmp_path):
                 waits_for("database")
             site.wait_for(lambda: "database" not in node.failing())
             waits_for("broker")
+            console = site.start("console")
+            site.wait_for(lambda: "broker" in (console.failing() or ()) and console.get("/readyz").is_success)
+            assert (node.get("/readyz").status_code, console.get("/").status_code) == (503, 200)
+            assert console.terminate() == 0
         edition = DivisionConfigured(division="north", effective_from=NOW.date(), settings=settings())
         node.wait_until_ready()
         send(site.deployment, [announce(edition, "test", NOW), absence("first")])

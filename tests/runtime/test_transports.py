@@ -2,6 +2,7 @@
 
 import json
 import secrets
+import socket
 import threading
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -52,12 +53,12 @@ class System:
 
 
 @contextmanager
-def running(request, transport, store):
+def running(request, transport, store, more_brokers=()):
     settings = {"data_dir": request.getfixturevalue("tmp_path_factory").mktemp("store")}
     if store == "postgresql":
         settings["database_url"] = request.getfixturevalue("postgres").new_database()
     if transport == "kafka":
-        settings["kafka_brokers"] = request.getfixturevalue("kafka").address
+        settings["kafka_brokers"] = ",".join([*more_brokers, request.getfixturevalue("kafka").address])
     system = System(Deployment(**settings, kafka_topic_prefix=secrets.token_hex(4), kafka_partitions=2))
     with system.replicas:
         system.transport = system.add_replica()
@@ -158,6 +159,35 @@ def test_a_consumer_stopped_with_a_record_in_hand_ends_and_leaves_it_to_the_next
             connection.exec_driver_sql("ALTER TABLE away RENAME TO tally_taken")
         system.add_replica()
         assert system.wait_until_taken("north", 1) == ["1"]
+
+
+@pytest.mark.slow
+def test_what_a_transactional_producer_aborts_has_no_effect(request):
+    """The gaps that it leaves in the offsets are looked at by the second reader, and are no lag."""
+    with running(request, "kafka", "sqlite") as system:
+        system.send(roster())
+        with Outsider(system.deployment.kafka_brokers, system.deployment.kafka_topic_prefix) as outsider:
+            for id_ in ("aborted 1", "kept 1", "aborted 2", "kept 2", "aborted 3"):
+                said = json.loads(absence(id_).encode())
+                outsider.send_in_transaction("absences", said, commit=id_.startswith("kept"))
+        system.wait_until_taken("north", 2)
+        wait_for(lambda: system.transport.lag()["tally"] == {"divisions": 0, "absences": 0})
+        assert system.tally.taken() == ["kept 1", "kept 2"]
+        assert system.transport.stall is None
+
+
+@pytest.mark.slow
+def test_brokers_that_hang_are_passed_over_by_commands_and_services(request):
+    with ExitStack() as stack:
+        # They take a connection and never answer. With so many, the good one is hardly ever drawn first.
+        hanging = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(8)]
+        addresses = [f"127.0.0.1:{each.getsockname()[1]}" for each in hanging]
+        system = stack.enter_context(running(request, "kafka", "sqlite", addresses))
+        system.send(roster())
+        for id_ in ids(6):
+            system.send(absence(id_))
+        assert system.wait_until_taken("north", 6) == ids(6)
+        assert system.transport.stall is None
 
 
 def test_bad_records_on_kafka_go_to_the_dead_letter_topic(request):

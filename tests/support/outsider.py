@@ -70,6 +70,17 @@ class Outsider:
 
         self._run(send())
 
+    def send_in_transaction(self, topic, *events, commit):
+        async def send():
+            producer = AIOKafkaProducer(**self._connection, transactional_id=uuid.uuid4().hex)
+            await (await self._started(producer)).begin_transaction()
+            for each in events:
+                name = f"{self._prefix}.{topic}"
+                await producer.send_and_wait(name, json.dumps(each).encode(), each["subject"].encode())
+            await (producer.commit_transaction() if commit else producer.abort_transaction())
+
+        self._run(send())
+
     def follow(self, topic, keep=lambda record: json.loads(record.value)):
         """A list that grows as the topic is read from its start."""
         kept = []

@@ -12,7 +12,7 @@ from aiokafka import TopicPartition
 
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.kafka.batching import BatchingApp
-from extraboard.runtime.kafka.client import tls_context
+from extraboard.runtime.kafka.client import answering, tls_context
 from extraboard.runtime.kafka.intake import Intake
 from extraboard.runtime.logs import explain
 
@@ -68,7 +68,8 @@ class Consumer:
 
     async def _consume(self) -> None:
         deployment, topics = self.intake.deployment, self.intake.service.topics
-        app = _app(deployment, self.intake.group, _BY_THE_THOUSAND if "absences" in topics else _FEW)
+        batches = _BY_THE_THOUSAND if "absences" in topics else _FEW
+        app = _app(deployment, await answering(deployment), self.intake.group, batches)
         app.take = self.intake.take
         channel = app.topic(*map(deployment.topic, topics))
         app.topics.add(channel)
@@ -81,11 +82,11 @@ class Consumer:
         await app.stop()
 
 
-def _app(deployment: Deployment, group: str, batches: dict[str, Any]) -> Any:
+def _app(deployment: Deployment, brokers: list[str], group: str, batches: dict[str, Any]) -> Any:
     failover = deployment.failover_seconds
     return BatchingApp(
         group,
-        broker=[f"kafka://{address}" for address in (deployment.kafka_brokers or "").split(",")],
+        broker=[f"kafka://{address}" for address in brokers],
         broker_client_id="extraboard",
         broker_credentials=_credentials(deployment),
         broker_heartbeat_interval=1,
