@@ -21,6 +21,8 @@ class DayForecast(Record):
     holiday: bool = False
     unlisted_duties: int = Field(default=0, ge=0)
     """Known duties to expect besides those on record, where the record lacks the leave ahead."""
+    level: float = Field(default=1, ge=0)
+    """The open work to expect ÷ the usual for such a day."""
     quantiles: Annotated[tuple[Minutes, ...], Field(min_length=2, max_length=200)]
     """The distribution of the day's total, at standard normal scores evenly spaced from -4 to 4."""
     totals: Annotated[tuple[Minutes, ...], Field(max_length=10_000)] = ()
@@ -49,6 +51,8 @@ class Forecast(Record):
     shape_sets: tuple[tuple[Shape, ...], ...]
     """Past days' minutes of open work in each period. A set is empty if no day had any."""
     days: Annotated[tuple[DayForecast, ...], Field(min_length=1)]
+    past_levels: Annotated[tuple[Annotated[float, Field(ge=0)], ...], Field(max_length=200)] = ()
+    """The level as it was, week by week back from `as_of`. Empty if the generator knows no level."""
     warnings: tuple[Text, ...] = ()
 
     @model_validator(mode="after")

@@ -1,11 +1,17 @@
 import numpy as np
 import pytest
 
+from extraboard.domain.calendar import DAY, weekday
 from extraboard.domain.forecast import AbsenceLevels
 from extraboard.domain.patterns import STANDARD_PATTERNS, parse_pattern
 from extraboard.domain.roster import Reserve
-from extraboard.planning.forecast.reserve_absence import absence_levels, absence_probabilities
+from extraboard.planning.forecast.reserve_absence import (
+    absence_levels,
+    absence_probabilities,
+    at_the_level_ahead,
+)
 from tests.support.garage import WEEKEND_FIRST
+from tests.support.histories import CUTOFF, dates_to_cutoff, forecast_of, past_day
 
 PATTERNS = [parse_pattern(name) for name in STANDARD_PATTERNS]
 WEEKEND_LOVER = Reserve(id="R", choices=WEEKEND_FIRST).scores(STANDARD_PATTERNS)
@@ -61,3 +67,14 @@ def test_a_thin_record_gives_one_rate(record, fixed, source, rate):
 
 def test_unranked_patterns_share_the_unused_scores():
     assert Reserve(id="R", choices=["Sat-Sun", "Sun-Mon"]).scores(STANDARD_PATTERNS) == (6, 3, 3, 3, 3, 3, 7)
+
+
+@pytest.mark.parametrize(("in_winter", "fixed", "ahead"), [(8, None, 0.1), (4, None, 0.1), (8, 0.2, 0.2)])
+def test_the_rate_falls_with_the_others_absence_if_it_rose_with_it(in_winter, fixed, ahead):
+    def winter(date):
+        return date < CUTOFF - 42 * DAY
+
+    forecast = forecast_of([past_day(date, 60 if winter(date) else 30) for date in dates_to_cutoff(140)])
+    record = [(date, in_winter if winter(date) else 4, 40) for date in dates_to_cutoff(140)]
+    usual = absence_levels([(weekday(date), *counts) for date, *counts in record], fixed)
+    assert at_the_level_ahead(usual, record, forecast).mean == pytest.approx([ahead] * 7, rel=0.1)

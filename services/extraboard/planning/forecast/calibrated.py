@@ -1,5 +1,7 @@
 """The default generator: the usual open work for the day, times the level, with the noise of a count."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -18,7 +20,7 @@ from extraboard.planning.forecast.history import (
 from extraboard.planning.forecast.known_duties import KnownDuties
 from extraboard.planning.forecast.level import Level, Signs, level_ahead
 from extraboard.planning.forecast.sampling import QUANTILE_RANKS
-from extraboard.planning.forecast.smoothing import LOWEST_LEVEL, fading_sums
+from extraboard.planning.forecast.smoothing import LOWEST_LEVEL, around, fading_sums
 
 SHAPES_A_WEEKDAY = 26
 _LEAST_MINUTES = 0.01
@@ -26,8 +28,25 @@ _SIZE_HALF_LIFE_DAYS = 21
 _WILD, _NEVER_WILD_MINUTES = 2.5, 4 * 480
 _HINTED_DAYS = 28
 _FORTNIGHT = 14
+_PAST_WEEKS = 20
 _YOUNG_DAYS = 100
 """A history of about this length has shown only half of how the level can move."""
+
+
+class Distributions(NamedTuple):
+    """A row for each day."""
+
+    quantiles: Floats
+    loadings: Floats
+    levels: Floats
+
+
+def past_levels(history: History, baseline: Baseline, as_of: int) -> Floats:
+    """Around the middle of each of the last weeks, the latest first."""
+    past = history.days
+    usual = np.maximum(baseline.minutes(past, past.lead), _LEAST_MINUTES)
+    middles = as_of - 3 - 7 * np.arange(_PAST_WEEKS)
+    return np.interp(middles, past.ordinal, around(past.ordinal, history.totals, usual))
 
 
 def shape_sets(history: History) -> list[list[list[int]]]:
@@ -47,14 +66,12 @@ def distributions(
     lead: Ints,
     known: KnownDuties | None,
     counts: Floats,
-) -> tuple[Floats, Floats]:
-    """Each day's quantiles, and its loadings.
-
-    `lead` counts from the cutoff, or from today for a draft. `counts` are the known duties to be trusted.
-    """
+) -> Distributions:
+    """`lead` counts from the cutoff, or from today for a draft. `counts` are the known duties to trust."""
     past = history.days
     if not history.totals.any():
-        return np.zeros((len(lead), len(QUANTILE_RANKS))), np.zeros((len(lead), 0))
+        nothing = np.zeros((len(lead), len(QUANTILE_RANKS)))
+        return Distributions(nothing, nothing[:, :0], np.ones(len(lead)))
     usual = np.maximum(baseline.minutes(past, past.lead), _LEAST_MINUTES)
     totals = _tamed(history.totals, usual)
     season, season_ahead = seasons(past.ordinal, totals, usual, days.ordinal)
@@ -89,7 +106,8 @@ def distributions(
     doubt = np.diag(shared) + lump * mean / (1 + len(history) / 7)
     deviation = np.sqrt(lump * mean + doubt)
     runs = days.scale[:, None] > 0
-    return quantiles(mean, doubt, lump) * runs, loadings(shared / np.outer(deviation, deviation))
+    links = loadings(shared / np.outer(deviation, deviation))
+    return Distributions(quantiles(mean, doubt, lump) * runs, links, mean / usual_ahead * season_ahead)
 
 
 def _rough_level(ordinal: Ints, totals: Floats, usual: Floats) -> Floats:

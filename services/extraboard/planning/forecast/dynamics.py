@@ -21,7 +21,7 @@ _HALF_LIFE_DAYS = 240
 # What is assumed until the history says otherwise.
 _USUAL_SPREADS, _DOUBT_OF_LOG_SPREAD = np.array([0.03, 0.06, 0.05, 0.2]), 1.2
 _USUAL_LUMP_MINUTES, _DAYS_OF_USUAL_LUMP = 480.0, 3
-_CANDIDATES = 2048
+_CANDIDATES = 1024
 
 
 @dataclass(frozen=True)

@@ -49,18 +49,20 @@ def make_forecast(
         by_weekday *= asked.scale[:, None]
         quantiles, drawn = np.split(by_weekday, [len(QUANTILE_RANKS)], axis=1)
         totals = drawn.reshape(len(days), len(days), -1).diagonal().T
-        loadings = np.zeros((len(days), 0))
+        loadings, levels, past_levels = np.zeros((len(days), 0)), np.ones(len(days)), np.zeros(0)
     else:
         shape_sets, shape_set = calibrated.shape_sets(past), asked.service
         settled = (lead == asked.lead) & (asked.ordinal > past.days.ordinal[-1]) & ~unlisted.any()
         trusted = np.where(settled, counts, np.nan)
-        quantiles, loadings = calibrated.distributions(past, baseline, asked, lead, known, trusted)
+        quantiles, loadings, levels = calibrated.distributions(past, baseline, asked, lead, known, trusted)
+        past_levels = calibrated.past_levels(past, baseline, as_of.toordinal())
         totals = np.zeros((len(days), 0))
 
     columns = {
         "date": days,
         "holiday": asked.holiday.tolist(),
         "unlisted_duties": unlisted.tolist(),
+        "level": levels.round(3).tolist(),
         "quantiles": np.rint(quantiles).astype(np.int64).tolist(),
         "totals": np.rint(totals).astype(np.int64).tolist(),
         "shape_set": shape_set.tolist(),
@@ -77,6 +79,7 @@ def make_forecast(
         evens_out=settings.forecast.generator != "paper",
         shape_sets=shape_sets,
         days=[DayForecast.model_validate(dict(zip(columns, row, strict=True))) for row in rows],
+        past_levels=past_levels.round(3).tolist(),
         warnings=(*_warnings(past, as_of), *_leave_missing(days, unlisted)),
     )
 

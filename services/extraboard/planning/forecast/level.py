@@ -10,7 +10,7 @@ from extraboard.planning.forecast.dynamics import Dynamics
 from extraboard.planning.forecast.history import Floats, Ints
 from extraboard.planning.forecast.smoothing import fading
 
-_RECENT_DAYS = 224
+_RECENT_DAYS = 140
 """Older days count only through their mean."""
 _JUMP_DAYS, _JUMPS_A_DAY, _JUMP_SIZE = 56, 1 / 365, 0.3
 _JUMP_HALF_LIFE_DAYS = 365

@@ -1,17 +1,19 @@
 """How likely each reserve is to miss a rostered day, from the division's record and their wishes."""
 
+import datetime as dt
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from extraboard.domain.forecast import AbsenceLevels
+from extraboard.domain.forecast import AbsenceLevels, Forecast
 from extraboard.domain.patterns import Pattern
 
 ASSUMED_RATE = 0.10
 _FEWEST_ROSTERED = 20
 _FEWEST_WEEKS = 8
+_USUAL_RESPONSE, _DOUBT_OF_RESPONSE = 0.5, 0.5
 
 
 def absence_levels(
@@ -33,6 +35,28 @@ def absence_levels(
         table *= fixed_rate * rostered.sum() / absent.sum()
     mean, low, high = (tuple(column) for column in table.clip(0, 1).T.tolist())
     return AbsenceLevels(mean=mean, low=low, high=high, source="learned" if fixed_rate is None else "fixed")
+
+
+def at_the_level_ahead(
+    levels: AbsenceLevels, record: Sequence[tuple[dt.date, float, float]], forecast: Forecast | None
+) -> AbsenceLevels:
+    """What ails the other operators ails reserves, as far as the `record` of (day, absent, rostered) agrees.
+
+    The others are many, so their level tells sooner than the board's own record that a winter is over.
+    """
+    if not forecast or not forecast.past_levels or levels.source == "fixed":
+        return levels
+    days = [((forecast.as_of - day).days // 7, min(absent, of), of) for day, absent, of in record if of > 0]
+    weeks, absent, rostered = np.array(days, dtype=float).reshape(-1, 3).T
+    past = np.take(forecast.past_levels, weeks.astype(np.int64), mode="clip")
+    if not absent.any() or not past.any():
+        return levels
+    mean, due = np.average(past, weights=rostered), rostered * absent.sum() / rostered.sum()
+    excess, prior = past / mean - 1, _DOUBT_OF_RESPONSE**-2
+    response = np.clip((excess @ (absent - due) + prior * _USUAL_RESPONSE) / (due @ excess**2 + prior), 0, 1)
+    factor = 1 + response * (np.mean([day.level for day in forecast.days]) / mean - 1)
+    scaled = np.minimum(np.array([levels.mean, levels.low, levels.high]) * factor, 1).tolist()
+    return levels.model_copy(update=dict(zip(("mean", "low", "high"), map(tuple, scaled), strict=True)))
 
 
 def _flat(rate: float, source: Literal["pooled", "fixed", "assumed"]) -> AbsenceLevels:

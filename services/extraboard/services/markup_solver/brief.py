@@ -12,7 +12,7 @@ from extraboard.domain.stretches import spelled
 from extraboard.events.envelope import digest
 from extraboard.events.markups import Line
 from extraboard.events.scenarios import Attendance, ScenariosPublished
-from extraboard.planning.forecast.reserve_absence import ASSUMED_RATE, absence_levels
+from extraboard.planning.forecast.reserve_absence import ASSUMED_RATE, absence_levels, at_the_level_ahead
 from extraboard.planning.markup.fairness import fairness_weights
 from extraboard.planning.markup.rules.checking import listed
 from extraboard.services.markup_solver.tables import Horizon
@@ -35,10 +35,11 @@ def brief(
     ahead = {day.date: day for day in scenarios.days if day.date in dates} if scenarios else {}
     forecast = scenarios.forecast.select(dates) if scenarios and scenarios.forecast else None
     unlisted = {day.date: day.unlisted_duties for day in forecast.days} if forecast else {}
-    absence = absence_levels(
-        _absence_rates(scenarios.attendance if scenarios else (), roster, settings, past),
-        settings.reserve_absence.rate,
+    record = list(_absence_rates(scenarios.attendance if scenarios else (), roster, settings, past))
+    usual = absence_levels(
+        ((weekday(day), absent, of) for day, absent, of in record), settings.reserve_absence.rate
     )
+    absence = at_the_level_ahead(usual, record, forecast)
     weights = fairness_weights(_score_shares(past), settings.rules.fairness_weight)
     last_lines = {line.reserve: (horizon, line) for horizon in past for line in horizon.lines if line.pattern}
     members = [
@@ -125,8 +126,8 @@ def _score_shares(past: Sequence[Horizon]) -> dict[str, list[float]]:
 
 def _absence_rates(
     attendance: Sequence[Attendance], roster: Sequence[Reserve], settings: Settings, past: Sequence[Horizon]
-) -> Iterator[tuple[int, float, float]]:
-    """For each day: its weekday, the reserves absent, and those rostered and not on known leave."""
+) -> Iterator[tuple[dt.date, float, float]]:
+    """For each day: its date, the reserves absent, and those rostered and not on known leave."""
     on_record: Mapping[dt.date, Horizon] = {
         horizon.start + index * DAY: horizon
         for horizon in past
@@ -140,10 +141,10 @@ def _absence_rates(
             rostered = {line.reserve for line in horizon.lines if line.days[index] in (WORK, LEAVE)}
             rostered.difference_update(day.on_leave)
             yield (
-                weekday(day.date),
+                day.date,
                 len(rostered.intersection(day.absent)) + day.nameless_absent,
                 len(rostered),
             )
         else:
             board = sum(r.employed_on(day.date) and r.id not in day.on_leave for r in roster)
-            yield weekday(day.date), len(day.absent) + day.nameless_absent, board * working_share
+            yield day.date, len(day.absent) + day.nameless_absent, board * working_share
