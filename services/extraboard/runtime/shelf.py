@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Generic, TypeVar
 
 import sqlalchemy as sa
@@ -18,8 +19,10 @@ K = TypeVar("K", str, dt.date)
 class Shelf(Generic[M]):
     """A field added to a shelved model needs a default, so that what is already stored still opens."""
 
-    def __init__(self, tables: sa.MetaData, name: str, model: type[M]) -> None:
+    def __init__(self, tables: sa.MetaData, name: str, model: type[M], remembers: int = 0) -> None:
+        """`remembers` so many parsed records by their text, for those that are read again and again."""
         self.model = model
+        self._parse = lru_cache(remembers)(model.model_validate_json)
         self.table = sa.Table(
             name,
             tables,
@@ -74,4 +77,4 @@ class Shelf(Generic[M]):
 
     def _select(self, store: Store, query: sa.Executable, **values: object) -> list[M]:
         bodies = store.connection.scalars(query, {"division": store.division, **values})
-        return [self.model.model_validate_json(body) for body in bodies]
+        return [self._parse(body) for body in bodies]

@@ -16,7 +16,7 @@ from extraboard.runtime.shelf import Shelf
 from extraboard.services.scenarios.scenario_set import HISTORY, scenario_set
 
 TABLES = sa.MetaData()
-SHAPES = Shelf(TABLES, "scenarios_shapes", ShapeUpdated)
+SHAPES = Shelf(TABLES, "scenarios_shapes", ShapeUpdated, remembers=1200)
 
 
 def keep_shapes(store: Store, events: Sequence[Event[ShapeUpdated]]) -> None:
