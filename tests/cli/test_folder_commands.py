@@ -56,6 +56,19 @@ def test_why_not_names_the_rule(folder):
     assert "10 days in a row" in extraboard("why-not", folder, "R1", "fri/sat", *FIRST).out
 
 
+@pytest.mark.slow
+def test_why_not_names_a_tie_of_hire_dates_and_a_pinned_junior(tmp_path):
+    rules = 'rules.award = "seniority"\nrules.slots.Sat-Sun = { most = 1 }'
+    folder = small_division(tmp_path / "north", settings=rules)
+    (folder / "reserves.csv").write_text(
+        "id,name,seniority,choice_1\nA,Ana,2024-03-18,Sat-Sun\nB,Ben,2024-03-18,Sat-Sun\n"
+    )
+    tie = extraboard("why-not", folder, "B", "Sat-Sun", *FIRST, "--json").json
+    assert tie["cause"] == "tie" and "A Ana and B Ben have seniority 1" in tie["message"]
+    pin = extraboard("why-not", folder, "A", "Sat-Sun", *FIRST, "--pin", "B=Sat-Sun", "--json").json
+    assert pin["cause"] == "pinned_colleague" and "B Ben is pinned to it" in pin["message"]
+
+
 def test_a_malformed_row_is_reported_and_the_rest_go_on(folder):
     with (folder / "absences.csv").open("a") as file:
         file.write("bad,E1,regular,someday,2026-01-05T10:00,\n")

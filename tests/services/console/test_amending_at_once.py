@@ -46,6 +46,8 @@ class Dispatcher:
         self.settle()
         expect(self.page.locator("main")).to_contain_text(text, timeout=_PATIENCE_MS)
         check_layout(self.page)
+        displays = "cells => cells.map(cell => getComputedStyle(cell).display)"
+        assert set(self.page.locator(".grid .day").evaluate_all(displays)) <= {"table-cell"}
 
     def follows(self, link):
         self.page.get_by_role("link", name=link).first.click()

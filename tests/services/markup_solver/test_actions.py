@@ -216,6 +216,16 @@ def test_a_change_in_midweek_keeps_each_weeks_days_off_or_is_flagged_in_every_la
     assert "R1 has 4 days off in the week from Sun, Jan 4" in desk.amend().broken_rules[0].message
 
 
+def test_a_flag_on_one_week_does_not_hide_another(desk):
+    desk.approve(desk.amend(pin={"R1": "Sun-Mon"}))
+    desk.now = at(START + DAY, 12)
+    desk.approve(desk.amend(pin={"R1": "Thu-Fri"}))
+    desk.now = at(START + 9 * DAY, 12)
+    said = " ".join(desk.approve(desk.amend(pin={"R1": "Sun-Mon"})).warnings)
+    assert "4 days off in the week from Sun, Jan 4" in said
+    assert "0 days off in the week from Sun, Jan 11" in said
+
+
 def test_a_draft_that_is_approved_too_late_is_carried_over_to_tomorrow(desk):
     draft = desk.amend(pin={"R1": "Mon-Tue"})
     desk.now = at(START + 6 * DAY, 12)

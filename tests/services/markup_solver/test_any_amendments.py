@@ -168,9 +168,9 @@ def breaches_of_days(markup, out):
         for run in re.finditer("[WL]+", before + line.days + after):
             if len(run[0]) > LIMIT and run.end() > len(before) and run.start() < len(before) + length:
                 yield "max_consecutive_days", line.reserve
-        weeks = [line.days[first : first + 7] for first in range(0, length, 7)]
-        if any("-" not in week and week.count("O") != 2 for week in weeks):
-            yield "days_off_in_week", line.reserve
+        for week in (line.days[first : first + 7] for first in range(0, length, 7)):
+            if "-" not in week and week.count("O") != 2:
+                yield "days_off_in_week", line.reserve
 
 
 def breaches_of_wishes(markup, approved):
@@ -213,8 +213,10 @@ def check_the_rules(garage, seen):
                 assert all(kept[line.reserve] == line.days[:done] for line in before.lines)
             out[said.horizon_start] = said
             approved |= {action.id: action for action in said.actions}
-            flagged = {(r.rule, r.pattern if r.rule == "slots" else r.reserves[0]) for r in said.broken_rules}
-            found = {*breaches_of_days(said, out), *breaches_of_wishes(said, list(approved.values()))}
+            flagged = Counter(
+                (r.rule, r.pattern if r.rule == "slots" else r.reserves[0]) for r in said.broken_rules
+            )
+            found = Counter([*breaches_of_days(said, out), *breaches_of_wishes(said, [*approved.values()])])
             assert found <= flagged, (said.horizon_start, said.version)
             seen.update(rule for rule, _ in found)
     seen["horizons"] += len(out)

@@ -30,6 +30,11 @@ class MarkupHistory:
         return [each for each in self.headlines if not each.draft]
 
     @property
+    def newest_first(self) -> list[Headline]:
+        """An approval publishes a version and carries drafts over at one instant."""
+        return sorted(self.headlines, key=lambda h: (h.time, h.version, not h.draft, h.draft), reverse=True)
+
+    @property
     def latest(self) -> int:
         """0 before the first version."""
         return max((each.version for each in self.versions), default=0)

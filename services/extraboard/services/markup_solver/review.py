@@ -1,6 +1,7 @@
 """Brings a briefing up to date with the markups and actions around it, and has a markup checked there."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from extraboard.domain.amendments import AmendmentAction
@@ -50,9 +51,10 @@ def findings(store: Store, markup: Markup, briefing: Briefing) -> tuple[BrokenRu
 
 def checked(store: Store, markup: Markup) -> Markup:
     """With whatever the checker finds and the solver did not flag."""
-    flagged = set(map(_subject, markup.broken_rules))
     found = findings(store, markup, up_to_date(store, markup.briefing, markup.actions))
-    broken = [*markup.broken_rules, *(rule for rule in found if _subject(rule) not in flagged)]
+    # Counted, or a flag on one of someone's weeks would hide another.
+    unflagged = Counter(map(_subject, found)) - Counter(map(_subject, markup.broken_rules))
+    broken = [*markup.broken_rules, *(rule for rule in found if _subject(rule) in unflagged)]
     if markup.origin == "amendment" and (before := versions.in_force(store, markup.horizon_start)):
         broken = list(_without_settled_picks(broken, before, markup))
     earlier = {rule.warning for rule in markup.broken_rules}
