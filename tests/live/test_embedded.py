@@ -91,6 +91,12 @@ def test_a_dispatcher_amends_and_approves(site):
     refused = site.ask("amend", "--pin", "R999=Sat-Sun", "--author", "Dispatch")
     assert refused.code == 2 and "R999" in refused.err
 
+    back = site.ask("amend", "--revert-to", 1, "--author", "Dispatch", "--json").json
+    assert back["assignment"]["R001"] == unchanged["R001"]
+    discarded = site.ask("discard", back["draft"], "--author", "Chief", "--reason", "Kept after all")
+    assert "was discarded by Chief" in discarded.out
+    assert site.ask("approve", back["draft"], "--author", "Dispatch").code == 2
+
 
 def test_dead_letters_are_listed_mended_and_discarded(site):
     start = f"{TODAY}T14:00:00Z"

@@ -117,6 +117,15 @@ def test_under_seniority_a_pinned_junior_is_named():
     assert "Pick 2: R1 Ben Cole, seniority 9, is pinned to Sat-Sun" in answer.details
 
 
+def test_a_version_from_midweek_hides_no_cause_behind_the_odd_week():
+    odd = {"odd_weeks": frozenset({("Sat-Sun", 3)})}
+    facts = replace(NAMED, origin="amendment")
+    pinned = why_not(one_weekend(odd, {"pinned": "Sat-Sun"}, award="seniority"), HELD, "R0", "Sat-Sun", facts)
+    assert pinned.cause == "pinned_colleague" and "gives R0 Ana Ruiz 3 days off" in pinned.message
+    alone = why_not(one_weekend(odd, {}, award="seniority"), HELD, "R0", "Sat-Sun", facts)
+    assert alone.cause == "days_off_in_week"
+
+
 def test_equal_seniority_is_named_with_its_rule():
     facts = replace(NAMED, seniority={"R0": 4, "R1": 4})
     answer = why_not(one_weekend(award="seniority"), SENIOR_HAS_IT, "R1", "Sat-Sun", facts)

@@ -65,7 +65,10 @@ def why_not(
     if against := _against(problem, reserve, wanted, facts):
         rule, message = next(iter(against)), " ".join(f"{why}." for why in against.values())
         private = " ".join(f"{each.why}." for each in objections(problem, reserve, wanted).values())
-        return Explanation(message=message, rule=rule, cause=rule, private=private)
+        answer = Explanation(message=message, rule=rule, cause=rule, private=private)
+        if list(against) == ["days_off_in_week"]:
+            return _behind_the_odd_week(problem, assignment, reserve_id, pattern, facts, answer)
+        return answer
 
     best = _best_way(_as_it_stands(problem, assignment), assignment, reserve_id, pattern)
     pick = by_the_pick(problem, assignment, reserve, pattern, facts)
@@ -93,6 +96,26 @@ def why_not(
         moves=moves,
         **figures,
     )
+
+
+def _behind_the_odd_week(
+    problem: Problem,
+    held: Mapping[str, str],
+    reserve_id: str,
+    pattern: str,
+    facts: BoardFacts,
+    odd: Explanation,
+) -> Explanation:
+    """A version from midweek makes most changes odd, which must not hide what decided the award."""
+    reserves = tuple(replace(each, odd_weeks=frozenset()) for each in problem.reserves)
+    award = why_not(replace(problem, reserves=reserves), held, reserve_id, pattern, facts)
+    if award.cause in ("amended", "pick_held", "unproven", "model"):  # nothing else was in the way
+        return odd
+    both = {
+        "message": f"{award.message} Besides, {odd.message}",
+        "private": f"{award.private} Besides, {odd.private}",
+    }
+    return award.model_copy(update=both)
 
 
 def _against(problem: Problem, reserve: ProblemReserve, wanted: Pattern, facts: BoardFacts) -> dict[str, str]:

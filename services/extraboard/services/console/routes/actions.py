@@ -100,7 +100,7 @@ def run_now(request: Request, action: Annotated[Action, Form()]) -> Response:
 @router.post("/markup/amend")
 def amend(request: Request, amendment: Annotated[Amendment, Form()]) -> Response:
     with site_of(request).division(amendment.division) as division:
-        division.existing_markup(amendment.horizon, draft=amendment.draft)
+        _check_markup(division, amendment.horizon, amendment.draft)
         day = amendment.effective_from or max(amendment.horizon, division.today + DAY)
         roster = model.rosters.in_force(division.store, day)
     return _ask(
@@ -111,7 +111,7 @@ def amend(request: Request, amendment: Annotated[Amendment, Form()]) -> Response
 @router.post("/markup/discard")
 def discard(request: Request, asked: Annotated[Discarding, Form()]) -> Response:
     with site_of(request).division(asked.division) as division:
-        division.existing_markup(asked.horizon, draft=asked.draft)
+        _check_markup(division, asked.horizon, asked.draft)
     signature = {"author": asked.signed(request), "reason": asked.reason}
     trigger = DraftDiscarded(
         division=division.id, horizon_start=asked.horizon, draft=asked.draft, **signature
@@ -122,7 +122,7 @@ def discard(request: Request, asked: Annotated[Discarding, Form()]) -> Response:
 @router.post("/markup/approve")
 def approve(request: Request, approval: Annotated[Approval, Form()]) -> Response:
     with site_of(request).division(approval.division) as division:
-        division.existing_markup(approval.horizon, draft=approval.draft)
+        _check_markup(division, approval.horizon, approval.draft)
     author, draft = approval.signed(request), approval.draft
     trigger = DraftApproved(
         division=division.id,
@@ -155,6 +155,12 @@ def answer(
         refusal=found and found.refusal,
         instead=found and found.draft,
     )
+
+
+def _check_markup(division: DivisionView, horizon: Date, draft: int | None) -> None:
+    """A page takes any day of a horizon, but an event names it by its first."""
+    if (start := division.existing_markup(horizon, draft=draft).horizon_start) != horizon:
+        raise InputError(f"horizon: give its first day, {start}")
 
 
 def _published_from(division: DivisionView, horizon: Date, draft: int) -> model.Answer | None:
