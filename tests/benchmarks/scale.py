@@ -109,7 +109,7 @@ def replicas(servers, _, size):
 def replay(_, pythons, size):
     with tempfile.TemporaryDirectory(prefix="extraboard-") as folder:
         times, first = {}, dt.date(2025, 1, 5)
-        write_division(Path(folder), World(reserves=60), first, first + round(364 * size - 1) * DAY)
+        write_division(Path(folder), World(60, first - 91 * DAY, first + round(364 * size - 1) * DAY, first))
         settings = Path(folder, "division.toml")
         written = settings.read_text()
         for label, python in pythons.items():
