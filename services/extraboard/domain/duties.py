@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -52,6 +53,7 @@ class Duty:
     cost: float
 
 
+@lru_cache(maxsize=32)
 def allowed_duties(
     rules: DutyRules, costs: Costs, period_minutes: int = 60, within: tuple[int, int] | None = None
 ) -> tuple[Duty, ...]:

@@ -58,6 +58,7 @@ def parse_pattern(text: str) -> Pattern:
     return pattern_of(days)
 
 
+@lru_cache(maxsize=4096)
 def longest_stretch(pattern: Pattern, days_in_a_row: int = 0, first_weekday: int = 0) -> int:
     """The most working days in a row for someone who takes up `pattern` after `days_in_a_row` at work."""
     longest, stretch = 0, days_in_a_row

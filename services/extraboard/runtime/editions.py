@@ -41,7 +41,7 @@ def in_force_today(keys: Collection[str], read: Callable[[str], E], today: Calla
 
 class Editions(Generic[E]):
     def __init__(self, tables: sa.MetaData, name: str, kind: type[E]) -> None:
-        self._shelf: Shelf[Shelved[E]] = Shelf(tables, name, Shelved[kind])  # type: ignore[valid-type]
+        self._shelf: Shelf[Shelved[E]] = Shelf(tables, name, Shelved[kind], remembers=4)  # type: ignore[valid-type]
         self.table, self._kind = self._shelf.table, kind
 
     def keep(self, store: Store, event: Event[E]) -> None:

@@ -33,6 +33,8 @@ class Shelf(Generic[M]):
         # Built once, since building a query takes longer than running it.
         division, key, body = self.table.c
         self._all = sa.select(body).where(division == sa.bindparam("division")).order_by(key)
+        self._keys = self._all.with_only_columns(key)
+        self._bodies = self._all.with_only_columns(key, body).where(Among(key, "keys"))
         self._one = self._all.where(key == sa.bindparam("key"))
         self._some = self._all.where(Among(key, "keys"))
         # Not BETWEEN, where PostgreSQL takes no COLLATE.
@@ -45,6 +47,11 @@ class Shelf(Generic[M]):
     def some(self, store: Store, keys: Iterable[Key]) -> list[M]:
         return self._select(store, self._some, keys=listed(map(str, keys)))
 
+    def texts(self, store: Store, keys: Iterable[Key]) -> dict[str, str]:
+        """By key, not parsed."""
+        values = {"division": store.division, "keys": listed(map(str, keys))}
+        return dict(store.connection.execute(self._bodies, values).tuples().all())
+
     def between(self, store: Store, first: Key, last: Key) -> list[M]:
         return self._select(store, self._between, first=str(first), last=str(last))
 
@@ -52,8 +59,7 @@ class Shelf(Generic[M]):
         return self._select(store, self._all)
 
     def keys(self, store: Store) -> list[str]:
-        query = sa.select(self.table.c.key).where(self.table.c.division == store.division)
-        return sorted(store.connection.scalars(query))
+        return list(store.connection.scalars(self._keys, {"division": store.division}))
 
     def divisions(self, connection: sa.Connection) -> list[str]:
         return sorted(connection.scalars(sa.select(self.table.c.division).distinct()))

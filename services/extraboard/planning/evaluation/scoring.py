@@ -1,13 +1,14 @@
 """What a day costs, given its open work and its absent reserves: one rule for expected and realized."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from extraboard.domain.measures import Measures
 from extraboard.planning.evaluation.mixed_scoring import score_mixed
-from extraboard.planning.recourse.covering import BATCH, covering_for
+from extraboard.planning.recourse.covering import BATCH, Covering, covering_for
 from extraboard.planning.recourse.terms import Terms
 
 Figures = dict[str, NDArray[np.float64]]
@@ -116,7 +117,10 @@ class Scorer:
         """With `spare` operators left after the known duties, which may be negative. No guarantee is paid."""
         terms, operators = self.terms, np.maximum(spare, 0)
         covering = covering_for(terms, demands.shape[1])
-        duties = covering.duties(demands, operators)
+        if len(demands) == 1:
+            duties = _duties_of_a_day(covering, tuple(demands[0].tolist()), int(operators[0]))
+        else:
+            duties = covering.duties(demands, operators)
         cover = (duties @ covering.works).astype(np.int64)
         paid = cover.sum(axis=1) * terms.period_hours
         covered = np.minimum(cover, demands).sum(axis=1) * terms.period_hours
@@ -130,6 +134,12 @@ class Scorer:
             "paid_hours": paid,
             "overtime_hours": duties @ covering.overtime * terms.period_hours,
         }, cover
+
+
+@lru_cache(maxsize=64)
+def _duties_of_a_day(covering: Covering, demand: tuple[int, ...], operators: int) -> NDArray[np.float64]:
+    """A day is scored again at every word about it, and most leave its work as it was."""
+    return covering.duties(np.array([demand]), np.array([operators]))
 
 
 def _better(new: Figures, old: Figures) -> NDArray[np.bool_]:

@@ -94,10 +94,10 @@ class Alerts(Record):
     sizes: dict[str, AlertSize] = {}
 
 
-DIVISIONS = Shelf(TABLES, "evaluator_divisions", EvaluatorState)
-SHAPES = Shelf(TABLES, "evaluator_shapes", ShapeUpdated)
-PLANS = Shelf(TABLES, "evaluator_plans", PlannedHorizon)
-DAYS = Shelf(TABLES, "evaluator_days", DayScored)
+DIVISIONS = Shelf(TABLES, "evaluator_divisions", EvaluatorState, remembers=4)
+SHAPES = Shelf(TABLES, "evaluator_shapes", ShapeUpdated, remembers=400)
+PLANS = Shelf(TABLES, "evaluator_plans", PlannedHorizon, remembers=24)
+DAYS = Shelf(TABLES, "evaluator_days", DayScored, remembers=100)
 LINEUPS = Shelf(TABLES, "evaluator_lineups", LineupFigures)
 HORIZONS = Shelf(TABLES, "evaluator_horizons", HorizonScored)
 SCENARIOS = Shelf(TABLES, "evaluator_scenarios", ScenariosPublished)
