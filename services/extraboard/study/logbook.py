@@ -6,8 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self, get_args
 
-from extraboard.domain.calendar import cutoff_day, days_between, weekday
+from extraboard.domain.calendar import DAY, cutoff_day, days_between, weekday
+from extraboard.domain.declarations import Declaration
 from extraboard.domain.errors import NoResult
+from extraboard.domain.listing import LEARNED_FROM, NamedPiece
 from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Generator, Settings
 from extraboard.domain.stretches import Stretch, holds, without
@@ -18,6 +20,8 @@ from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.shapes import Marker, ShapeUpdated
 from extraboard.feeds.folder import DivisionFolder
 from extraboard.planning.forecast.history import SHORT_HISTORY
+from extraboard.planning.lineup.facts import Facts
+from extraboard.replay.lineups.declarations import facts_of
 from extraboard.services.absence_ingest.shaping import days_affected, shape_of
 from extraboard.services.scenarios.scenario_set import scenario_set
 from extraboard.study.world import World
@@ -45,6 +49,8 @@ class LoggedRevision(NamedTuple):
     declared: float
     piece: Piece | None
     """None when it is withdrawn."""
+    run: str | None = None
+    reliefs: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -108,6 +114,21 @@ class Logbook:
             for start, before in zip(starts, seen, strict=True)
         ]
 
+    def facts(self, episodes: Sequence[Episode]) -> dict[dt.date, Facts]:
+        """What lineups in these horizons are made from."""
+        declarations, until = [], dict[str, float]()
+        for absence, declared, piece, run, reliefs in sorted(self.entries, key=lambda e: e.declared)[::-1]:
+            if piece:
+                named = NamedPiece(piece, absence, "", run, reliefs)
+                declarations.append(Declaration(named, until.get(absence, float("inf"))))
+            until[absence] = declared
+        days = episodes[0].start - LEARNED_FROM, episodes[-1].realized[-1].date + DAY
+        facts = facts_of(self.settings, declarations[::-1], days)
+        return facts | {
+            date: facts.get(date, Facts())._replace(open_duties=duties)
+            for date, duties in self.vacancies.items()
+        }
+
     def _usual_hours(self, shapes: Mapping[dt.date, ShapeUpdated], past: list[dt.date]) -> list[float]:
         hours: list[list[float]] = [[] for _ in range(7)]
         for day in past[-7 * _USUAL_WEEKS :]:
@@ -127,7 +148,8 @@ def _entry(said: AbsenceReported | AbsenceRetracted) -> LoggedRevision:
     if isinstance(said, AbsenceRetracted):
         return LoggedRevision(said.id, said.declared_at.timestamp(), None)
     piece = piece_of(said)
-    return LoggedRevision(said.id, piece.declared, piece)
+    reliefs = None if said.reliefs is None else tuple(at.timestamp() for at in said.reliefs)
+    return LoggedRevision(said.id, piece.declared, piece, said.run, reliefs)
 
 
 class _Snapshots:
@@ -143,7 +165,7 @@ class _Snapshots:
 
     def read(self, moment: float, last_day: dt.date) -> Mapping[dt.date, ShapeUpdated]:
         while self._unread and self._unread[-1].declared < moment:
-            absence, _, piece = self._unread.pop()
+            absence, _, piece, *_ = self._unread.pop()
             changed = filter(None, [self._standing.get(absence), piece])
             self._standing[absence] = piece
             for day in days_affected(self._calendar, changed):

@@ -1,6 +1,7 @@
 """The markups that a policy would have drawn up in past horizons, by markup-solver's own steps."""
 
-from collections.abc import Iterator, Sequence
+import datetime as dt
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,11 +9,13 @@ from extraboard.domain.briefing import Briefing
 from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Generator, Model, Settings, Solving
 from extraboard.events.markups import Markup
+from extraboard.planning.lineup.facts import Facts
 from extraboard.planning.markup.briefing import problem_of
 from extraboard.planning.markup.solver import award_slots
 from extraboard.services.markup_solver.brief import MEMORY, brief
 from extraboard.services.markup_solver.draw_up import MarkupOrder, posted, solved
 from extraboard.services.markup_solver.tables import Horizon
+from extraboard.study.lineups import LineupMethod
 from extraboard.study.logbook import Episode, with_generator
 from extraboard.study.practice import slots_from_averages
 
@@ -30,6 +33,18 @@ class PolicyRun:
     episodes: Sequence[Episode]
     expect: bool = True
     """Whether to spend the time on expected figures."""
+    facts: Mapping[dt.date, Facts] | None = None
+    """With them, lineups are played too."""
+
+    @property
+    def methods(self) -> tuple[LineupMethod, ...]:
+        """Its own comes first. Ours also has the rotation, to tell the markup's gain from the lineup's."""
+        method = self.settings.lineup.method
+        if self.facts is None or method == "none":
+            return ()
+        if self.policy == "practice" or method == "rotation":
+            return ("rotation",)
+        return (method, "rotation") if self.policy == "extraboard" else (method,)
 
 
 def markups(run: PolicyRun) -> Iterator[tuple[Episode, Markup]]:

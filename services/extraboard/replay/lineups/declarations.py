@@ -18,13 +18,13 @@ def facts_by_day(
     settings: Settings, notices: Iterable[Notice], days: Stretch, declared_by: float = math.inf
 ) -> dict[dt.date, Facts]:
     """What they say of any moment is what they would say if the notices ended there."""
+    return facts_of(settings, _declarations(notices, declared_by), days)
+
+
+def facts_of(settings: Settings, declarations: Iterable[Declaration], days: Stretch) -> dict[dt.date, Facts]:
     opens = settings.calendar.start_of(days[0]).timestamp() - OUT_OF_REACH
     closes = settings.calendar.end_of(days[1]).timestamp() + OUT_OF_REACH
-    near = (
-        each
-        for each in _declarations(notices, declared_by)
-        if opens < each.named.piece.end and each.named.piece.start < closes
-    )
+    near = (each for each in declarations if opens < each.named.piece.end and each.named.piece.start < closes)
     found = listings_over_time(settings.calendar, settings.duties.guarantee_hours, near)
     return {day: Facts.of(listing) for day, listing in found.items() if days[0] <= day <= days[1]}
 
