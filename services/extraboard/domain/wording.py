@@ -10,6 +10,7 @@ REALIZED = (
     "Realized is the least that the markup could have cancelled with hindsight, given the real absences "
     "and ignoring rest rules and travel between pieces of work. It is not what the agency actually cancelled."
 )
+UNCOVERED = "Uncovered hours are what daily lineups leave, without hindsight and under the rest rules."
 NOTHING = "–"
 _SMALL_NUMBERS = ("none", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 

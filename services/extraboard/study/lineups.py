@@ -1,6 +1,7 @@
 """Plays the lineups that would have followed a policy's past markups, call by call."""
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple, Self
 
@@ -8,12 +9,17 @@ import numpy as np
 
 from extraboard.domain.briefing import LEAVE, WORK
 from extraboard.domain.roster import Reserve, by_seniority
+from extraboard.domain.runs import OpenRun
 from extraboard.domain.settings import Settings
 from extraboard.events.markups import Schedule
 from extraboard.events.shapes import ShapeUpdated
 from extraboard.planning.lineup.dispatch import DayBoard, Dispatch
 from extraboard.planning.lineup.facts import Facts
+from extraboard.planning.lineup.late_calls import timetable_on
+from extraboard.planning.lineup.model import NEVER
 from extraboard.planning.lineup.sheets import sheet_of
+from extraboard.planning.lineup.times import bounds
+from extraboard.planning.rehearsal.past_days import DayToRehearse, rehearse_past
 from extraboard.services.evaluator.scoring import attendance
 from extraboard.study.logbook import Episode
 
@@ -62,6 +68,37 @@ def line_up(
         date, call_ins = day.lineup.date, sum(shift.call_in for shift in day.lineup.shifts)
         sheet = sheet_of(day, met[date], settings.calendar.zone, {})
         yield date, LinedUp(sheet.uncovered_hours, pay[date] + sheet.cost, sheet.overtime_hours, call_ins)
+
+
+def rehearsed(
+    settings: Settings, facts: Mapping[dt.date, Facts], horizons: Iterable[tuple[Episode, Schedule]]
+) -> Iterable[tuple[dt.date, LinedUp]]:
+    """Near to `line_up` under the division's own method, in a small part of its time."""
+    days, pay = [], {}
+    for episode, schedule in horizons:
+        for shape in episode.realized:
+            date, index = shape.date, (shape.date - episode.start).days
+            own, absent = facts.get(date, Facts()), shape.nameless_reserves_absent
+            present, times = attendance(schedule, index, shape)[1], shape.sick_calls or (0,)
+            sick_calls = [times[call * len(times) // absent] for call in range(absent)]
+            runs = _runs(own, bounds(settings.calendar, date)[0])
+            days.append(
+                DayToRehearse(timetable_on(settings, date), runs, own.open_duties, present, sick_calls)
+            )
+            pay[date] = guaranteed_pay(settings, schedule, index, shape)
+    for date, *figures in zip(pay, *rehearse_past(settings, days), strict=True):
+        uncovered, overtime, call_ins, cost = map(float, figures)
+        yield date, LinedUp(uncovered, pay[date] + cost, overtime, call_ins)
+
+
+def _runs(facts: Facts, opens: int) -> list[OpenRun]:
+    by_run = defaultdict(list)
+    for piece in sorted(facts.pieces_at(NEVER - 1).values()):
+        by_run[piece.run].append(piece)
+    return [
+        (min(piece.declared for piece in run) - opens, *(at - opens for piece in run for at in piece[:2]))
+        for run in by_run.values()
+    ]
 
 
 def _met_by(board: DayBoard, facts: Facts, shape: ShapeUpdated) -> Facts:

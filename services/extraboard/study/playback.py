@@ -10,7 +10,7 @@ from extraboard.domain.expectation import DayExpectation
 from extraboard.domain.measures import Measures, total
 from extraboard.events.markups import Schedule
 from extraboard.services.evaluator.scoring import realized_days
-from extraboard.study.lineups import LinedUp, LineupMethod, line_up
+from extraboard.study.lineups import LinedUp, LineupMethod, line_up, rehearsed
 from extraboard.study.parallel import Progress, in_parallel, step_done
 from extraboard.study.policies import PolicyRun, markups
 
@@ -68,7 +68,11 @@ def play(run: PolicyRun) -> list[Played]:
     schedules = [(episode, horizon.schedule) for episode, horizon in zip(run.episodes, played, strict=True)]
     horizons = {date: horizon for horizon in played for date in horizon.days}
     for method in run.methods:
-        for date, day in line_up(run.settings, method, run.roster, run.facts or {}, schedules):
+        for date, day in (
+            rehearsed(run.settings, run.facts or {}, schedules)
+            if run.rehearse
+            else line_up(run.settings, method, run.roster, run.facts or {}, schedules)
+        ):
             own = horizons[date].lineups.setdefault(method, {})
             own[date] = day
             if len(own) == len(horizons[date].days):

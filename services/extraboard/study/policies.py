@@ -35,6 +35,8 @@ class PolicyRun:
     """Whether to spend the time on expected figures."""
     facts: Mapping[dt.date, Facts] | None = None
     """With them, lineups are played too."""
+    rehearse: bool = False
+    """Whether to estimate those, under the division's method alone, instead of playing each call."""
 
     @property
     def methods(self) -> tuple[LineupMethod, ...]:
@@ -44,7 +46,7 @@ class PolicyRun:
             return ()
         if self.policy == "practice" or method == "rotation":
             return ("rotation",)
-        return (method, "rotation") if self.policy == "extraboard" else (method,)
+        return (method, "rotation") if self.policy == "extraboard" and not self.rehearse else (method,)
 
 
 def markups(run: PolicyRun) -> Iterator[tuple[Episode, Markup]]:

@@ -31,7 +31,7 @@ class Prospect(NamedTuple):
 
 def known_duty_hours(settings: Settings, runs: Sequence[OpenRun]) -> float:
     """What one is likely to hold, which `duties.known_duty_hours` only puts a price on."""
-    long = [minutes for minutes in map(_minutes, runs) if 60 * minutes >= KNOWN_DUTY_SECONDS]
+    long = [minutes for minutes in map(minutes_in, runs) if 60 * minutes >= KNOWN_DUTY_SECONDS]
     return float(np.mean(long)) / 60 if long else settings.duties.known_duty_hours
 
 
@@ -39,7 +39,7 @@ def late_calls(settings: Settings, runs: Sequence[OpenRun], usual: Prospect, sic
     """What a lineup would expect at its posting. `sick` is the chance that someone posted drops out."""
     posted = posting_minute(settings)
     late = [run for run in runs if run[0] > posted]
-    minutes = max(sum(map(_minutes, runs)), 1)
+    minutes = max(sum(map(minutes_in, runs)), 1)
     operators = _operators(late) * 60 * usual.usual_hours / minutes
     operators += _operators(runs) * 60 * sick * usual.rostered * settings.duties.guarantee_hours / minutes
     starts = sorted(run[1] for run in late or runs)
@@ -65,7 +65,7 @@ def made_up(
 ) -> tuple[MadeUpDays, list[LateCalls]]:
     least, _, most, usual, absence_rate = np.array(prospects)[service].T
     sizes = np.array(list(map(len, sample.runs)))
-    run_hours = np.array([np.mean(list(map(_minutes, runs))) / 60 for runs in sample.runs])
+    run_hours = np.array([np.mean(list(map(minutes_in, runs))) / 60 for runs in sample.runs])
     counts = (rng.uniform(least, most) / run_hours[service] + rng.random(len(service))).astype(int)
     places = rng.integers(sizes[service, None], size=(len(service), max(counts.max(), 1)))
     places += (sizes.cumsum() - sizes)[service, None]
@@ -88,7 +88,7 @@ def made_up(
     return days, [late_calls(settings, runs, each, late_share * each.absence_rate) for runs, each in pairs]
 
 
-def _minutes(run: OpenRun) -> int:
+def minutes_in(run: OpenRun) -> int:
     return sum(run[2::2]) - sum(run[1::2])
 
 
