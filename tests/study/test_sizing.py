@@ -53,24 +53,38 @@ def folder(tmp_path):
     return small_division(tmp_path / "north", board=4, last_day=dt.date(2026, 1, 17))
 
 
+@pytest.mark.slow
 def test_the_answers_stand_in_the_table_and_todays_size_agrees_with_the_backtest(folder):
     result = extraboard("board-size", folder, "--target", 20, "--jobs", 1, "--json").json
     sizes = {size["reserves"]: size for size in result["sizes"]}
     cheapest, enough = result["cheapest"], result["smallest_on_target"]
-    assert sizes[cheapest - 1]["cost"] > sizes[cheapest]["cost"] <= sizes[cheapest + 1]["cost"]
-    assert sizes[enough - 1]["cancelled_hours"] > 20 >= sizes[enough]["cancelled_hours"]
+    costs = [sizes[cheapest + step]["lineup_cost"] for step in (-1, 0, 1)]
+    assert costs[0] > costs[1] <= costs[2]
+    assert sizes[enough - 1]["uncovered_hours"] > 20 >= sizes[enough]["uncovered_hours"]
+    assert result["hiring"]["months"][0]["needed"] == max(cheapest, enough)
     assert sizes[min(sizes)]["utilization"] > sizes[max(sizes)]["utilization"]
     played = extraboard("backtest", folder, "--out", folder / "a.html", "--jobs", 1, "--json").json
     cost = played["policies"]["extraboard"]["cost"] * 14 / played["days_scored"]
     assert sizes[result["current"]]["cost"] == pytest.approx(cost, abs=0.01)
+    hours = played["policies"]["extraboard"]["uncovered_hours"] * 14 / played["days_scored"]
+    assert sizes[result["current"]]["uncovered_hours"] == pytest.approx(hours, rel=0.25)
 
 
+@pytest.mark.slow
 def test_a_division_without_reserves_can_ask_how_many_to_hire(folder):
     (folder / "reserves.csv").write_text("id\n")
     result = extraboard("board-size", folder, "--jobs", 1)
     assert result.code == 0
     assert "The cheapest board has" in result.out
     assert "The cheapest board has 0" not in result.out
+    assert "Hire " in result.out
+    assert "no class can fill in time" in result.out
+
+
+@pytest.mark.parametrize("text", ["soon", "2099-01-01:0", "2099-01-01:many", "2001-01-01"])
+def test_a_class_needs_a_coming_date_and_seats(folder, text):
+    result = extraboard("board-size", folder, "--class", text)
+    assert (result.code, "--class" in result.err) == (2, True)
 
 
 @pytest.mark.parametrize("target", ["-1", "nan", "inf"])

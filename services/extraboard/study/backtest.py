@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
+from itertools import pairwise
 
 from extraboard.domain.settings import Generator, Settings
 from extraboard.study.boards import has_absent_reserves, real_board, stand_in_rate
@@ -22,6 +23,15 @@ GENERATOR_NAMES: dict[Generator, str] = {"calibrated": "Calibrated", "paper": "T
 
 
 @dataclass(frozen=True)
+class Contribution:
+    """Uncovered hours before and after one step."""
+
+    before: float
+    after: float
+    percent: Interval | None
+
+
+@dataclass(frozen=True)
 class Backtest(ForecastBacktest):
     settings: Settings
     policies: Mapping[Policy, Sequence[Played]]
@@ -36,13 +46,31 @@ class Backtest(ForecastBacktest):
         return {name: Summary.of(played) for name, played in self.policies.items()}
 
     def change(self, figure: str, against: Policy) -> Interval | None:
-        """Ours against another policy's, in percent, for one of the measures. Horizons are paired."""
+        """Ours against another policy's, in percent, for `hours_lost` or `real_cost`."""
         ours, theirs = (
-            [getattr(horizon.realized, figure) for horizon in self.policies[name]]
-            for name in ("extraboard", against)
+            [getattr(horizon, figure) for horizon in self.policies[name]] for name in ("extraboard", against)
         )
-        ratio = ratio_of(ours, theirs)
-        return ratio and Interval(100 * (ratio.value - 1), ratio.margin and 100 * ratio.margin)
+        return _change(ours, theirs)
+
+    @property
+    def has_lineups(self) -> bool:
+        return self.settings.lineup.method != "none"
+
+    @property
+    def contributions(self) -> dict[str, Contribution]:
+        """From today's practice to ours in two steps: first the days off, and then the lineup's method."""
+        if not self.has_lineups:
+            return {}
+        ours = self.policies["extraboard"]
+        steps = {
+            "practice": [horizon.hours_lost for horizon in self.policies["practice"]],
+            "markup": [horizon.lined_up("rotation").uncovered_hours for horizon in ours],
+            "lineup": [horizon.hours_lost for horizon in ours],
+        }
+        return {
+            name: Contribution(sum(before), sum(after), _change(after, before))
+            for (_, before), (name, after) in pairwise(steps.items())
+        }
 
     def as_json(self) -> dict[str, object]:
         return {
@@ -52,6 +80,7 @@ class Backtest(ForecastBacktest):
             "days_scored": len(self.dates),
             **super().as_json(),
             "policies": {name: asdict(summary) for name, summary in self.summaries.items()},
+            "contributions": {name: asdict(step) for name, step in self.contributions.items()},
             "horizons": [
                 {"horizon_start": str(horizon.start), "days_scored": len(horizon.days)}
                 | {name: asdict(Summary.of([played[at]])) for name, played in self.policies.items()}
@@ -60,13 +89,21 @@ class Backtest(ForecastBacktest):
         }
 
 
+def _change(ours: Sequence[float], theirs: Sequence[float]) -> Interval | None:
+    """In percent. Horizons are paired."""
+    ratio = ratio_of(ours, theirs)
+    return ratio and Interval(100 * (ratio.value - 1), ratio.margin and 100 * ratio.margin)
+
+
 def run_backtest(
     logbook: Logbook, horizons: int, jobs: int | None = None, progress: Progress | None = None
 ) -> Backtest:
     """Over the last so many horizons."""
     episodes, board = logbook.episodes(horizons), real_board(logbook)
+    facts = None if logbook.settings.lineup.method == "none" else logbook.facts(episodes)
     runs = [
-        PolicyRun(policy, logbook.settings, board.roster, board.meets(episodes)) for policy in POLICY_NAMES
+        PolicyRun(policy, logbook.settings, board.roster, board.meets(episodes), facts=facts)
+        for policy in POLICY_NAMES
     ]
     policies = dict(zip(POLICY_NAMES, play_all(runs, jobs, progress), strict=True))
     checked = ForecastBacktest.of(episodes)

@@ -52,11 +52,15 @@ def chart(draw: Callable[[Axes], None], height: float = 3.6) -> str:
     return re.sub(r"font-family: [^;\"]*", "font-family: inherit", drawing)
 
 
+def lost(backtest: Backtest) -> str:
+    return "Uncovered" if backtest.has_lineups else "Cancelled"
+
+
 def cancelled_so_far(backtest: Backtest, axes: Axes) -> None:
     for policy, played in backtest.policies.items():
-        hours = accumulate(day.cancelled_hours for horizon in played for day in horizon.days.values())
+        hours = accumulate(hours for horizon in played for hours in horizon.losses)
         axes.plot(date2num(backtest.dates), list(hours), label=POLICY_NAMES[policy], **_LINES[policy])
-    _over_time(axes, "Cancelled hours, running total")
+    _over_time(axes, f"{lost(backtest)} hours, running total")
 
 
 def choices_awarded(backtest: Backtest, axes: Axes) -> None:
@@ -79,24 +83,29 @@ def choices_awarded(backtest: Backtest, axes: Axes) -> None:
 
 def expected_and_realized(backtest: Backtest, axes: Axes) -> None:
     """A horizon that is not over is set against the band of its days so far."""
-    played = [horizon for horizon in backtest.policies["extraboard"] if horizon.schedule.expectation]
-    bands = [
-        day.cancelled_hours_to_date
-        for horizon in played
-        if horizon.schedule.expectation
-        for day in horizon.schedule.expectation.days
-        if day.date == max(horizon.days)
-    ]
+    played, bands, expected = [], [], []
+    for horizon in backtest.policies["extraboard"]:
+        for day in horizon.expected_days[-1:]:
+            if band := day.uncovered_to_date if horizon.lineups else day.cancelled_hours_to_date:
+                played.append(horizon)
+                bands.append(band)
+                expected.append(
+                    (
+                        horizon.expected_uncovered_hours
+                        if horizon.lineups
+                        else horizon.expected_cancelled_hours
+                    )
+                    or 0
+                )
     length = backtest.settings.calendar.horizon_days
     middles, width = date2num([horizon.start for horizon in played]) + length / 2, 0.7 * length
     lows = [band.low for band in bands]
     axes.bar(middles, [band.high - band.low for band in bands], width, lows, color=_PALE, label="10–90% band")
-    expected = [horizon.expected_cancelled_hours or 0 for horizon in played]
     axes.hlines(expected, middles - width / 2, middles + width / 2, _BLUE, linewidth=2, label="Expected")
-    realized = [horizon.realized.cancelled_hours for horizon in played]
+    realized = [horizon.hours_lost for horizon in played]
     axes.plot(middles, realized, "o", color=_INK, markersize=5, clip_on=False, label="Realized")
     axes.use_sticky_edges = False
-    _over_time(axes, "Cancelled hours in a horizon")
+    _over_time(axes, f"{lost(backtest)} hours in a horizon")
 
 
 def open_work(horizons: Sequence[HorizonChecked], top: float, axes: Axes) -> None:

@@ -31,6 +31,14 @@ class Played:
         return LinedUp.total(self.lineups[method or next(iter(self.lineups))].values())
 
     @property
+    def hours_lost(self) -> float:
+        return sum(self.losses)
+
+    @property
+    def real_cost(self) -> float:
+        return self.lined_up().cost if self.lineups else self.realized.cost
+
+    @property
     def losses(self) -> list[float]:
         """By day: the hours that went uncovered or, without lineups, those of the best case."""
         if not self.lineups:
@@ -100,10 +108,11 @@ class Summary:
     hit_time_limit: int
     """So many of its solves."""
     uncovered_hours: float | None
-    """Under its lineups, as are the next three. The figures above are of the best case."""
+    """Under its lineups, as are the next four. The figures above are of the best case."""
     expected_uncovered_hours: float | None
     lineup_cost: float | None
     lineup_overtime_hours: float | None
+    lineup_call_ins: float | None
 
     @classmethod
     def of(cls, played: Sequence[Played]) -> Self:
@@ -125,4 +134,5 @@ class Summary:
             expected_uncovered_hours=sum(likely) if len(likely) == len(played) else None,
             lineup_cost=lineups.cost if lineups else None,
             lineup_overtime_hours=lineups.overtime_hours if lineups else None,
+            lineup_call_ins=lineups.call_ins if lineups else None,
         )

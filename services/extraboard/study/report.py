@@ -14,15 +14,30 @@ def figure(value: float | None, spec: str) -> str:
 
 def verdict(backtest: Backtest) -> str:
     """The main finding in words, whichever way it falls."""
-    ours, theirs = backtest.summaries["extraboard"], backtest.summaries["practice"]
-    text = (
-        f"extraboard's markups would have cancelled {ours.cancelled_hours:,.0f} hours of service, "
-        f"against {theirs.cancelled_hours:,.0f} under a simulation of today's practice."
+    ours, theirs = (
+        sum(horizon.hours_lost for horizon in backtest.policies[name]) for name in ("extraboard", "practice")
     )
-    change = backtest.change("cancelled_hours", "practice")
+    text = f"extraboard's markups would have cancelled {ours:,.0f} hours of service, "
+    if backtest.has_lineups:
+        text = f"extraboard's markups and lineups would have left {ours:,.0f} hours of service uncovered, "
+    text += f"against {theirs:,.0f} under a simulation of today's practice."
+    change = backtest.change("hours_lost", "practice")
     if change and change.value and (change.margin is None or abs(change.value) <= change.margin):
         text += " That difference is within what luck could explain."
     return text
+
+
+def contributions(backtest: Backtest) -> list[str]:
+    steps = {
+        "markup": "Our markups alone, under the rotation",
+        "lineup": "Optimized lineups on top of them",
+    }
+    return [
+        f"{steps[name]}: from {step.before:,.0f} to {step.after:,.0f} hours"
+        + (f" ({step.percent:+.0f} percent)." if step.percent else ".")
+        for name, step in backtest.contributions.items()
+        if backtest.settings.lineup.method == "optimized"
+    ]
 
 
 def html_report(backtest: Backtest) -> str:
@@ -35,6 +50,8 @@ def html_report(backtest: Backtest) -> str:
         backtest=backtest,
         summaries=backtest.summaries,
         verdict=verdict(backtest),
+        contributions=contributions(backtest),
+        lost=charts.lost(backtest),
         policy_names=POLICY_NAMES,
         generator_names=GENERATOR_NAMES,
         cancelled_chart=charts.chart(partial(charts.cancelled_so_far, backtest)),

@@ -89,20 +89,30 @@ def _forecasts(result: "ForecastBacktest") -> "Table":
 
 
 def _show(result: "Backtest") -> None:
-    from extraboard.domain.wording import REALIZED
+    from extraboard.domain.wording import REALIZED, UNCOVERED
     from extraboard.study.backtest import POLICY_NAMES
-    from extraboard.study.report import figure, verdict
+    from extraboard.study.report import contributions, figure, verdict
 
     output.say(f"{result.settings.name}, {result.dates[0]} to {result.dates[-1]}", style="bold")
-    markups = output.table(
-        "Markups", "Cost", "Cancelled hours", "Expected", "Preference score", numbers_from=1
+    losses = (
+        ("Uncovered hours", "Expected", "At best") if result.has_lineups else ("Cancelled hours", "Expected")
     )
+    markups = output.table("Markups", "Cost", *losses, "Preference score", numbers_from=1)
     for policy, own in result.summaries.items():
-        amounts = (own.cost, own.cancelled_hours, own.expected_cancelled_hours)
+        amounts = [own.cost, own.cancelled_hours, own.expected_cancelled_hours]
+        if result.has_lineups:
+            amounts = [
+                own.lineup_cost,
+                own.uncovered_hours,
+                own.expected_uncovered_hours,
+                own.cancelled_hours,
+            ]
         score = figure(own.preference_score, ".2f")
         markups.add_row(POLICY_NAMES[policy], *(figure(amount, ",.0f") for amount in amounts), score)
     output.console().print(markups, _forecasts(result))
     output.say(verdict(result))
-    output.say(REALIZED, style="dim")
+    for step in contributions(result):
+        output.say(step)
+    output.say(UNCOVERED if result.has_lineups else REALIZED, style="dim")
     for warning in result.warnings:
         output.warn(warning)
