@@ -19,11 +19,16 @@ import numpy as np
 
 from extraboard.domain.calendar import DAY
 from extraboard.feeds.folder import read_division
-from extraboard.planning.markup.briefing import expectation_of
-from extraboard.planning.rehearsal.expecting import with_uncovered
+from extraboard.planning.lineup.late_calls import timetable_on
+from extraboard.planning.lineup.model import NEVER
+from extraboard.planning.rehearsal.expecting import responses_for
+from extraboard.planning.rehearsal.response import mean_hours
+from extraboard.services.evaluator.scoring import attendance
 from extraboard.services.markup_solver.brief import brief
+from extraboard.services.markup_solver.draw_up import MarkupOrder, posted
 from extraboard.study.boards import real_board
 from extraboard.study.intervals import ratio_of
+from extraboard.study.lineups import rehearsed
 from extraboard.study.logbook import Logbook
 from extraboard.study.playback import play
 from extraboard.study.policies import PolicyRun
@@ -42,6 +47,10 @@ class Row(NamedTuple):
     under_rotation: float
     practice: float
     seconds: float
+    knowing: float
+    """Expected, had the forecast known each day's total work and attendance."""
+    rehearsed: float
+    """As `board-size` estimates it from the real runs."""
 
 
 def cached(folder, name, work):
@@ -80,23 +89,32 @@ def outcomes(run):
     ]
 
 
-def briefing_of(run, episode):
-    scenarios = episode.scenarios["calibrated"]
-    return brief(scenarios.division, episode.start, run.settings, run.roster, scenarios, [])
+def plays_of(name, asked, ours, practice):
+    return cached(asked.cache, key_of(name, ours), lambda: (outcomes(ours), outcomes(practice)))
 
 
 def rows_of(name, logbook, asked):
     ours, practice = runs_of(logbook, asked)
-    plays = cached(asked.cache, key_of(name, ours), lambda: (outcomes(ours), outcomes(practice)))
-    for episode, own, theirs in zip(ours.episodes, *plays, strict=True):
-        briefing, assignment = briefing_of(ours, episode), own["assignment"]
-        days = [briefing.days_of(member, assignment.get(member.id)) for member in briefing.members]
-        best_case, started = expectation_of(briefing, assignment), time.process_time()
-        likely = with_uncovered(best_case, briefing, days).uncovered
-        hours = (
-            each["uncovered_hours"] for each in (own[ours.methods[0]], own["rotation"], theirs["rotation"])
-        )
-        yield Row(likely.hours, likely.low, likely.high, *hours, time.process_time() - started)
+    rows, schedules = [], []
+    for episode, own, theirs in zip(ours.episodes, *plays_of(name, asked, ours, practice), strict=True):
+        scenarios = episode.scenarios["calibrated"]
+        briefing = brief(scenarios.division, episode.start, ours.settings, ours.roster, scenarios, [])
+        started, responses = time.process_time(), responses_for(briefing)
+        seconds = time.process_time() - started
+        schedule = posted(briefing, MarkupOrder(name, 1, "posted", ""), own["assignment"]).schedule
+        schedules.append((episode, schedule))
+        likely, knowing = schedule.expectation.uncovered, 0
+        for index, shape in enumerate(episode.realized):
+            response, facts = responses[timetable_on(ours.settings, shape.date)], ours.facts[shape.date]
+            work = sum(piece.end - piece.start for piece in facts.pieces_at(NEVER - 1).values()) / 60
+            knowing += mean_hours(response, work, attendance(schedule, index, shape)[1])
+        plays = own[ours.methods[0]], own["rotation"], theirs["rotation"]
+        hours = (each["uncovered_hours"] for each in plays)
+        rows.append((likely.hours, likely.low, likely.high, *hours, seconds, knowing))
+    quick = [day.uncovered_hours for _, day in rehearsed(ours.settings, ours.facts, schedules)]
+    return [
+        Row(*row, sum(days)) for row, days in zip(rows, np.split(np.array(quick), len(rows)), strict=True)
+    ]
 
 
 def show(name, rows):
@@ -105,6 +123,8 @@ def show(name, rows):
     print(
         f"{name}: {len(rows)} horizons, {below} below the band and {above} above; expected ÷ realized "
         f"{each.expected.sum():.0f} ÷ {each.realized.sum():.0f} = {ratio(each.expected, each.realized)}; "
+        f"knowing the totals {ratio(each.knowing, each.realized)}; "
+        f"the real days rehearsed {ratio(each.rehearsed, each.realized)}; "
         f"practice {each.practice.sum():.0f} h, our markups under the rotation "
         f"{ratio(each.under_rotation, each.practice)} of it, and under our lineups "
         f"{ratio(each.realized, each.practice)}; a markup's rehearsal {each.seconds.max():.2f} CPU s at most",
@@ -145,7 +165,7 @@ def options(description):
 def main():
     asked, divisions = options(__doc__), []
     for name, logbook in logbooks(asked):
-        divisions.append(list(rows_of(name, logbook, asked)))
+        divisions.append(rows_of(name, logbook, asked))
         show(name, divisions[-1])
     show("All", [row for rows in divisions for row in rows])
     totals = Row(*np.array([np.sum(rows, axis=0) for rows in divisions]).T)
