@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+from extraboard.domain.runs import LONG_BEFORE
+from extraboard.planning.rehearsal.past_days import DayToRehearse, rehearse_past
+from extraboard.planning.rehearsal.response import mean_hours
+from extraboard.services.markup_solver.brief import brief
+from extraboard.services.markup_solver.draw_up import MarkupOrder, posted
+from extraboard.study.logbook import Logbook
+from tests.support.histories import world
+
+KNOWN_RUN = LONG_BEFORE, 300, 780
+
+
+@pytest.fixture(scope="module")
+def logbook():
+    return Logbook.of_world(world(board=10, past_days=70, horizons=1))
+
+
+def with_lineup(settings, **changes):
+    return settings.model_copy(update={"lineup": settings.lineup.model_copy(update=changes)})
+
+
+def expectation(logbook, away=0, **lineup):
+    (episode,) = logbook.episodes(1, ["calibrated"])
+    settings, roster = with_lineup(logbook.settings, **lineup), logbook.roster[away:]
+    briefing = brief("north", episode.start, settings, roster, episode.scenarios["calibrated"], [])
+    assignment = {reserve.id: reserve.current_pattern for reserve in roster}
+    return posted(briefing, MarkupOrder("north", 1, "posted", ""), assignment).expectation
+
+
+@pytest.mark.parametrize("method", ["optimized", "rotation"])
+def test_each_run_that_finds_nobody_is_uncovered_whole(logbook, method):
+    days = [
+        DayToRehearse(1, [KNOWN_RUN] * 3, open_duties=0, present=3, sick_calls=[]),
+        DayToRehearse(1, [KNOWN_RUN] * 3, open_duties=0, present=1, sick_calls=[]),
+        DayToRehearse(1, [KNOWN_RUN] * 3, open_duties=0, present=2, sick_calls=[100]),
+        DayToRehearse(1, [KNOWN_RUN], open_duties=2, present=1, sick_calls=[]),
+        DayToRehearse(0, [], open_duties=0, present=0, sick_calls=[]),
+    ]
+    hours = rehearse_past(with_lineup(logbook.settings, method=method), days).uncovered_hours
+    assert hours.tolist() == [0, 16, 8, 16, 0]
+
+
+def test_a_board_too_large_to_rehearse_whole_is_scaled(logbook):
+    days = [DayToRehearse(1, [KNOWN_RUN] * 400, open_duties=0, present=300, sick_calls=[])]
+    assert rehearse_past(logbook.settings, days).uncovered_hours == pytest.approx([800])
+
+
+def test_the_days_add_up_and_more_work_or_fewer_people_never_help(logbook):
+    expected = expectation(logbook)
+    assert expected.uncovered.hours == pytest.approx(sum(d.uncovered.hours for d in expected.days), abs=0.1)
+    assert expected.uncovered.low < expected.uncovered.hours < expected.uncovered.high
+    hours = mean_hours(expected.responses[1], np.arange(200.0), np.arange(15)[:, None])
+    assert np.diff(hours, axis=1).min() > -1e-9
+    assert np.diff(hours, axis=0).max() < 1e-9
+    assert hours[0] == pytest.approx(np.arange(200), abs=8)
+
+
+@pytest.mark.slow
+def test_what_is_expected_follows_the_method_the_rules_and_the_board(logbook):
+    usual = expectation(logbook).uncovered.hours
+    assert expectation(logbook, method="rotation").uncovered.hours > usual
+    assert expectation(logbook, max_week_hours=30).uncovered.hours > usual
+    assert expectation(logbook, away=3).uncovered.hours > usual
+    assert expectation(logbook, method="none").uncovered is None
