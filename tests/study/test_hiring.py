@@ -5,7 +5,7 @@ import pytest
 from extraboard.domain.calendar import DAY, days_between
 from extraboard.domain.roster import Reserve
 from extraboard.domain.timetable import ServiceChange, Timetable
-from extraboard.study.hiring import Intake, Training, attrition_of, plan_hiring, sign_up_scale
+from extraboard.study.hiring import Hires, Training, attrition_of, plan_hiring, sign_up_scale
 
 TODAY, JULY = dt.date(2027, 1, 10), dt.date(2027, 7, 1)
 YEAR = days_between(TODAY, TODAY + 364 * DAY)
@@ -18,30 +18,30 @@ def board(size, **own):
 
 def test_a_steady_board_needs_nobody():
     plan = plan_hiring(board(20), STEADY, 0, Training())
-    assert (plan.intakes, plan.short_from) == ([], None)
+    assert (plan.hires, plan.short_from) == ([], None)
 
 
 def test_more_service_is_met_by_the_last_class_that_is_in_time():
     plan = plan_hiring(board(20), GROWING, 0, Training(weeks=8))
-    assert plan.intakes == [Intake(6, dt.date(2027, 5, 1), dt.date(2027, 6, 26))]
+    assert plan.hires == [Hires(6, dt.date(2027, 5, 1), dt.date(2027, 6, 26))]
 
 
 def test_a_full_class_sends_the_rest_to_an_earlier_one_and_then_the_board_is_short():
     classes = {dt.date(2027, 2, 1): 1, dt.date(2027, 4, 1): 3, dt.date(2027, 9, 1): None}
     plan = plan_hiring(board(20), GROWING, 0, Training(4, classes))
-    assert [intake.hire for intake in plan.intakes] == [1, 3, 2]
+    assert [each.hire for each in plan.hires] == [1, 3, 2]
     assert (plan.short_from, plan.days_short) == (JULY, 90)
 
 
 def test_those_who_leave_are_replaced_and_trainees_on_the_roster_are_counted():
     roster = board(17) + board(3, last_day=JULY) + board(1, first_day=JULY)
-    assert sum(intake.hire for intake in plan_hiring(roster, STEADY, 0, Training()).intakes) == 2
+    assert sum(each.hire for each in plan_hiring(roster, STEADY, 0, Training()).hires) == 2
 
 
 def test_new_hires_leave_too():
     plan = plan_hiring(board(100), dict.fromkeys(YEAR, 100), 0.3, Training())
     assert plan.months[-1].without_hiring == pytest.approx(70, abs=0.2)
-    assert 33 <= sum(intake.hire for intake in plan.intakes) <= 36  # -100 ln 0.7 is 35.7
+    assert 33 <= sum(each.hire for each in plan.hires) <= 36  # -100 ln 0.7 is 35.7
     assert plan.months[-1].with_hiring == pytest.approx(100, abs=0.6)
 
 

@@ -23,7 +23,7 @@ class Training:
 
 
 @dataclass(frozen=True)
-class Intake:
+class Hires:
     hire: int
     by: dt.date
     """When their class starts."""
@@ -44,7 +44,7 @@ class MonthAhead:
 class HiringPlan:
     attrition: float
     """The share of the board that leaves in a year."""
-    intakes: list[Intake]
+    hires: list[Hires]
     months: list[MonthAhead]
     short_from: dt.date | None
     """The first day on which the board is too small even so."""
@@ -83,7 +83,7 @@ def plan_hiring(
     short = np.flatnonzero(board < need - _SHORT)
     return HiringPlan(
         attrition=round(attrition, 3),
-        intakes=[Intake(count, start, dates[ready[start]]) for start, count in hired.items() if count],
+        hires=[Hires(count, start, dates[ready[start]]) for start, count in hired.items() if count],
         months=[
             MonthAhead(date, *(round(float(each[day]), 1) for each in (need, listed, board)))
             for day, date in enumerate(dates)

@@ -143,10 +143,10 @@ def _show_hiring(plan: "HiringPlan") -> None:
         boards = month.needed, month.without_hiring, month.with_hiring
         table.add_row(str(month.date), *(f"{reserves:.1f}" for reserves in boards))
     output.console().print(table)
-    for intake in plan.intakes:
-        output.say(f"Hire {intake.hire} by {intake.by}, to join the board on {intake.on_board}.")
+    for each in plan.hires:
+        output.say(f"Hire {each.hire} by {each.by}, to join the board on {each.on_board}.")
     if plan.short_from:
         days = count(plan.days_short, "day")
         output.say(f"The board is short on {days} from {plan.short_from}, which no class can fill in time.")
-    elif not plan.intakes:
+    elif not plan.hires:
         output.say("Nobody needs to be hired.")
