@@ -10,7 +10,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from extraboard.domain.calendar import DAY
 from extraboard.domain.wording import number
 from extraboard.events.absences import AbsenceRetracted
-from extraboard.events.alerts import AlertAcknowledged
+from extraboard.events.alerts import AlertAcknowledged, AlertRaised
 from extraboard.events.markups import MarkupPublished
 from extraboard.events.scores import HorizonScored, OutlookUpdated
 from extraboard.services.wiring import SERVICES
@@ -122,6 +122,19 @@ def test_an_alert_is_in_hand_until_it_gets_much_worse_and_keeps_its_note_once_cl
     garage.tick(garage.now)
     assert north.answers()[2] == ("good", ALL_CLEAR)
     assert re.search(r"No open alerts.*Cleared.*Ann acknowledged.*Calling in.*Ben", north.see("/alerts"))
+
+
+def test_a_lineup_that_failed_is_a_task_and_the_desk_says_why(north):
+    failure = {"kind": "lineup_failed", "severity": "critical", "message": "It ran out of memory."}
+    north.garage.send(AlertRaised(**HERE, **failure, alert="1", date=START, day=START + DAY))
+    desk = north.link("/", "the lineup could not be made")
+    assert "It ran out of memory." in words(north.console.get(desk))
+
+
+def test_a_day_without_word_of_its_absences_shows_no_zeros(north):
+    north.garage.now = at(START, 17)
+    page = north.see("/day", date=START)
+    assert re.search("Uncovered so far Unknown .*Best case so far Unknown Open work so far Unknown", page)
 
 
 def test_an_outlook_of_today_alone_says_so(north):

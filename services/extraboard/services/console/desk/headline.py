@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from extraboard.domain import wording
+from extraboard.services.console.alerts.listing import find_alerts
 from extraboard.services.console.desk.day import DeskDay
 
 
@@ -41,6 +42,9 @@ def _without_lineup(day: DeskDay) -> DayHeadline:
             "Approve its draft, or import the one that the garage works to as posted_markups.csv."
         )
         return DayHeadline("warn", "No lineup", cause)
+    for alert in find_alerts(division.store.connection, division.id, cleared=False):
+        if (alert.kind, alert.day) == ("lineup_failed", day.date):
+            return DayHeadline("bad", "No lineup", alert.message)
     if day.now < settings.posting_time(day.date):
         return DayHeadline(
             "quiet", "No lineup yet", f"It will be made on {due}, with the calls taken by then."
