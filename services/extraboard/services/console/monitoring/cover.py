@@ -62,7 +62,7 @@ def cover_of(
 def _risk(outlook: DayOutlook) -> str:
     if outlook.uncovered:
         hours = outlook.uncovered.hours
-        return f"about {hours:,.0f} h" if hours >= 1 else "under 1 h"
+        return f"{hours:,.0f} h at risk" if hours >= 1 else "<1 h at risk"
     chance = outlook.chance
     return f"{'<1%' if chance < 0.01 else '>99%' if chance > 0.99 else wording.percent(chance)} risk"
 
