@@ -8,14 +8,15 @@ from functools import cached_property
 from extraboard.domain.calendar import DAY
 from extraboard.domain.rankings import Ranking, as_ranked, latest
 from extraboard.domain.roster import Reserve, by_seniority
+from extraboard.domain.settings import Settings
 from extraboard.events.envelope import Data, Event
 from extraboard.events.rankings import ChoicesRanked
 from extraboard.runtime.service import Store
 from extraboard.runtime.shelf import Shelf
+from extraboard.services.console import read_model as model
 from extraboard.services.console.division import DivisionView
-from extraboard.services.console.read_model import TABLES
 
-rankings = Shelf(TABLES, "console_rankings", ChoicesRanked)  # by reserve
+rankings = Shelf(model.TABLES, "console_rankings", ChoicesRanked)  # by reserve
 
 
 def keep_ranking(store: Store, event: Event[ChoicesRanked]) -> None:
@@ -43,6 +44,12 @@ class WishRound:
         start = calendar.next_to_plan(self.division.today)
         return start if self.division.store.now < calendar.cutoff(start) else calendar.next_horizon(start)
 
+    @cached_property
+    def settings(self) -> Settings:
+        """That horizon's, which may offer other patterns than today's."""
+        edition = model.settings.named(self.division.store, None, self.horizon)
+        return edition.settings if edition else self.division.settings
+
     @property
     def deadline(self) -> dt.datetime:
         return self.division.calendar.cutoff(self.horizon)
@@ -65,8 +72,8 @@ class WishRound:
     @cached_property
     def listed(self) -> dict[str, Reserve]:
         """As that horizon's roster has them, in order of seniority."""
-        roster, rules = self.division.roster(self.horizon), self.division.settings.rules
-        return {each.id: each for each in by_seniority(roster, rules.tie_break)}
+        roster = self.division.roster(self.horizon)
+        return {each.id: each for each in by_seniority(roster, self.settings.rules.tie_break)}
 
     @cached_property
     def staff(self) -> dict[str, Reserve]:
@@ -78,8 +85,7 @@ class WishRound:
         return {id_: each for id_, each in either.items() if (each.last_day or today) >= today}
 
     def offered_to(self, reserve: Reserve) -> Sequence[str]:
-        settings = self.division.settings
-        return settings.for_kind(settings.kind_named(reserve.kind)).patterns
+        return self.settings.for_kind(self.settings.kind_named(reserve.kind)).patterns
 
     def choices_of(self, reserve: Reserve) -> list[str]:
         """Those that count, and are on offer."""

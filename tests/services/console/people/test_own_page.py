@@ -50,6 +50,14 @@ def test_a_ranking_is_checked_and_changes_nobody_elses(console_of, depot):
     assert {two.get("/api/v1/me").status_code, two.get("/me").status_code, rank(two).status_code} == {404}
 
 
+def test_a_reserve_ranks_what_the_next_horizon_offers(console_of, depot):
+    later = settings(patterns=["Mon-Tue", "Sat-Wed", "Thu-Fri", "Sat-Sun"])
+    depot.send(DivisionConfigured(**HERE, effective_from=START, settings=later))
+    one = as_reserve(console_of(depot), depot, "R1")
+    assert one.get("/api/v1/me").json()["patterns"] == list(later.patterns)
+    assert [rank(one, name).status_code for name in ("Sun-Mon", "Sat-Wed")] == [422, 200]
+
+
 def test_a_reserve_ranks_the_patterns_of_their_kind(console_of, depot):
     plain, tens = board(2)
     kinds = {"tens": {"patterns": ["Fri-Sat-Sun", "Sat-Sun-Mon"], "guarantee_hours": 10}}

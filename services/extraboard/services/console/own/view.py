@@ -100,6 +100,13 @@ class OwnView:
             if line.reserve == self.id
         ]
 
+    def alternatives(self, held: OwnHorizon) -> list[str]:
+        """What they might have had instead, their wishes first."""
+        briefing = self.markups[held.horizon_start].briefing
+        member = next(each for each in briefing.members if each.id == self.id)
+        theirs = briefing.patterns_of(member)
+        return [name for name in dict.fromkeys([*member.ranking(theirs), *theirs]) if name != held.pattern]
+
     @property
     def days_off(self) -> list[dt.date]:
         days = {date: state for each in self.horizons for date, state in each.days.items()}
