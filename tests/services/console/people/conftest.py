@@ -11,6 +11,7 @@ from tests.support.people import quick_hashes
 def _running(tmp_path_factory):
     """Starting it takes longer than most tests, so each gives it a store of its own instead."""
     unused = open_folder(tmp_path_factory.mktemp("unused"), durable=False)
+    Garage(unused, "console")  # for its tables, or the webhook would complain in other tests' logs
     with serving(unused, None, users=USERS) as console:
         yield console
     unused.dispose()

@@ -30,6 +30,7 @@ def test_from_the_first_account_to_a_reserves_ranking(browser, console, agency):
         visiting(browser, console.base_url, WIDTHS["desktop"]) as desk,
         visiting(browser, console.base_url, WIDTHS["phone"]) as phone,
     ):
+        phone.goto("/sign-in")  # away from the overview, which it is about to lose
         follow(desk, "People", ".top")
         desk.get_by_label("Your name").fill("Ann Ito")
         press(desk, "Go on to the password")
@@ -61,6 +62,12 @@ def test_from_the_first_account_to_a_reserves_ranking(browser, console, agency):
         for path in ("/roster/wishes?division=north", "/people", "/people/audit", "/account"):
             desk.goto(path)
             check_layout(desk)
+
+        for path in ("/", "/desk?division=north"):
+            desk.context.new_page().goto(path)
+        press(desk, "Sign out")
+        for tab in desk.context.pages:
+            expect(tab.locator("h1")).to_have_text("Sign in")
 
         press(phone, "Sign out")
         phone.go_back()  # as the next person at a shared computer might

@@ -44,6 +44,7 @@ async function refresh(anyway = false) {
   if (!anyway) url.searchParams.set("seen", desk.dataset.stamp);
   else desk.dataset.stamp = "none"; // so that the next try fetches it if this one fails
   const reply = await ask(url).catch(() => null);
+  if (reply?.status === 401) return location.reload(); // signed out, perhaps in another tab
   const text = await reply?.text().catch(() => null);
   if (mine !== latest) return;
   timer = setTimeout(refresh, Date.now() < eagerUntil ? EAGER_MS : USUAL_MS);

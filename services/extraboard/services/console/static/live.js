@@ -20,6 +20,7 @@ async function refresh() {
   const reply = await fetch(new URL(location.pathname + location.search, location.origin), {
     signal: AbortSignal.timeout(PATIENCE_MS),
   }).catch(() => null);
+  if (reply?.status === 401) return location.reload(); // signed out, perhaps in another tab
   const text = reply?.ok && !reply.redirected ? await reply.text().catch(() => null) : null;
   if (mine !== latest) return;
   timer = setTimeout(refresh, EVERY_MS);
