@@ -50,7 +50,7 @@ class Shelf(Generic[M]):
     def texts(self, store: Store, keys: Iterable[Key]) -> dict[str, str]:
         """By key, not parsed."""
         values = {"division": store.division, "keys": listed(map(str, keys))}
-        return dict(store.connection.execute(self._bodies, values).tuples().all())
+        return dict(store.connection.execute(self._bodies, values).all())
 
     def between(self, store: Store, first: Key, last: Key) -> list[M]:
         return self._select(store, self._between, first=str(first), last=str(last))
