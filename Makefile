@@ -2,11 +2,12 @@ PYTHON ?= python3
 PORT ?= 9092
 UV := .tools/bin/uv
 BIN := .venv/bin
+LOWEST := .tools/lowest
 CACHE := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/extraboard
 # Without bytecode, each worker would compile every library.
 PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: setup demo lint test test-slow test-all release-record kafka schemas schemas-baseline checkers
+.PHONY: setup demo lint test test-slow test-all test-lowest release-record kafka schemas schemas-baseline checkers
 
 setup: .venv/.synced
 
@@ -36,6 +37,16 @@ test-slow: setup
 	$(PYTEST) -m slow
 
 test-all: test test-slow
+
+# The quick tests, with each library at the lowest version that pyproject.toml allows. To save time it
+# leaves out the suites that use no library in a way that the others do not.
+SAME_LIBRARIES := replay study releases year planning/lineup \
+	$(addprefix services/,absence_ingest clock evaluator lineups markup_solver)
+test-lowest: | $(UV)
+	$(UV) venv --quiet --clear --python .tools/bin/python $(LOWEST)
+	$(UV) pip compile --quiet --python $(LOWEST) --resolution lowest-direct --no-deps pyproject.toml -o $(LOWEST)/lowest.txt
+	$(UV) pip install --quiet --python $(LOWEST) --editable . --group dev --constraints $(LOWEST)/lowest.txt
+	$(subst $(BIN),$(LOWEST)/bin,$(PYTEST)) -m 'not slow' $(SAME_LIBRARIES:%=--ignore tests/%) $(ONLY)
 
 # Keeps what a release offered and stored, for tests/releases: make release-record REF=v0.2.0
 release-record: setup

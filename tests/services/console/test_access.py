@@ -7,7 +7,7 @@ import re
 import zipfile
 
 import pytest
-from fastapi.routing import iter_route_contexts
+from fastapi import routing
 
 from extraboard.domain.errors import InputError
 from extraboard.events.divisions import DivisionConfigured
@@ -139,7 +139,8 @@ def anything(agency):
 
 def test_the_table_of_routes_is_complete(newcomer):
     with serving(newcomer.engine, lambda: newcomer.now) as client:
-        routes = list(iter_route_contexts(client.app.routes))
+        # Early FastAPI has them in a flat list.
+        routes = list(getattr(routing, "iter_route_contexts", iter)(client.app.routes))
     served = {f"{method} {each.path}" for each in routes for method in each.methods or ["MOUNT"]}
     unmatched = served - {"HEAD /openapi.json", "MOUNT /static"} ^ set(ROUTES) - {"GET /static/base.css"}
     assert not unmatched, "give each route its line in ROUTES"
