@@ -17,12 +17,8 @@ _SETTINGS = 'name = "Synthetic"\ntimezone = "America/Chicago"\nfirst_horizon = 2
 _UNREAD = "SELECT (SELECT max(position) FROM runtime_outbox) - min(position) FROM runtime_cursors"
 
 
-def _peak_megabytes(node):
-    return (
-        int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{node.process.pid}/status").read_text())[1])
-        * 1024
-        / 1e6
-    )
+def _peak_megabytes(pid):
+    return int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) * 1024 / 1e6
 
 
 def main():
@@ -39,6 +35,7 @@ def main():
             written.writelines(f"{line}\n" for line in (header, *lines))
             del lines
         inspected = measure(*EXTRABOARD, "inspect", file, "--division", folder, "--json").megabytes
+        assert inspected > 1.05 * _peak_megabytes("self"), "a child's peak starts at ours; give more rows"
         print(f"inspect, {rows:,} synthetic rows: {inspected:.0f} MB", flush=True)
         node = site.start("--follow", folder)
 
@@ -46,7 +43,7 @@ def main():
             site.wait_for(lambda: node.log.read_text().count(" read, ") >= readings, 1800, 1)
             site.wait_for(lambda: scalar(site.engine, "SELECT count(*) FROM feeds_sources"), 1800, 1)
             site.wait_for(lambda: scalar(site.engine, _UNREAD) == 0, 1800, 2)
-            peak = _peak_megabytes(node)
+            peak = _peak_megabytes(node.process.pid)
             print(f"--follow, {stage}: {peak:.0f} MB, {peak / inspected:.2f} times as much", flush=True)
 
         report("once every service has taken them", 1)
