@@ -15,6 +15,7 @@ from extraboard.runtime.kafka.producing import Producer
 from extraboard.runtime.outbox import Message
 from extraboard.services.wiring import SERVICES
 from tests.faults import published
+from tests.faults.forking import Forker
 from tests.faults.state import differences, faultless_state, open_hours, state_of
 from tests.support.commands import extraboard
 from tests.support.outsider import Outsider
@@ -206,7 +207,8 @@ def run(folder, kafka, postgres, events, seed, choose, report=print):
     """What is wrong at the end, and the state. `choose` picks from the names of the faults."""
     expected, work = faultless_state(events, folder / "faultless", now())
     settings = {"kafka_partitions": 3, "failover_seconds": _FAILOVER_SECONDS, "grace_seconds": 3600}
-    with Site.on(folder, kafka, postgres, **settings) as site:
+    with Forker() as forker, Site.on(folder, kafka, postgres, **settings) as site:
+        site.launch = forker.launch
         trial = Trial(site, kafka, postgres, events, seed)
         trial.suffer(choose(list(trial.faults)), report)
         clocks = "SELECT count(*) FROM clock_hands WHERE body NOT LIKE '%null%'"

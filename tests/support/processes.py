@@ -30,7 +30,7 @@ class Node:
 
     def start(self):
         command = [*self.site.program, self.command, *self.arguments, "--port", self.port]
-        self.process = launch(command, self.log, env=self.site.environment, cwd=self.site.folder)
+        self.process = self.site.launch(command, self.log, env=self.site.environment, cwd=self.site.folder)
         return self
 
     def wait_until_ready(self):
@@ -88,7 +88,7 @@ class Site:
 
     def __init__(self, folder, **settings):
         folder.mkdir(parents=True, exist_ok=True)
-        self.folder, self.nodes = folder, []
+        self.folder, self.nodes, self.launch = folder, [], launch
         self.settings = {"data_dir": folder / "store", **settings}
 
     @classmethod
