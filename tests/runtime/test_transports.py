@@ -190,6 +190,14 @@ def test_brokers_that_hang_are_passed_over_by_commands_and_services(request):
         assert system.transport.stall is None
 
 
+def test_faust_keeps_out_of_our_log(request, caplog):
+    with caplog.at_level("INFO", "extraboard"), running(request, "kafka", "sqlite") as system:
+        system.send(roster(), absence("1"))
+        system.wait_until_taken("north", 1)
+    assert "handled" in caplog.messages
+    assert [message for message in caplog.messages if message.startswith("[^")] == []
+
+
 def test_bad_records_on_kafka_go_to_the_dead_letter_topic(request):
     good = json.loads(absence("good").encode())
     bad = {

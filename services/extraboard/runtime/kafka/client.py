@@ -24,7 +24,8 @@ _KEEPING_UP_SECONDS = 0.1
 _PAUSE_SECONDS = 0.5
 
 # These log each failed connection many times a second, and Faust quotes whole records. We report the outcome.
-for _name in ("aiokafka", "faust", "mode"):
+# Our subclasses of Faust's log under their own module.
+for _name in ("aiokafka", "faust", "mode", f"{__package__}.batching"):
     logging.getLogger(_name).setLevel(logging.CRITICAL + 1)
 
 
