@@ -49,20 +49,36 @@ class Calendar(NamedTuple):
     day_starts: dt.time
     first_horizon: dt.date
     horizon_days: int = 14
+    spells: tuple[tuple[dt.date, "Calendar"], ...] = ()
+    """If it has ever changed: each calendar from its first day. They decide, and not the fields above."""
+
+    def on(self, day: dt.date) -> "Calendar":
+        """With that day's zone and start."""
+        if not self.spells:
+            return self
+        own = self._spell(day)[1]
+        return self._replace(zone=own.zone, day_starts=own.day_starts)
+
+    def _spell(self, day: dt.date) -> tuple[dt.date, "Calendar"]:
+        return next((each for each in reversed(self.spells) if each[0] <= day), (dt.date.min, self))
 
     def start_of(self, day: dt.date) -> dt.datetime:
-        return _day_start(self.zone, self.day_starts, day)
+        own = self._spell(day)[1] if self.spells else self
+        return _day_start(own.zone, own.day_starts, day)
 
     def end_of(self, day: dt.date) -> dt.datetime:
         return self.start_of(day + DAY)
 
     def at(self, day: dt.date, time: dt.time) -> dt.datetime:
         """When the clock shows that time within the operating day."""
-        return _day_start(self.zone, time, day + (time < self.day_starts) * DAY)
+        own = self.on(day)
+        return _day_start(own.zone, time, day + (time < own.day_starts) * DAY)
 
     def day_of(self, instant: dt.datetime) -> dt.date:
         """The operating day in which an instant falls."""
         day = instant.astimezone(self.zone).date()
+        if self.spells:  # that day's own zone may be ahead
+            day += DAY
         utc = instant.astimezone(dt.UTC)
         while utc < self.start_of(day):
             day -= DAY
@@ -70,18 +86,25 @@ class Calendar(NamedTuple):
 
     def horizon_of(self, day: dt.date) -> dt.date:
         """The first day of the horizon that holds `day`. The cycle also runs back from `first_horizon`."""
-        return day - (day - self.first_horizon).days % self.horizon_days * DAY
+        since, own = self._spell(day)
+        if dt.date.min < since and day < own.first_horizon:  # one horizon bridges two cycles
+            return since
+        return day - (day - own.first_horizon).days % own.horizon_days * DAY
 
     def next_horizon(self, day: dt.date) -> dt.date:
         """The first horizon that begins after `day`."""
-        return self.horizon_of(day) + self.horizon_days * DAY
+        since, own = self._spell(day)
+        if dt.date.min < since and day < own.first_horizon:
+            return own.first_horizon
+        return self.horizon_of(day) + own.horizon_days * DAY
 
     def next_to_plan(self, day: dt.date) -> dt.date:
         """The next horizon that gets a markup, which none before the first does."""
         return max(self.next_horizon(day), self.first_horizon)
 
     def days_of(self, horizon_start: dt.date) -> list[dt.date]:
-        return days_between(horizon_start, horizon_start + (self.horizon_days - 1) * DAY)
+        length = self.next_horizon(horizon_start) - self.horizon_of(horizon_start)
+        return days_between(horizon_start, horizon_start + length - DAY)
 
     def cutoff(self, horizon_start: dt.date) -> dt.datetime:
         """When the horizon's markup is due. What is declared from then on is open work."""

@@ -12,7 +12,8 @@ from extraboard.domain.workload import Span, day_bounds
 
 def minutes_by_half_hour(calendar: Calendar, day: dt.date, spans: list[Span]) -> NDArray[np.float64]:
     """Counted from the start of the operating day, by the clock on the wall."""
-    origin = calendar.day_starts.hour * 60 + calendar.day_starts.minute
+    starts = calendar.on(day).day_starts
+    origin = starts.hour * 60 + starts.minute
     return _minutes_by_period(calendar, day, spans, origin, 30)
 
 
@@ -43,7 +44,7 @@ def _periods(
     calendar: Calendar, day: dt.date, origin: int, length: int
 ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
     """The periods that the clock goes through, and as a column the seconds at which they begin and end."""
-    period = (_clock_minutes(calendar, *day_bounds(calendar, day)) - origin) % MINUTES_A_DAY // length
+    period = (_clock_minutes(calendar.on(day), *day_bounds(calendar, day)) - origin) % MINUTES_A_DAY // length
     firsts = np.flatnonzero(np.diff(period, prepend=-1))
     return period[firsts], np.append(firsts, len(period))[:, None] * 60.0
 

@@ -128,6 +128,22 @@ class Solving(Record):
     time_limit_seconds: float = Field(default=300, gt=0, le=86_400)
 
 
+class CalendarSpell(Record):
+    """A division's calendar from one day on."""
+
+    since: dt.date
+    timezone: Annotated[str, AfterValidator(known_timezone)]
+    day_starts: Annotated[dt.time, BeforeValidator(parse_day_start)]
+    first_horizon: Date
+    """Any days from `since` until then are one horizon, except in the first spell."""
+    horizon_weeks: int = Field(ge=1, le=MOST_WEEKS)
+
+
+def _calendar(of: "Settings | CalendarSpell", spells: tuple[CalendarSpell, ...] = ()) -> Calendar:
+    dated = tuple((spell.since, _calendar(spell)) for spell in spells)
+    return Calendar(ZoneInfo(of.timezone), of.day_starts, of.first_horizon, 7 * of.horizon_weeks, dated)
+
+
 class Settings(Record):
     name: Id
     timezone: Annotated[str, AfterValidator(known_timezone)]
@@ -154,10 +170,22 @@ class Settings(Record):
     reserve_absence: ReserveAbsence = ReserveAbsence()
     forecast: Forecasting = Forecasting()
     solver: Solving = Solving()
+    calendars: tuple[CalendarSpell, ...] = ()
+    """Set by the live system once the zone, the day's start or the cycle has changed. The earliest first."""
 
     @property
     def calendar(self) -> Calendar:
-        return Calendar(ZoneInfo(self.timezone), self.day_starts, self.first_horizon, 7 * self.horizon_weeks)
+        return _calendar(self, self.calendars)
+
+    def on(self, day: dt.date) -> Self:
+        """With that day's zone, start and cycle."""
+        spell = next((each for each in reversed(self.calendars) if each.since <= day), None)
+        if spell is None:
+            return self
+        first = (
+            spell.first_horizon if spell.since == dt.date.min else _calendar(spell).horizon_of(spell.since)
+        )
+        return self.model_copy(update=spell.model_dump(exclude={"since"}) | {"first_horizon": first})
 
     @property
     def timetable(self) -> Timetable:

@@ -4,7 +4,6 @@ import datetime as dt
 
 import sqlalchemy as sa
 
-from extraboard.domain.calendar import DAY
 from extraboard.domain.record import Record
 from extraboard.events.markups import MarkupPublished
 from extraboard.services.markup_solver import queries
@@ -39,7 +38,7 @@ def plans_of(connection: sa.Connection, division: str, now: dt.datetime) -> Plan
         day: _latest(connection, division, day) for day in horizons if day >= min(horizon, horizons[-1])
     }
     while (markup := recent.get(horizon)) and markup.published:
-        horizon += calendar.horizon_days * DAY
+        horizon = calendar.next_horizon(horizon)
     return Plans(
         name=settings.name,
         timezone=settings.timezone,

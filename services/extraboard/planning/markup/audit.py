@@ -79,7 +79,7 @@ class Audit:
                 yield start + first * DAY, start + last * DAY
 
     def _days_off(self) -> Iterator[BrokenRule]:
-        for place, first in enumerate(self.briefing.dates[::7]):
+        for place, first in enumerate(self.briefing.dates[:-6:7]):  # whole weeks
             since = max((day for day in self.assignments if day <= first + 6 * DAY), default=None)
             for id_, pattern in (self.assignments[since] if since else {}).items():
                 week = self.briefing.week_of(self.days.get(id_, ""), 7 * place, pattern)

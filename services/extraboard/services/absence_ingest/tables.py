@@ -8,11 +8,11 @@ from extraboard.domain.record import Record
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import Stretches
 from extraboard.events.alerts import AlertRaised
-from extraboard.events.divisions import DivisionConfigured, RosterUpdated
+from extraboard.events.divisions import RosterUpdated
 from extraboard.events.shapes import ShapeUpdated
-from extraboard.runtime.editions import Editions
 from extraboard.runtime.register import Register
 from extraboard.runtime.service import NotYet, Store
+from extraboard.runtime.settings_editions import SettingsEditions
 from extraboard.runtime.shelf import Shelf
 
 TABLES = sa.MetaData()
@@ -49,7 +49,7 @@ class CopyState(Record):
     roster_restored_at: dt.datetime | None = None
 
 
-SETTINGS = Editions(TABLES, "ingest_settings", DivisionConfigured)
+SETTINGS = SettingsEditions(TABLES, "ingest_settings")
 DIVISIONS = Shelf(TABLES, "ingest_divisions", IngestState)
 SHAPES = Shelf(TABLES, "ingest_shapes", ShapeUpdated)
 ROSTERS = Shelf(TABLES, "ingest_rosters", RosterUpdated)  # by delivery

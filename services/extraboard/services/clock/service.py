@@ -6,7 +6,9 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
+from extraboard.domain import wording
 from extraboard.domain.calendar import DAY, Calendar, cutoff_day, days_between
+from extraboard.domain.calendar_changes import succeeding
 from extraboard.domain.record import Record
 from extraboard.events.absences import DayClosed
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
@@ -15,7 +17,8 @@ from extraboard.events.lineups import LineupDue
 from extraboard.events.shapes import HistorySettled
 from extraboard.events.triggers import MarkupDue
 from extraboard.runtime.editions import Editions
-from extraboard.runtime.service import Service, Store
+from extraboard.runtime.service import Concern, Service, Store
+from extraboard.runtime.settings_editions import SettingsEditions
 from extraboard.runtime.shelf import Shelf
 
 
@@ -25,10 +28,11 @@ class ClockState(Record):
     closed_through: dt.date | None = None
     lineups_through: dt.date | None = None
     """The last day whose lineup has been due."""
+    last_call: MarkupDue | None = None
 
 
 TABLES = sa.MetaData()
-SETTINGS = Editions(TABLES, "clock_settings", DivisionConfigured)
+SETTINGS = SettingsEditions(TABLES, "clock_settings")
 ROSTERS = Editions(TABLES, "clock_rosters", RosterUpdated)
 STATE = Shelf(TABLES, "clock_hands", ClockState)
 
@@ -44,6 +48,10 @@ def tick(store: Store) -> Iterator[Data]:
         return
     calendar = present.edition.settings.calendar
     today = calendar.day_of(store.now)
+    if mended := _overtaken(store, state, present.edition):
+        yield mended  # the clock goes on when it comes back
+        return
+    last_call = state.last_call
     first = state.closed_through + DAY if state.closed_through else _first_to_close(calendar, today)
     lined_up = state.lineups_through or _last_lineup_passed(store, state, today)
     for day in days_between(first, today):
@@ -51,10 +59,42 @@ def tick(store: Store) -> Iterator[Data]:
             yield from due
             lined_up += DAY
         if day < today:
-            yield from _close(store, day)
-    ticked = ClockState(closed_through=max(first, today) - DAY, lineups_through=lined_up)
+            yield from (closing := list(_close(store, day)))
+            last_call = closing[-1] if isinstance(closing[-1], MarkupDue) else last_call
+    ticked = ClockState(closed_through=max(first, today) - DAY, lineups_through=lined_up, last_call=last_call)
     if ticked != state:
         STATE.put(store, ticked)
+
+
+def _overtaken(store: Store, state: ClockState, present: DivisionConfigured) -> DivisionConfigured | None:
+    """A change of calendar that was sent before a cutoff, but came after it, has to wait for the next."""
+    call = state.last_call
+    if call is None or (used := SETTINGS.named(store, call.settings_event, call.horizon_start)) is None:
+        return None
+    start, spells = call.horizon_start, present.settings.calendars
+    theirs, ours = used.settings.calendar, present.settings.calendar
+    if not spells or (theirs.days_of(start), theirs.start_of(start), start) == (
+        ours.days_of(start),
+        ours.start_of(start),
+        ours.horizon_of(start),
+    ):
+        return None
+    wanted = present.settings.on(dt.date.max).model_copy(update={"calendars": ()})
+    settings = succeeding(used.settings, wanted, start, not_before=start)
+    return present.model_copy(update={"settings": settings})
+
+
+def changes_ahead(store: Store) -> Iterator[Concern]:
+    present = SETTINGS.in_force(store, store.now.date())
+    for spell in present.edition.settings.calendars if present else ():
+        if spell.since > store.now.date():
+            message = (
+                f"From {spell.since}, days start at {spell.day_starts:%H:%M} in {spell.timezone}. "
+                f"Horizons of {wording.count(spell.horizon_weeks, 'week')} run from {spell.first_horizon}."
+            )
+            if spell.since < spell.first_horizon:
+                message += " One markup covers the days between."
+            yield Concern("calendar_changing", message, f"{message} Earlier days stay as they are.")
 
 
 def _last_lineup_passed(store: Store, state: ClockState, today: dt.date) -> dt.date:
@@ -110,4 +150,5 @@ SERVICE = Service(
     migrations=Path(__file__).parent / "migrations",
     handlers={DivisionConfigured: SETTINGS.keep, RosterUpdated: ROSTERS.keep, HistorySettled: start},
     tick=tick,
+    concerns=changes_ahead,
 )

@@ -9,13 +9,14 @@ from extraboard.domain.record import Record
 from extraboard.domain.records.delivery import Delivery
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import Stretches
-from extraboard.events.divisions import DivisionConfigured, RosterUpdated
+from extraboard.events.divisions import RosterUpdated
 from extraboard.events.lineups import LineupChanged, LineupPublished
 from extraboard.events.mappings import MappingUpdated
 from extraboard.events.markups import DraftClosed, Expected, MarkupDrafted, MarkupPublished, Origin
 from extraboard.events.scores import DayScored, HorizonScored, OutlookUpdated
 from extraboard.runtime.editions import Editions
 from extraboard.runtime.register import Register
+from extraboard.runtime.settings_editions import SettingsEditions
 from extraboard.runtime.shelf import M, Shelf
 
 NAME = "console"
@@ -90,7 +91,7 @@ class Receipt(Record):
 
 
 TABLES = sa.MetaData()
-settings = Editions(TABLES, "console_editions", DivisionConfigured)
+settings = SettingsEditions(TABLES, "console_editions")
 rosters = Editions(TABLES, "console_rosters", RosterUpdated)
 feeds = Shelf(TABLES, "console_feeds", Feed)
 shapes = Shelf(TABLES, "console_shapes", Shape)  # by day

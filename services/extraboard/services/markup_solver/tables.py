@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from extraboard.domain.amendments import AmendmentAction
 from extraboard.domain.record import Record
 from extraboard.events.alerts import AlertRaised
-from extraboard.events.divisions import DivisionConfigured, RosterUpdated
+from extraboard.events.divisions import RosterUpdated
 from extraboard.events.markups import (
     DraftClosed,
     Line,
@@ -28,6 +28,7 @@ from extraboard.events.triggers import (
 )
 from extraboard.runtime.editions import Editions
 from extraboard.runtime.jobs import Job, JobQueue
+from extraboard.runtime.settings_editions import SettingsEditions
 from extraboard.runtime.shelf import Shelf
 
 TABLES = sa.MetaData()
@@ -129,7 +130,7 @@ class Reminders(Record):
     """Amendments that named someone whom the roster lacked."""
 
 
-SETTINGS = Editions(TABLES, "solver_settings", DivisionConfigured)
+SETTINGS = SettingsEditions(TABLES, "solver_settings")
 ROSTERS = Editions(TABLES, "solver_rosters", RosterUpdated)
 SCENARIOS = Shelf(TABLES, "solver_scenarios", ScenariosPublished)
 JOBS = JobQueue(TABLES, "solver_jobs", MarkupJob)

@@ -13,6 +13,7 @@ from extraboard.events.shapes import DaySettled, Marker, RequestSettled, ShapeUp
 from extraboard.runtime.revised import keep_highest
 from extraboard.runtime.service import InBulk, Service, Store
 from extraboard.runtime.shelf import Shelf
+from extraboard.services.scenarios.day_starts import from_start_of
 from extraboard.services.scenarios.scenario_set import HISTORY, scenario_set
 
 TABLES = sa.MetaData()
@@ -40,7 +41,12 @@ def answer_request(store: Store, event: Event[RequestSettled]) -> list[Scenarios
 
 
 def _set(store: Store, marker: Marker, as_of: dt.date, days: list[dt.date]) -> ScenariosPublished:
-    shapes = {shape.date: shape for shape in SHAPES.between(store, as_of - HISTORY, days[-1])}
+    kept = SHAPES.between(store, as_of - HISTORY, days[-1])
+    if marker.settings.calendars:
+        marker = marker.model_copy(update={"settings": marker.settings.on(days[-1])})
+        calendar = marker.settings.calendar
+        kept = [from_start_of(calendar, shape) for shape in kept]
+    shapes = {shape.date: shape for shape in kept}
     return scenario_set(marker, shapes, as_of, days)
 
 
