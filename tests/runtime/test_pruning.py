@@ -1,8 +1,12 @@
 import time
 
+from extraboard.domain.calendar import DAY
+from extraboard.feeds.importing import import_folder
 from extraboard.runtime import outbox, tables
 from extraboard.runtime.embedded import move_cursors
 from extraboard.runtime.pruning import prune
+from extraboard.services.clock.service import ROSTERS
+from tests.support.office import MONDAY, Office, sheet
 from tests.support.tally import absence, roster
 
 
@@ -42,3 +46,19 @@ def test_positions_are_not_used_again_and_parked_events_stay(tally):
     tally.deliver(roster())
     assert tally.taken() == ["waits"]
     assert tally.count(tables.outbox, tables.outbox.c.position > 1) == 1
+
+
+def test_an_unchanged_folder_that_is_imported_again_after_a_year_changes_nothing(garage, tmp_path):
+    office, folder = Office(garage.engine, "absence-ingest", "clock"), tmp_path / "north"
+    office.folder_events(folder, sheet(("a", "E1", MONDAY, 8)))
+    office.post(import_folder(folder, office.later()).events)
+    office.upload("reserves.csv", "id\nR2\n", kind="reserves")
+    office.upload("mended.csv", sheet(("a", "E1", MONDAY, 4)))
+    before = office.hours(), office.shelved(ROSTERS)
+    assert [each.id for each in before[1][-1].reserves] == ["R2"]
+
+    while prune(garage.engine, time.time() + 365 * 86_400, 30, relayed=False):
+        pass
+    office.now += 365 * DAY
+    office.post(import_folder(folder, office.now).events)
+    assert (office.hours(), office.shelved(ROSTERS)) == before

@@ -75,6 +75,7 @@ def test_after_a_start_in_the_past_time_stands_still_and_later_edits_are_later(g
     ("claim", "field"),
     [
         (DayClosed(division=DIVISION, date=CUTOFF + 365 * DAY), "date"),
+        (DayClosed(division=DIVISION, date=CUTOFF), "date"),
         (HistoryLoaded(division=DIVISION, date=CUTOFF + 365 * DAY), "date"),
         (absence("a", CUTOFF, declared_at=at(dt.date(2062, 1, 1))), "declared_at"),
     ],

@@ -186,3 +186,10 @@ def test_a_row_has_the_rest_before_and_the_hours_so_far(garage, console):
     submit(console, "report", date=MONDAY, reserve="R1", start="530", based_on=99)
     garage.settle()
     assert row_of(console, MONDAY).endswith("Release 13:30. 13.5 0 /0 –")
+
+
+def test_a_request_that_is_set_aside_is_answered(garage, console, monkeypatch):
+    monkeypatch.setitem(SERVICES["lineups"].handlers, DispatchRequested, lambda store, event: 1 / 0)
+    submit(console, "approve")
+    garage.settle()
+    assert "Not done: lineups could not take it" in words_at(console)

@@ -1,27 +1,35 @@
 """Lineups that are made up for after downtime."""
 
-from extraboard.domain.calendar import DAY
-from extraboard.events.lineups import LineupPublished
-from extraboard.runtime.database import open_folder
+import datetime as dt
+
+from extraboard.events.lineups import LineupChanged, LineupPublished
 from tests.services.lineups.test_lineups import EVE, MONDAY, planned
-from tests.support.garage import START, Garage, absence, at
+from tests.support.garage import START, absence, at
 
 
-def posted_for_monday(folder, *later_calls):
-    """The system is down from Sunday noon, before Monday's posting, until Monday noon."""
-    garage = planned(Garage(open_folder(folder, durable=False)))
-    known = [(START, 14, 19), (MONDAY, 6, 14)]
-    garage.send(*(absence(f"{n} {day}", day, *hours, declared_at=garage.now) for day, *hours in known for n in range(3)))
-    garage.tick(at(EVE, 16))
+def back_on_monday(garage):
+    """It was down from Sunday noon, before Monday's posting, and has now read a call of Sunday evening."""
+    planned(garage).tick(at(EVE, 16))
     garage.tick(at(START, 12))
-    garage.now = at(START + DAY, 12)
-    garage.send(*later_calls)
+    garage.now = at(MONDAY, 12)
+    garage.send(absence("evening", START, 19, 23, declared_at=at(START, 17)))
+    return garage
+
+
+def sundays_hours(garage):
+    return (garage.last(LineupChanged, date=START) or garage.last(LineupPublished, date=START)).open_hours
+
+
+def test_no_call_is_taken_before_the_missed_posting_that_came_first(garage):
+    assert sundays_hours(back_on_monday(garage)) == 0
     garage.tick(garage.now)
-    posted = garage.last(LineupPublished, date=MONDAY)
-    garage.engine.dispose()
-    return posted.posted_at, posted.shifts
+    assert garage.last(LineupPublished, date=MONDAY).posted_at == at(START, 16)
+    assert sundays_hours(garage) == 4
 
 
-def test_the_first_missed_posting_knows_of_no_call_that_came_later(tmp_path):
-    calls = [absence(f"c{n}", START, 19, 23.5, employee=f"L{n}", declared_at=at(START, 17)) for n in range(3)]
-    assert posted_for_monday(tmp_path / "calls", *calls) == posted_for_monday(tmp_path / "none")
+def test_the_calls_are_taken_even_if_the_clock_stays_away(garage):
+    del back_on_monday(garage).runners["clock"]
+    for _ in range(5):
+        garage.tick(garage.now + dt.timedelta(minutes=4))
+    assert garage.last(LineupPublished, date=MONDAY) is None
+    assert sundays_hours(garage) == 4

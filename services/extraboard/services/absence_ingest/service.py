@@ -21,6 +21,7 @@ from extraboard.events.envelope import Data, Event
 from extraboard.events.lineups import LineupDue
 from extraboard.events.records import DeliveryMade, RecordsRequested
 from extraboard.events.shapes import DaySettled, RequestSettled
+from extraboard.events.timeliness import LEEWAY, not_yet
 from extraboard.runtime.service import InBulk, NotYet, Service, Store
 from extraboard.services.absence_ingest import copies, deliveries, expiry, known, pieces, rosters, shapes
 from extraboard.services.absence_ingest.tables import (
@@ -72,6 +73,8 @@ def close_day(store: Store, event: Event[DayClosed]) -> Iterator[Data]:
     if holds(state_of(store).closed, day):
         return
     division, reshaped = _with_settings(store, event.data)
+    if not event.is_ours and division.settings.calendar.end_of(day) > store.now + LEEWAY:
+        raise not_yet("date", f"the end of {day}", store.now)
     expired = expiry.unname(store, division, day - IDS_KEPT)
     closed = merge([*division.closed, (day, day)])
     division = save(store, division, closed=closed, unnamed_before=day - IDS_KEPT)

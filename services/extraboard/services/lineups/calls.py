@@ -19,6 +19,7 @@ from extraboard.services.lineups import failures, loading
 from extraboard.services.lineups.tables import (
     DAYS,
     FACTS,
+    HOURS,
     JOBS,
     KeptDay,
     KeptFacts,
@@ -32,6 +33,7 @@ from extraboard.services.lineups.tables import (
 
 _DAYS_AT_ONCE = 3
 _LIVE_WITHIN_MINUTES = 5
+_CATCHING_UP_MINUTES = 15
 
 
 def take_pieces(store: Store, events: Sequence[Event[PiecesListed]]) -> Iterator[Data]:
@@ -86,9 +88,22 @@ def posting_minute(store: Store, settings: Settings, date: dt.date) -> int:
 def _until(store: Store, state: LineupsState, settings: Settings) -> int:
     """When catching up, no call is taken before a posting that came first."""
     now = minute_of(store.now)
-    begun = (date for date in state.due if settings.calendar.start_of(date) <= store.now)
+    due = sorted({*state.due, *_about_to_be_due(store, state)})
+    begun = (date for date in due if settings.calendar.start_of(date) <= store.now)
     date = next((date for date in begun if loading.markup_on(store, date)), None)
     return now if date is None else posting_minute(store, settings, date)
+
+
+def _about_to_be_due(store: Store, state: LineupsState) -> list[dt.date]:
+    """After downtime the calls are read first, and only then does the clock ask for what it missed."""
+    if not (_was_away(store, state) or minute_of(store.now) < state.catching_up_until):
+        return []
+    following = {date + DAY for date in (*state.needs, *state.next_calls)} - state.failed.keys()
+    return [date for date in following if HOURS.get(store, date) is None]
+
+
+def _was_away(store: Store, state: LineupsState) -> bool:
+    return 0 < state.witnessed < minute_of(store.now) - _LIVE_WITHIN_MINUTES
 
 
 def waiting(store: Store) -> tuple[list[dt.date], int]:
@@ -149,6 +164,8 @@ def tick(store: Store) -> Iterator[Data]:
     now, state = minute_of(store.now), state_of(store)
     if state.settings is None or now == state.witnessed:
         return
+    if _was_away(store, state):
+        save(store, catching_up_until=now + _CATCHING_UP_MINUTES)
     yield from failures.try_again(store)
     yield from work_off(store)
     today = state.settings.calendar.day_of(store.now)

@@ -30,6 +30,8 @@ class LineupsState(Record):
     """For each posted day with calls yet to be taken, the minute of the first."""
     witnessed: int = 0
     """The last minute at which the service was seen to be running live."""
+    catching_up_until: int = 0
+    """The minute until which, after downtime, it expects the clock to ask for missed lineups."""
     asked_for_markups: bool = False
     drafts: tuple[dt.date, ...] = ()
     """Days whose lineups wait for approval."""
