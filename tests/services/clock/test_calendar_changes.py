@@ -68,6 +68,7 @@ def test_closed_days_stay_as_they_were(garage, change):
     garage.configure(**QUICK, **change).tick(at(START, 12))
     assert garage.shelved(SHAPES) == before
 
+    garage.now = at(START + 13 * DAY)
     garage.send(absence("old", START + 13 * DAY), absence("new", START + 14 * DAY))
     old, new = (garage.last(ShapeUpdated, date=START + days * DAY) for days in (13, 14))
     assert (old.minutes.index(30), new.minutes.index(30)) == (6, 2 if "day_starts" in change else 8)

@@ -190,6 +190,6 @@ def test_a_row_has_the_rest_before_and_the_hours_so_far(garage, console):
 
 def test_a_request_that_is_set_aside_is_answered(garage, console, monkeypatch):
     monkeypatch.setitem(SERVICES["lineups"].handlers, DispatchRequested, lambda store, event: 1 / 0)
-    submit(console, "approve")
+    submit(console, "leave", job="nothing")
     garage.settle()
     assert "Not done: lineups could not take it" in words_at(console)
