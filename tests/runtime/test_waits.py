@@ -1,10 +1,12 @@
 """Every wait has an alert and an end."""
 
 import datetime as dt
+import json
 from dataclasses import replace
 
 import pytest
 
+from extraboard.cli.main import main
 from extraboard.domain.calendar import DAY
 from extraboard.events.absences import HistoryLoaded
 from extraboard.events.alerts import AlertCleared, AlertRaised
@@ -13,9 +15,11 @@ from extraboard.events.markups import MarkupPublished, RequestRefused
 from extraboard.events.shapes import ShapeUpdated
 from extraboard.events.triggers import MarkupDue
 from extraboard.live.waits import discard_wait, waits_in
+from extraboard.runtime import followed
 from extraboard.runtime.migrate import migrate
 from extraboard.runtime.oversight import oversee
 from extraboard.runtime.runner import Runner
+from extraboard.runtime.service import Store
 from extraboard.runtime.timekeeping import Timekeeper
 from extraboard.runtime.waits import PATIENCE
 from extraboard.runtime.worker import Worker, in_this_process
@@ -102,6 +106,43 @@ def test_a_blocked_job_holds_up_no_markup(garage, discarded):
         assert "waited in vain" in garage.last(RequestRefused).reason
     assert garage.last(MarkupPublished).horizon_start == START
     assert alerts(garage) == waiting(garage) == []
+
+
+def test_the_clock_waits_for_a_folder_that_another_process_follows_but_not_for_good(garage):
+    def note_read():
+        with garage.engine.begin() as connection:
+            followed.note_read(Store(connection, DIVISION, garage.now), [])
+
+    hold = followed.ClockHold(garage.configure().engine)
+    note_read()
+    assert not hold.holds(DIVISION, garage.now)
+    garage.now += DAY
+    assert [hold.holds(DIVISION, garage.now + n * MINUTE) for n in (0, 9, 10)] == [True, True, False]
+    oversee(garage.engine, Timekeeper(lambda: garage.now))
+    (wait,) = waiting(garage)
+    assert alerts(garage, "folder_not_followed")[0].endswith(wait.id)
+
+    discard_wait(garage.engine, wait, garage.now)
+    oversee(garage.engine, Timekeeper(lambda: garage.now))
+    assert alerts(garage, "folder_not_followed") == waiting(garage) == []
+
+
+def test_the_commands_list_and_discard(garage, tmp_path, capsys):
+    garage.configure().send(MISTYPED_MARKER)
+    place = ["--data-dir", str(tmp_path / "garage")]
+    main_exits(0, "waits", "list", "--json", *place)
+    (wait,) = json.loads(capsys.readouterr().out)["waits"]
+    main_exits(2, "waits", "discard", "nothing", *place)
+    main_exits(0, "waits", "discard", wait["id"], *place)
+    main_exits(0, "waits", "list", *place)
+    main_exits(0, "clock", "accept", *place)
+    assert "Nothing waits.\nThe system's time is now" in capsys.readouterr().out
+
+
+def main_exits(code, *arguments):
+    with pytest.raises(SystemExit) as exited:
+        main(list(arguments))
+    assert exited.value.code == code
 
 
 def test_a_job_whose_step_keeps_failing_is_refused(garage):

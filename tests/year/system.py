@@ -16,7 +16,7 @@ from extraboard.runtime.waits import PATIENCE, Waits
 from extraboard.runtime.worker import Worker
 from extraboard.services.wiring import SERVICES
 
-_CRASHES = 0.12
+_CRASHES = 0.25
 """Of the transactions and the solves."""
 
 

@@ -147,8 +147,9 @@ def test_absences_wait_for_their_division_to_be_configured(engine):
     assert shape(garage).known_duties == 1
 
 
-def test_a_new_start_of_day_reshapes_the_history_at_the_next_marker(garage):
+def test_a_new_start_of_day_before_the_first_cutoff_reshapes_the_history_at_the_next_marker(garage):
     garage.send(absence("a", START, 3, 5))
+    garage.now = at(CUTOFF, 13)
     garage.configure(day_starts="04:00")
     assert shape(garage).open_minutes == 120
     close(garage, START)

@@ -139,3 +139,11 @@ def test_each_kind_of_store_takes_events_and_gives_pages(engine):
         assert client.get(f"/api/v1/scores/{TODAY}", params=HERE).json()["days"][-1]["date"] == str(TODAY)
         for path in ("/", "/monitor", "/markup", "/fairness", "/alerts"):
             assert "North" in client.get(path, params=HERE).raise_for_status().text
+
+
+def test_an_event_that_claims_the_future_is_refused_at_once(console, agency):
+    data = HERE | {"date": str(TODAY.replace(year=TODAY.year + 1))}
+    event = {"specversion": "1.0", "id": "1", "source": "/payroll", "type": "extraboard.day.closed.v1"}
+    reply = console.post("/api/v1/events", json=event | {"data": data})
+    assert (reply.status_code, "has not come yet" in reply.json()["detail"]) == (422, True)
+    assert sent_by_console(agency) == []

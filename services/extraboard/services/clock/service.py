@@ -48,10 +48,10 @@ def tick(store: Store) -> Iterator[Data]:
         return
     calendar = present.edition.settings.calendar
     today = calendar.day_of(store.now)
-    if mended := _overtaken(store, state, present.edition):
+    last_call = state.last_call
+    if last_call and (mended := _overtaken(store, last_call, today)):
         yield mended  # the clock goes on when it comes back
         return
-    last_call = state.last_call
     first = state.closed_through + DAY if state.closed_through else _first_to_close(calendar, today)
     lined_up = state.lineups_through or _last_lineup_passed(store, state, today)
     for day in days_between(first, today):
@@ -66,22 +66,22 @@ def tick(store: Store) -> Iterator[Data]:
         STATE.put(store, ticked)
 
 
-def _overtaken(store: Store, state: ClockState, present: DivisionConfigured) -> DivisionConfigured | None:
+def _overtaken(store: Store, call: MarkupDue, today: dt.date) -> DivisionConfigured | None:
     """A change of calendar that was sent before a cutoff, but came after it, has to wait for the next."""
-    call = state.last_call
-    if call is None or (used := SETTINGS.named(store, call.settings_event, call.horizon_start)) is None:
+    start = call.horizon_start
+    used, present = (
+        SETTINGS.named(store, call.settings_event, start),
+        SETTINGS.named(store, None, max(start, today)),
+    )
+    if used is None or present is None:
         return None
-    start, spells = call.horizon_start, present.settings.calendars
-    theirs, ours = used.settings.calendar, present.settings.calendar
-    if not spells or (theirs.days_of(start), theirs.start_of(start), start) == (
-        ours.days_of(start),
-        ours.start_of(start),
-        ours.horizon_of(start),
-    ):
+    then, now = used.settings.calendar, present.settings.calendar
+    same_days = now.horizon_of(start) == start and now.days_of(start) == then.days_of(start)
+    # Without spells, another start is the correction of a new division's zone.
+    if same_days and (not now.spells or now.start_of(start) == then.start_of(start)):
         return None
     wanted = present.settings.on(dt.date.max).model_copy(update={"calendars": ()})
-    settings = succeeding(used.settings, wanted, start, not_before=start)
-    return present.model_copy(update={"settings": settings})
+    return present.model_copy(update={"settings": succeeding(used.settings, wanted, start, not_before=start)})
 
 
 def changes_ahead(store: Store) -> Iterator[Concern]:
