@@ -12,7 +12,7 @@ from extraboard.events.markups import MarkupPublished, RequestRefused
 from extraboard.events.shapes import DaySettled, HistorySettled, ShapeUpdated
 from extraboard.runtime import timekeeping
 from extraboard.runtime.oversight import oversee
-from tests.support.garage import CUTOFF, DIVISION, START, absence, at
+from tests.support.garage import CUTOFF, DIVISION, START, Garage, absence, at
 from tests.support.machine import Machine
 
 SECOND = dt.timedelta(seconds=1)
@@ -86,6 +86,15 @@ def test_a_future_that_has_not_come_is_refused(garage, claim, field):
     reason = garage.last(EventRejected).reason
     assert reason.startswith(f"{field}: ") and "has not come yet" in reason
     assert not any(map(garage.said, (DaySettled, HistorySettled, ShapeUpdated)))
+
+
+def test_days_that_were_closed_under_a_wrong_clock_raise_an_alert(garage):
+    garage = Garage(garage.engine, "clock", "absence-ingest").configure().load(days=1)
+    garage.tick(garage.now + 30 * DAY)
+    garage.watch(SECOND)
+    assert garage.last(AlertRaised, kind="clock_jumped") is None
+    garage.watch(-30 * DAY)
+    assert f"through {CUTOFF + 29 * DAY} were closed" in garage.last(AlertRaised, kind="clock_jumped").message
 
 
 def test_nothing_is_published_for_a_horizon_that_ended_in_the_downtime(garage):

@@ -17,6 +17,18 @@ def minutes_by_half_hour(calendar: Calendar, day: dt.date, spans: list[Span]) ->
     return _minutes_by_period(calendar, day, spans, origin, 30)
 
 
+def starts_later_by(calendar: Calendar, day: dt.date) -> int:
+    """By how many minutes on the wall clock the calendar's days start later than that one did."""
+    then, now = calendar.on(day).day_starts, calendar.day_starts
+    return 60 * (now.hour - then.hour) + now.minute - then.minute
+
+
+def from_later_start(half_hours: tuple[float, ...], minutes: int) -> tuple[float, ...]:
+    """The same times on the wall clock."""
+    turn = round(minutes % MINUTES_A_DAY / 30)
+    return half_hours[turn:] + half_hours[:turn]
+
+
 def passes_by_half_hour(calendar: Calendar, day: dt.date) -> NDArray[np.float64] | float:
     """How often the clock goes through each: twice in the hour that autumn repeats."""
     opens, closes = day_bounds(calendar, day)

@@ -84,7 +84,13 @@ def _overtaken(store: Store, call: MarkupDue, today: dt.date) -> DivisionConfigu
     return present.model_copy(update={"settings": succeeding(used.settings, wanted, start, not_before=start)})
 
 
-def changes_ahead(store: Store) -> Iterator[Concern]:
+def concerns(store: Store) -> Iterator[Concern]:
+    if (closed := closed_through(store)) and closed > store.now.date():
+        message = (
+            f"Days through {closed} were closed under a clock that was ahead, and their markups and lineups "
+            "were made too early. Restore a backup from before that, or amend them by hand."
+        )
+        yield Concern("clock_jumped", "closed early", message, "critical")
     present = SETTINGS.in_force(store, store.now.date())
     for spell in present.edition.settings.calendars if present else ():
         if spell.since > store.now.date():
@@ -150,5 +156,5 @@ SERVICE = Service(
     migrations=Path(__file__).parent / "migrations",
     handlers={DivisionConfigured: SETTINGS.keep, RosterUpdated: ROSTERS.keep, HistorySettled: start},
     tick=tick,
-    concerns=changes_ahead,
+    concerns=concerns,
 )

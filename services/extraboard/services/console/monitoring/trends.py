@@ -7,6 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from extraboard.domain.calendar import DAY, days_between, weekday
+from extraboard.domain.periods import from_later_start, starts_later_by
 from extraboard.domain.stretches import holds
 from extraboard.events.scores import DayScored, HorizonScored, ToDate, last_realized
 from extraboard.services.console import read_model as model
@@ -112,7 +113,10 @@ def week_shape(division: DivisionView) -> WeekShape | None:
         return None
     last = min(feed.closed, feed.known_days[-1][1])
     first = last - (7 * WEEKS_OF_SHAPES - 1) * DAY
-    minutes = {shape.date: shape.minutes for shape in model.shapes.between(division.store, first, last)}
+    minutes = {
+        shape.date: from_later_start(shape.minutes, starts_later_by(division.calendar, shape.date))
+        for shape in model.shapes.between(division.store, first, last)
+    }
     known = [day for day in days_between(first, last) if holds(feed.known_days, day)]
     operators = {}
     for day_of_week in sorted(set(map(weekday, known))):
