@@ -252,15 +252,6 @@ operations:
     - $ref: '#/channels/scenarios/messages/extraboard.scenarios.published.v1'
     tags:
     - name: scenarios
-  scenarios.send.alerts:
-    action: send
-    channel:
-      $ref: '#/channels/alerts'
-    messages:
-    - $ref: '#/channels/alerts/messages/extraboard.alert.raised.v1'
-    - $ref: '#/channels/alerts/messages/extraboard.alert.cleared.v1'
-    tags:
-    - name: scenarios
   scenarios.send.dead-letters:
     action: send
     channel:

@@ -15,7 +15,7 @@ def _on(topic):
     return [kind for kind in KINDS if kind.topic == topic]
 
 
-_BY_EVERY_SERVICE = [alerts.AlertRaised, alerts.AlertCleared, dead_letters.EventRejected]
+_RAISED_AND_CLEARED = [alerts.AlertRaised, alerts.AlertCleared]
 _RESULTS = {
     "absence-ingest": [
         records.RecordsUpdated,
@@ -35,7 +35,10 @@ _RESULTS = {
     "clock": [absences.DayClosed, triggers.MarkupDue, lineups.LineupDue],
     "console": [*FROM_DISPATCHERS, records.DeliveryMade, records.RecordsRequested, ChoicesRanked],
 }
-SENDS = {service: [*kinds, *_BY_EVERY_SERVICE] for service, kinds in _RESULTS.items()}
+SENDS = {
+    service: [*kinds, *(() if service == "scenarios" else _RAISED_AND_CLEARED), dead_letters.EventRejected]
+    for service, kinds in _RESULTS.items()
+}
 _DESCRIPTION = (
     "Days off for transit reserve operators. Every message is a CloudEvent 1.0 in JSON, keyed by its "
     "division's id. The services send structured mode, accept binary mode too, and ignore unknown fields. "

@@ -32,6 +32,7 @@ def tell():
         _plan(garage)
         _amend(garage)
         _work(garage)
+        _change_the_calendar_and_back(garage)
         _send_nonsense(garage)
         with reading(engine) as connection:
             bodies = list(connection.scalars(sa.select(tables.outbox.c.body).order_by("position")))
@@ -105,6 +106,11 @@ def _fall_short(garage, day):
     alert = garage.last(alerts.AlertUpdated)
     seen = alert.model_dump(include={"division", "alert", "revision"})
     garage.send(alerts.AlertAcknowledged(**seen, author="dispatch", note="Calling operators in"))
+
+
+def _change_the_calendar_and_back(garage):
+    for weeks in (2, 1):
+        garage.configure(board(4), horizon_weeks=weeks, lineup={"require_approval": True}).watch(0 * DAY)
 
 
 def _send_nonsense(garage):
