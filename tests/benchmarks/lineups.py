@@ -94,7 +94,7 @@ def bound(results, dates):
 
 def compare(path, dates):
     folder = read_division(path, NOW)
-    assignments = {start: markup.assignment for start, markup in days_off(folder, dates, NOW).items()}
+    assignments = days_off(folder, dates, NOW)
     results = [play(folder, dates, assignments, method) for method in METHODS]
     print(f"\n{folder.settings.name}: {len(folder.reserves)} reserves, {dates[0]} to {dates[-1]}")
     theirs, ours = (played.figures() for played in results)

@@ -87,7 +87,7 @@ def _displaced(before: Shift, after: Shift) -> list[str]:
 
 
 def _outcome(lineup: Lineup, before: Shift, after: Shift, zone: ZoneInfo) -> str:
-    contract = lineup.contract
+    contract = after.terms(lineup.contract)
     was, report, release = (
         f"{instant_of(at, zone):%H:%M}" for at in (before.report, after.report, after.release(contract))
     )

@@ -1,6 +1,6 @@
 """The settings that a lineup reads, in minutes and in prices for a minute."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from extraboard.domain.settings import Settings
@@ -25,6 +25,10 @@ class Contract:
     cut_price: float
     call_in_price: float
 
+    takes_long_runs: bool = True
+    """Whether a whole run may exceed these limits. It was not cut for a kind whose days are shorter."""
+    takes_open_duties: bool = True
+
     @classmethod
     def of(cls, settings: Settings) -> Self:
         duties, lineup, costs = settings.duties, settings.lineup, settings.costs
@@ -43,6 +47,15 @@ class Contract:
             pause_price=costs.pause_hour / 60,
             cut_price=costs.cut,
             call_in_price=settings.call_in.cost,
+        )
+
+    @classmethod
+    def of_kind(cls, settings: Settings, name: str) -> Self:
+        usual, own = cls.of(settings), cls.of(settings.for_kind(name))
+        return replace(
+            own,
+            takes_long_runs=own.max_work >= usual.max_work and own.max_span >= usual.max_span,
+            takes_open_duties=settings.kinds[name].takes_known_duties and own.open_duty <= own.max_work,
         )
 
     def premium(self, work: int, span: int) -> float:

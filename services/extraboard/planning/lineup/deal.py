@@ -77,7 +77,7 @@ class Deal:
     def _cheapest_whole(self, run: Sequence[Part]) -> tuple[float, int | None]:
         contract, minutes, start, end = self.contract, minutes_of(run), run[0].start, run[-1].end
         offers = [
-            (load.price(contract, minutes, end), place)
+            (load.price(minutes, end), place)
             for place, load in enumerate(self.loads)
             if load.report <= start
             and (

@@ -53,7 +53,7 @@ def _sample(lineup: Lineup, places: list[int], gaps: Sequence[Part], chance: Ran
         for p in near or places
         if not shifts[p].parts
         or shifts[p].parts[-1].state == OPEN
-        or minutes_of(shifts[p].parts) < lineup.contract.guarantee
+        or minutes_of(shifts[p].parts) < shifts[p].terms(lineup.contract).guarantee
     ]
     chance.shuffle(near)
     near[: 2 * len(near) // 3] = sorted(near[: 2 * len(near) // 3], key=lambda p: minutes_of(shifts[p].parts))

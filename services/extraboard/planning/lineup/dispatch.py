@@ -1,11 +1,12 @@
 """A division's lineups, day after day. Days limit each other, so their calls are taken in one order."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from extraboard.domain.calendar import DAY
+from extraboard.domain.kinds import PLAIN
 from extraboard.domain.pins import HoldDown, WorkPin
 from extraboard.domain.settings import Settings
 from extraboard.planning.lineup import day as steps
@@ -20,11 +21,13 @@ from extraboard.planning.lineup.pinning import pinned_pieces
 
 
 class DayBoard(NamedTuple):
-    """What the markup says of one day. Both are in order of seniority."""
+    """What the markup says of one day. Reserves are in order of seniority."""
 
     rostered: tuple[str, ...]
     """With those on leave, whom their absences keep off the lineup."""
     everyone: tuple[str, ...]
+    kinds: Mapping[str, str] = {}
+    """Of those who have one."""
 
 
 @dataclass
@@ -76,7 +79,7 @@ class Dispatch:
         blind = replace(self, hours=earlier, days={})
         blind._start_again(day)
         blind.advance(following.posted_at)
-        limits = rest_and_week(self.hours, date, list(earlier[date]), day.lineup.contract)
+        limits = rest_and_week(self.hours, date, self.contracts(date, earlier[date], day.lineup.contract))
         if all(
             worked.release <= limits[reserve][1] and worked.work <= max(limits[reserve][2], 0)
             for reserve, worked in earlier[date].items()
@@ -118,7 +121,9 @@ class Dispatch:
         for reserve, report in self._needed_by(tomorrow, contract, now).items():
             if (limits := board.get(reserve)) and limits.works_next_day:
                 # It only keeps the day from growing. What cannot be helped is tomorrow's to refuse.
-                shortest = max(opens, limits.rested, limits.hold_down[0]) + contract.guarantee
+                shortest = (
+                    max(opens, limits.rested, limits.hold_down[0]) + (limits.contract or contract).guarantee
+                )
                 release = max(
                     report - contract.min_rest, today[reserve].release if reserve in today else shortest
                 )
@@ -131,26 +136,46 @@ class Dispatch:
             self.boards[date].rostered,
             self.boards.get(date + DAY, self.boards[date]).rostered,
         )
-        basis = (contract, rostered, following, [self.hours.get(date + k * DAY) for k in range(-6, 7) if k])
+        kinds = self.boards[date].kinds
+        basis = (
+            contract,
+            kinds,
+            rostered,
+            following,
+            [self.hours.get(date + k * DAY) for k in range(-6, 7) if k],
+        )
         if date not in self._shares:
-            self._shares[date] = shares(self.hours, date, rostered, contract)
+            self._shares[date] = shares(self.hours, date, self.contracts(date, rostered, contract))
         if date not in self._limits or self._limits[date][0] != basis:
             works_next, share, board = set(following), self._shares[date], {}
-            for reserve, left in rest_and_week(self.hours, date, rostered, contract).items():
+            contracts = self.contracts(date, rostered, contract)
+            for reserve, left in rest_and_week(self.hours, date, contracts).items():
+                own = None if contracts[reserve] is contract else contracts[reserve]
                 overtime, early = share.get(reserve, (0, 0))
                 board[reserve] = Limits(
-                    *left, works_next_day=reserve in works_next, overtime=overtime, early=early
+                    *left, works_next_day=reserve in works_next, overtime=overtime, early=early, contract=own
                 )
             self._limits[date] = basis, board
         return self._limits[date][1]
+
+    def contracts(self, date: dt.date, reserves: Iterable[str], usual: Contract) -> dict[str, Contract]:
+        own = {name: Contract.of_kind(self.settings, name) for name in self.settings.kinds}
+        kinds = self.boards[date].kinds if date in self.boards else {}
+        return {reserve: own.get(kinds.get(reserve, PLAIN), usual) for reserve in reserves}
 
     def _pins(self, date: dt.date) -> list[WorkPin]:
         return [pin for pin in self.pins if pin.holds_on(date)]
 
     def _windows(self, date: dt.date) -> dict[str, tuple[int, int]]:
-        calendar = self.settings.calendar
-        return {
-            each.reserve: times.window(calendar, each, date)
+        """A hold-down stands over the hours of a reserve's kind."""
+        calendar, board = self.settings.calendar, self.boards.get(date) or self.boards[date - DAY]
+        hours = {
+            name: times.window(calendar, *kind.clock_times, date)
+            for name, kind in self.settings.kinds.items()
+            if kind.clock_times
+        }
+        return {reserve: hours[kind] for reserve, kind in board.kinds.items() if kind in hours} | {
+            each.reserve: times.window(calendar, each.start, each.end, date)
             for each in self.hold_downs
             if each.holds_on(date)
         }
@@ -162,8 +187,10 @@ class Dispatch:
         (opens, closes), needed = times.bounds(self.settings.calendar, date), {}
         if opens + contract.max_span + contract.min_rest >= closes:
             needed = dict.fromkeys(self.boards[date - DAY].rostered, closes - 1)
-        for reserve, (first, last) in self._windows(date).items():
-            needed[reserve] = min(max(first, last - contract.guarantee), closes - 1)
+        windows = self._windows(date)
+        for reserve, own in self.contracts(date - DAY, windows, contract).items() if windows else ():
+            first, last = windows[reserve]
+            needed[reserve] = min(max(first, last - own.guarantee), closes - 1)
         if pins := self._pins(date):
             for pin, pieces in pinned_pieces(self._facts(date).pieces_at(now).values(), pins).items():
                 needed[pin.reserve] = min(pieces[0].start, needed.get(pin.reserve, NEVER))

@@ -22,6 +22,7 @@ NO_ROOM = Room([], 0)
 
 def room_in(shift: Shift, contract: Contract, now: int) -> Room:
     limits, parts = shift.limits, shift.parts
+    contract = limits.contract or contract
     start = max(shift.report, now)
     last = min(shift.report + contract.max_span, limits.rests, limits.hold_down[1])
     if shift.signed_off is not None:

@@ -1,7 +1,7 @@
 """What each reserve worked on other days, and the limits that this sets on one day."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from extraboard.domain.calendar import DAY
@@ -34,15 +34,13 @@ def hours_of(lineup: Lineup) -> dict[str, Worked]:
     }
 
 
-def shares(
-    hours: Hours, day: dt.date, board: Sequence[str], contract: Contract
-) -> dict[str, tuple[float, float]]:
+def shares(hours: Hours, day: dt.date, board: Mapping[str, Contract]) -> dict[str, tuple[float, float]]:
     """Each one's `overtime` and `early` for `Limits`. The day before is left out, as it is not over."""
     overtime, early = dict.fromkeys(board, 0), dict.fromkeys(board, 0)
     for back in range(2, SHARED_OVER.days + 1):
         for reserve, worked in hours.get(day - back * DAY, {}).items():
             if reserve in overtime:
-                overtime[reserve] += max(worked.work - contract.guarantee, 0)
+                overtime[reserve] += max(worked.work - board[reserve].guarantee, 0)
                 early[reserve] += worked.early
     much, often = _standing(overtime), _standing(early)
     return {reserve: (much[reserve], often[reserve]) for reserve in board}
@@ -56,7 +54,7 @@ def _standing(totals: Mapping[str, int]) -> dict[str, float]:
 
 
 def rest_and_week(
-    hours: Hours, day: dt.date, board: Sequence[str], contract: Contract
+    hours: Hours, day: dt.date, board: Mapping[str, Contract]
 ) -> dict[str, tuple[int, int, int]]:
     """The first three fields of each reserve's `Limits`."""
     around = [
@@ -64,7 +62,7 @@ def rest_and_week(
     ]
     last = max([0, *(offset for offset, _ in around)])
     limits = {}
-    for reserve in board:
+    for reserve, contract in board.items():
         rested, rests, work = 0, NEVER, [0] * 13
         for offset, found in around:
             if worked := found.get(reserve):

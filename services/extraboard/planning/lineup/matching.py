@@ -14,6 +14,8 @@ EARLY_MINUTES = 180
 
 _UNLAWFUL = 1000.0
 _FAIRNESS = 0.5
+_OTHER_KIND = 2.0
+"""For a shift that was shaped for another kind of reserve."""
 
 
 def match(lineup: Lineup, board: Mapping[str, Limits], shifts: Sequence[Shift]) -> list[Shift]:
@@ -73,4 +75,26 @@ def _costs(lineup: Lineup, people: Sequence[Limits], shifts: Sequence[Shift]) ->
         + hampers_today**2
         + hampers_next**2
         + _FAIRNESS * unfair
+        + _under_their_kinds(lineup, people, shifts)
     )
+
+
+def _under_their_kinds(lineup: Lineup, people: Sequence[Limits], shifts: Sequence[Shift]) -> Floats | float:
+    """What each shift costs on each one's own terms, where those differ."""
+    if not any(person.contract for person in people):
+        return 0
+
+    def price(shift: Shift) -> float:
+        lawful = reports.reporting_near(lineup, shift)
+        return lawful.premium(lineup.contract) if lawful else _UNLAWFUL + shift.work(lineup.contract)
+
+    prices = {
+        kind: [price(shift._replace(limits=kind)) + _OTHER_KIND * (shift.limits != kind) for shift in shifts]
+        for kind in set(map(kind_alone, people))
+    }
+    return np.array([prices[kind_alone(person)] for person in people])
+
+
+def kind_alone(limits: Limits) -> Limits:
+    """Without what sets a reserve apart from the others of their kind."""
+    return Limits(hold_down=limits.hold_down, contract=limits.contract) if limits.contract else Limits()

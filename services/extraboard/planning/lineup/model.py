@@ -80,6 +80,8 @@ class Limits(NamedTuple):
     """From -1 to 1: how their last weeks' overtime stands against the board's."""
     early: float = 0
     """Likewise for early reports."""
+    contract: Contract | None = None
+    """That of their kind, in place of the lineup's."""
 
 
 class Shift(NamedTuple):
@@ -98,10 +100,13 @@ class Shift(NamedTuple):
     signed_off: int | None = None
     """The real end of their day, where it is not the planned one."""
 
+    def terms(self, contract: Contract) -> Contract:
+        return self.limits.contract or contract
+
     def release(self, contract: Contract) -> int:
         if self.signed_off is not None:
             return self.signed_off
-        release = max(self.report + contract.guarantee, self.kept_until)
+        release = max(self.report + (self.limits.contract or contract).guarantee, self.kept_until)
         for part in self.parts:  # asked of every shift at every call, and a generator takes twice as long
             if part.end > release:
                 release = part.end
@@ -111,7 +116,7 @@ class Shift(NamedTuple):
         return self.open_duty * contract.open_duty + sum(part.end - part.start for part in self.parts)
 
     def premium(self, contract: Contract) -> float:
-        return contract.premium(self.work(contract), self.release(contract) - self.report)
+        return self.terms(contract).premium(self.work(contract), self.release(contract) - self.report)
 
     def taking(self, parts: Iterable[Part]) -> "Shift":
         return self.holding(sorted((*self.parts, *parts)))

@@ -65,7 +65,7 @@ def _tried(lineup: Lineup, shift: Shift, gap: Part) -> tuple[int, int, str, str,
     broken = list(rules.broken_by(lineup, tried))
     if "overlap" in broken or "away" in broken:
         return None
-    contract = lineup.contract
+    contract = shift.terms(lineup.contract)
     if not broken and not _costs_more(lineup, shift, tried, gap):
         return None  # so they had other work while it could still be given out
     excess = max(shift.report - start, 0) + max(tried.release(contract) - shift.report - contract.max_span, 0)

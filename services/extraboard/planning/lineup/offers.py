@@ -28,19 +28,24 @@ class Load(NamedTuple):
     release: int
     premium: float
     weight: float
+    contract: Contract
+    """The reserve's own."""
 
     @classmethod
     def of(cls, shift: Shift, contract: Contract, now: int) -> "Load":
+        contract = shift.terms(contract)
         work, release = shift.work(contract), shift.release(contract)
         premium, weight = (
             contract.premium(work, release - shift.report),
             1 + _FAIRNESS * shift.limits.overtime,
         )
-        return cls(fitting.room_in(shift, contract, now), work, shift.report, release, premium, weight)
+        return cls(
+            fitting.room_in(shift, contract, now), work, shift.report, release, premium, weight, contract
+        )
 
-    def price(self, contract: Contract, minutes: int, end: int) -> float:
+    def price(self, minutes: int, end: int) -> float:
         """Of so much more work, the last of which ends then."""
-        room, work, report, release, premium, weight = self
+        room, work, report, release, premium, weight, contract = self
         added = contract.premium(work + minutes, (end if end > release else release) - report) - premium
         return weight * added + _TIGHT_FIT * (room.minutes - minutes + release - end)
 
@@ -64,7 +69,7 @@ def offers_for(gap: Part, loads: Sequence[Load], contract: Contract) -> list[Off
 
 def _alone(gap: Part, award: Award, loads: Sequence[Load], contract: Contract) -> Offer:
     place, start, end = award
-    price = loads[place].price(contract, end - start, end)
+    price = loads[place].price(end - start, end)
     price += contract.uncovered_price * (gap.end - gap.start - end + start)
     return price + contract.cut_price * ((start > gap.start) + (end < gap.end)), (award,)
 
@@ -79,15 +84,17 @@ def _shared(gap: Part, awards: list[Award], loads: Sequence[Load], contract: Con
     earliest = max(start + max(contract.min_part, 1), min(since for _, since in seconds))
     latest = min(end - max(contract.min_part, 1), max(until for _, until in firsts))
     if piece.reliefs is None:  # the best place is where one of the two reaches the end of the guarantee
-        wanted = [min(loads[p].release, start + contract.guarantee - loads[p].work) for p, _ in firsts]
-        wanted += [max(since, end - contract.guarantee + loads[p].work) for p, since in seconds]
+        wanted = [
+            min(loads[p].release, start + loads[p].contract.guarantee - loads[p].work) for p, _ in firsts
+        ]
+        wanted += [max(since, end - loads[p].contract.guarantee + loads[p].work) for p, since in seconds]
         points = sorted({min(max(point, earliest), latest) for point in wanted}) if earliest <= latest else []
     else:
         points = [point for point in piece.reliefs if earliest <= point <= latest]
     offers: list[Offer] = []
     for at in points[:: len(points) // _MOST_CUT_POINTS + 1]:
-        before = sorted((loads[p].price(contract, at - start, at), p) for p, until in firsts if until >= at)
-        after = sorted((loads[p].price(contract, end - at, end), p) for p, since in seconds if since <= at)
+        before = sorted((loads[p].price(at - start, at), p) for p, until in firsts if until >= at)
+        after = sorted((loads[p].price(end - at, end), p) for p, since in seconds if since <= at)
         offers += [
             (one + other + contract.cut_price, ((first, start, at), (second, at, end)))
             for one, first in before[:2]

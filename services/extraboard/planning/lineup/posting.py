@@ -13,7 +13,7 @@ import numpy as np
 from extraboard.planning.lineup import reports
 from extraboard.planning.lineup.fitting import room_in
 from extraboard.planning.lineup.late_calls import LateCalls, operators_in
-from extraboard.planning.lineup.matching import match
+from extraboard.planning.lineup.matching import kind_alone, match
 from extraboard.planning.lineup.model import NEVER, Limits, Lineup, Part, Shift, by_run, given, minutes_of
 from extraboard.planning.lineup.standby import Standby, Supply
 
@@ -34,6 +34,11 @@ def post_optimized(lineup: Lineup, board: Mapping[str, Limits], expected: LateCa
     ]
     shifts += [Shift("", lineup.opens + at) for at in expected.spread(len(board) - len(shifts))]
     left = [gap for run in runs[len(board) - duties :] for gap in run]
+
+    if any(limits.contract for limits in board.values()):
+        shifts = [s._replace(reserve="", limits=kind_alone(s.limits)) for s in match(lineup, board, shifts)]
+        taken = {part[:3] for shift in shifts for part in shift.parts}
+        left = [gap for gap in lineup.gaps() if gap[:3] not in taken]
 
     shaping = _Shaping(lineup, expected, [*lineup.shifts, *shifts], left)
     shaping.retime()
@@ -84,7 +89,7 @@ class _Shaping:
 
     def _retimed(self, shift: Shift, within: int | None = None) -> Shift | None:
         options = self._options(shift)
-        if within is not None and shift.limits.hold_down == Limits().hold_down:
+        if within is not None and (shift.limits.contract or shift.limits.hold_down == Limits().hold_down):
             options = [option for option in options if abs(option[0] - shift.report) <= within]
         if len(options) > 1:
             self.standby.reprice(0.4)
@@ -105,15 +110,15 @@ class _Shaping:
                 if (
                     other != one
                     and (taker.parts or going != parts)
-                    and self._could_work((*taker.parts, *going))
+                    and self._could_work(taker, (*taker.parts, *going))
                 ):
                     staying = (part for part in parts if part not in going)
                     self._try({other: taker.taking(going), one: self.shifts[one].holding(staying)})
                     break
 
-    def _could_work(self, parts: Sequence[Part]) -> bool:
+    def _could_work(self, taker: Shift, parts: Sequence[Part]) -> bool:
         """A quick look, which saves trying what the rules would refuse."""
-        in_order, contract = sorted(parts), self.contract
+        in_order, contract = sorted(parts), taker.terms(self.contract)
         if minutes_of(parts) > contract.max_work or in_order[-1].end - in_order[0].start > contract.max_span:
             return False
         return all(one.end <= other.start for one, other in pairwise(in_order))

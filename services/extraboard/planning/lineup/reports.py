@@ -9,7 +9,7 @@ from extraboard.planning.lineup.model import Lineup, Shift
 
 def report_times(lineup: Lineup, shift: Shift, not_before: int = 0, step: int = SLOT) -> list[int]:
     """The latest first for someone with work, and else the earliest. The rules may still refuse some."""
-    limits, contract = shift.limits, lineup.contract
+    limits, contract = shift.limits, shift.terms(lineup.contract)
     earliest = max(lineup.opens, limits.rested, limits.hold_down[0], not_before)
     if shift.parts:
         latest = min(shift.parts[0].start, lineup.closes - 1)

@@ -96,7 +96,7 @@ def _cover_in_parts(lineup: Lineup, places: Sequence[int], gap: Part, now: int) 
     parts = [
         Part(start, end, gap.piece)
         for place in places
-        if gap.start - contract.max_span < lineup.shifts[place].report < gap.end
+        if gap.start - lineup.shifts[place].terms(contract).max_span < lineup.shifts[place].report < gap.end
         for start, end in fitting.longest_parts(
             fitting.room_in(lineup.shifts[place], contract, now), gap, contract
         )

@@ -36,13 +36,15 @@ def _rest(lineup: Lineup, shift: Shift) -> bool:
 
 
 def _span(lineup: Lineup, shift: Shift) -> bool:
-    contract = lineup.contract
+    contract = shift.terms(lineup.contract)
     return shift.release(contract) - shift.report <= contract.max_span or is_run_alone(lineup, shift)
 
 
 def _work(lineup: Lineup, shift: Shift) -> bool:
-    contract = lineup.contract
-    return shift.open_duty or shift.work(contract) <= contract.max_work or is_run_alone(lineup, shift)
+    contract = shift.terms(lineup.contract)
+    if shift.open_duty:
+        return contract.takes_open_duties
+    return shift.work(contract) <= contract.max_work or is_run_alone(lineup, shift)
 
 
 def _week(lineup: Lineup, shift: Shift) -> bool:
@@ -69,7 +71,7 @@ def _notice(lineup: Lineup, shift: Shift) -> bool:
 def _release(lineup: Lineup, shift: Shift) -> bool:
     if shift.signed_off is not None and shift.parts and shift.parts[-1].end > shift.signed_off:
         return False
-    stays = max(shift.report + lineup.contract.guarantee, shift.kept_until)
+    stays = max(shift.report + shift.terms(lineup.contract).guarantee, shift.kept_until)
     return all(
         part.assigned <= stays or any(x.assigned < part.assigned <= x.end for x in shift.parts)
         for part in shift.parts
@@ -79,7 +81,7 @@ def _release(lineup: Lineup, shift: Shift) -> bool:
 def _hold_down(lineup: Lineup, shift: Shift) -> bool:
     first, last = shift.limits.hold_down
     ends_in_time = not shift.parts or shift.parts[-1].end <= last
-    return ends_in_time and first <= shift.report <= max(first, last - lineup.contract.guarantee)
+    return ends_in_time and first <= shift.report <= max(first, last - shift.terms(lineup.contract).guarantee)
 
 
 def _away(lineup: Lineup, shift: Shift) -> bool:
@@ -108,10 +110,10 @@ IMPOSSIBLE = frozenset({"overlap", "away", "report", "notice"})
 
 def is_run_alone(lineup: Lineup, shift: Shift) -> bool:
     """A whole run and nothing else, from a report at its start. It was cut under the contract."""
-    parts = shift.parts
-    if not parts or shift.report != parts[0].start:
+    parts, contract = shift.parts, shift.terms(lineup.contract)
+    if not parts or shift.report != parts[0].start or not contract.takes_long_runs:
         return False
-    if shift.release(lineup.contract) > max(parts[-1].end, shift.report + lineup.contract.guarantee):
+    if shift.release(contract) > max(parts[-1].end, shift.report + contract.guarantee):
         return False
     given = max(part.assigned for part in parts)
     run = [piece for piece in lineup.runs.get(parts[0].piece.run, ()) if piece.declared <= given]

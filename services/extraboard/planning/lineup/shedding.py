@@ -10,7 +10,7 @@ from extraboard.planning.lineup.model import Lineup, Part, Shift
 def left_with(lineup: Lineup, shift: Shift, parts: Iterable[Part], now: int) -> Shift:
     """With those parts in place of its own. Time that the reserve has stayed on still counts."""
     changed, stayed = shift.holding(sorted(parts)), min(now, shift.release(lineup.contract))
-    if changed != shift and stayed > shift.report + lineup.contract.guarantee:
+    if changed != shift and stayed > shift.report + shift.terms(lineup.contract).guarantee:
         return changed._replace(kept_until=max(stayed, shift.kept_until))
     return changed
 

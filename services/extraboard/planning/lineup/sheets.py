@@ -38,7 +38,9 @@ def sheet_of(day: LineupDay, facts: Facts, zone: ZoneInfo, names: Mapping[str, s
         uncovered=[*_uncovered(lineup, zone), *[no_times] * unseated],
         open_hours=_hours(open_minutes + lineup.open_duties * contract.open_duty),
         uncovered_hours=_hours(uncovered),
-        overtime_hours=_hours(sum(max(shift.work(contract) - contract.guarantee, 0) for shift in shifts)),
+        overtime_hours=_hours(
+            sum(max(shift.work(contract) - shift.terms(contract).guarantee, 0) for shift in shifts)
+        ),
         cuts=cuts,
         cost=round(cost, 4),
         breaches=[breach(shift.reserve, rule) for shift in shifts for rule in rules.broken_by(lineup, shift)],

@@ -43,7 +43,7 @@ class Standby:
         self._worth: list[list[float]] = []
 
     def supply(self, shift: Shift, room: Room) -> Supply:
-        contract = self._contract
+        contract = shift.terms(self._contract)
         if room.minutes < contract.min_part:
             return [], []
         plain = min(contract.guarantee - shift.work(contract), room.minutes)

@@ -1,12 +1,13 @@
 """Who is rostered on each day: by the markup that the garage posted, or else by ours."""
 
 import datetime as dt
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from extraboard.domain.calendar import DAY, cutoff_day, days_between, weekday
 from extraboard.domain.patterns import parse_pattern
-from extraboard.domain.roster import Reserve, by_seniority
+from extraboard.domain.roster import by_seniority
+from extraboard.events.markups import Markup
 from extraboard.feeds.folder import DivisionFolder
 from extraboard.planning.lineup.dispatch import DayBoard
 
@@ -16,6 +17,8 @@ class DaysOff(NamedTuple):
 
     assignment: Mapping[str, str]
     is_posted: bool
+    dates: Mapping[str, Collection[dt.date]] | None = None
+    """Each one's days off, with those that were moved. A posted markup has only patterns."""
 
 
 def days_off(
@@ -31,15 +34,22 @@ def days_off(
         if calendar.horizon_of(dates[-1]) in lacking:
             lacking |= {calendar.horizon_of(dates[-1] + DAY)} - found.keys()
         ours = _our_markups(folder, sorted(lacking), now, progress)
-        found |= {start: DaysOff(assignment, is_posted=False) for start, assignment in ours.items()}
+        found |= {start: DaysOff(markup.assignment, False, markup.days_off) for start, markup in ours.items()}
     return found
 
 
-def board_on(date: dt.date, roster: Sequence[Reserve], assignment: Mapping[str, str]) -> DayBoard:
+def board_on(date: dt.date, folder: DivisionFolder, markup: DaysOff) -> DayBoard:
     """Whoever the markup leaves out is off the board, as in the live system."""
-    everyone = [each.id for each in by_seniority(roster) if each.id in assignment and each.employed_on(date)]
-    rostered = (id_ for id_ in everyone if parse_pattern(assignment[id_]).works(weekday(date)))
-    return DayBoard(tuple(rostered), tuple(everyone))
+    in_turn = by_seniority(folder.reserves, folder.settings.rules.tie_break)
+    everyone = [each.id for each in in_turn if each.id in markup.assignment and each.employed_on(date)]
+
+    def works(id_: str) -> bool:
+        if markup.dates is None:
+            return parse_pattern(markup.assignment[id_]).works(weekday(date))
+        return date not in markup.dates[id_]
+
+    kinds = {each.id: each.kind for each in in_turn if each.kind}
+    return DayBoard(tuple(filter(works, everyone)), tuple(everyone), kinds)
 
 
 def _our_markups(
@@ -47,7 +57,7 @@ def _our_markups(
     horizons: list[dt.date],
     now: dt.datetime,
     progress: Callable[[float, float], None] | None,
-) -> dict[dt.date, Mapping[str, str]]:
+) -> dict[dt.date, Markup]:
     """The first is the one that `markup` gives, and each later one follows from those before."""
     from extraboard.replay.history import load_history, play  # with posted markups, no service is loaded
     from extraboard.replay.one_horizon import one_horizon
@@ -57,7 +67,7 @@ def _our_markups(
 
     folder = folder.without_lineups()
     if len(horizons) == 1:
-        return {horizons[0]: one_horizon(folder, now, horizons[0]).markup.assignment}
+        return {horizons[0]: one_horizon(folder, now, horizons[0]).markup}
     script = Script(folder, horizons[0], folder.covered)
     with simulation() as system:
         load_history(system, script, script.first_day)
@@ -65,4 +75,4 @@ def _our_markups(
         for done, _ in enumerate(play(system, script, days), 1):
             if progress:
                 progress(done, len(days))
-        return {start: outcome_of(system.engine, folder.id, start).markup.assignment for start in horizons}
+        return {start: outcome_of(system.engine, folder.id, start).markup for start in horizons}

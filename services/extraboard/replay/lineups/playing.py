@@ -65,7 +65,7 @@ def play_lineups(
         progress(done, total + len(dates))
 
     markups = days_off(folder, dates, now, planning)
-    dispatch = dispatch_for(folder, dates, {start: m.assignment for start, m in markups.items()}, declared_by)
+    dispatch = dispatch_for(folder, dates, markups, declared_by)
     if not any(facts.calls(minute_of(now), NEVER - 1) for facts in dispatch.facts.values()):
         # Their late calls are still to come, so these days must not be learned from as quiet ones.
         unfinished = (*settings.unknown_days, *days_between(today, dates[-1]))

@@ -11,17 +11,17 @@ from extraboard.planning.lineup.dispatch import Dispatch
 from extraboard.planning.lineup.facts import Facts
 from extraboard.planning.lineup.hours import Worked
 from extraboard.planning.lineup.model import minute_of
-from extraboard.replay.lineups.days_off import board_on
+from extraboard.replay.lineups.days_off import DaysOff, board_on
 from extraboard.replay.lineups.declarations import facts_by_day
 
 
 def dispatch_for(
     folder: DivisionFolder,
     dates: Sequence[dt.date],
-    assignments: Mapping[dt.date, Mapping[str, str]],
+    markups: Mapping[dt.date, DaysOff],
     declared_by: float = math.inf,
 ) -> Dispatch:
-    """`assignments` has the days off by horizon. What was declared after `declared_by` is left out."""
+    """`markups` are by horizon. What was declared after `declared_by` is left out."""
     calendar, first, after = folder.settings.calendar, dates[0], dates[-1] + DAY
     notices = [*folder.absences, *folder.withdrawals]
     facts = facts_by_day(folder.settings, notices, (first - LEARNED_FROM, after), declared_by)
@@ -29,8 +29,8 @@ def dispatch_for(
     for date in days_between(first, after):
         if folder.vacancies and (duties := folder.vacancies.duties.get(date)):
             facts[date] = facts.get(date, Facts())._replace(open_duties=duties)
-        if (assignment := assignments.get(calendar.horizon_of(date))) is not None:
-            boards[date] = board_on(date, folder.reserves, assignment)
+        if (markup := markups.get(calendar.horizon_of(date))) is not None:
+            boards[date] = board_on(date, folder, markup)
     pins, hold_downs = (folder.pins.pins, folder.pins.hold_downs) if folder.pins else ((), ())
     return Dispatch(folder.settings, facts, boards, pins, hold_downs, {first - DAY: _finished(folder, first)})
 

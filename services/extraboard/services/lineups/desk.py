@@ -63,7 +63,9 @@ def _change_day(store: Store, asked: DispatchRequested, answer: dict[str, object
 def _mind_other_days(dispatch: Dispatch, date: dt.date) -> None:
     """Brings rest and the week's hours up to date, and deals nothing again."""
     lineup = dispatch.days[date].lineup
-    limits = rest_and_week(dispatch.hours, date, list(dispatch.hours[date]), lineup.contract)
+    limits = rest_and_week(
+        dispatch.hours, date, dispatch.contracts(date, dispatch.hours[date], lineup.contract)
+    )
     for place, shift in enumerate(lineup.shifts):
         if shift.reserve in limits:
             rested, rests, week = limits[shift.reserve]

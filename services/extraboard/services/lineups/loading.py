@@ -43,6 +43,7 @@ def board_on(markup: KeptBoard, date: dt.date) -> DayBoard:
     return DayBoard(
         rostered=tuple(reserve for reserve, letter in letters.items() if letter in (WORK, LEAVE)),
         everyone=tuple(reserve for reserve, letter in letters.items() if letter != GONE),
+        kinds=markup.kinds,
     )
 
 

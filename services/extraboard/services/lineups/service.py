@@ -32,6 +32,7 @@ def take_markup(store: Store, event: Event[Markup]) -> Iterator[Data]:
         length=len(dates),
         days={reserve: lines[reserve].days for reserve in dict.fromkeys([*in_order, *lines])},
         names={line.reserve: line.name for line in markup.lines if line.name},
+        kinds={line.reserve: line.kind for line in markup.lines if line.kind},
     )
     before = BOARDS.get(store, markup.horizon_start)
     if not keep_highest(store, BOARDS, [(markup.horizon_start, board)]):
@@ -46,10 +47,9 @@ def take_markup(store: Store, event: Event[Markup]) -> Iterator[Data]:
 
 
 def _differs(one: KeptBoard, other: KeptBoard, date: dt.date) -> bool:
-    return (
-        one.length != other.length
-        or loading.board_on(one, date).rostered != loading.board_on(other, date).rostered
-    )
+    if (one.length, one.kinds) != (other.length, other.kinds):
+        return True
+    return loading.board_on(one, date).rostered != loading.board_on(other, date).rostered
 
 
 SERVICE = Service(

@@ -56,6 +56,7 @@ class KeptBoard(Record):
     days: dict[str, str]
     """Each reserve's letters, the most senior first."""
     names: dict[str, str]
+    kinds: dict[str, str] = {}
 
 
 class KeptPins(Record):
