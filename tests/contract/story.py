@@ -96,6 +96,10 @@ def _work(garage):
         )
     )
     posted = {"R1": "Sat-Sun", "R2": "Sun-Mon", "R3": "Fri-Sat", "R4": "Tue-Wed"}
+    slots = [{"pattern": pattern} for pattern in posted.values()]
+    garage.send(triggers.SignupPosted(**_OURS, horizon_start=NEXT_HORIZON, slots=slots))
+    picked = {"reserve": "R1", "pattern": "Sat-Sun", "author": "dispatch"}
+    garage.send(triggers.PickEntered(**_OURS, horizon_start=NEXT_HORIZON, **picked))
     garage.send(triggers.MarkupPosted(**_OURS, horizon_start=NEXT_HORIZON, assignment=posted))
 
 

@@ -101,7 +101,8 @@ class Oracle:
 
 def works(problem, reserve, name, day):
     days_off = next(pattern.days_off for pattern in problem.patterns if pattern.name == name)
-    return (problem.first_weekday + day) % 7 not in days_off and day not in reserve.days_away
+    is_off = ((problem.first_weekday + day) % 7 in days_off) != ((name, day) in reserve.moved)
+    return not is_off and day not in reserve.days_away
 
 
 def personal_breaches(problem, reserve, name):
@@ -112,6 +113,7 @@ def personal_breaches(problem, reserve, name):
     found = {
         "pin": reserve.pinned not in (None, name),
         "forbidden": name in reserve.forbidden,
+        "short_week": len(name.split("-")) > reserve.most_days_off,
         "max_consecutive_days": max(map(len, stretches)) > (problem.max_consecutive_days or math.inf),
     }
     return {rule for rule, broken in found.items() if broken}
@@ -124,6 +126,9 @@ def breaches(problem, assignment):
     for name, slots in problem.slots.items():
         if counts[name] < slots.least or (slots.most is not None and counts[name] > slots.most):
             found.add("slots")
+    for index, day in enumerate(problem.days):
+        if sum(works(problem, r, assignment[r.id], index) for r in problem.reserves) < day.least_rostered:
+            found.add("least_rostered")
     queue = (
         sorted(problem.reserves, key=lambda r: (r.seniority, r.id)) if problem.award == "seniority" else []
     )
@@ -143,7 +148,8 @@ def lawful_plans(problem):
         ]
         for reserve in problem.reserves
     ]
+    linked = problem.slots or problem.award == "seniority" or any(day.least_rostered for day in problem.days)
     for names in itertools.product(*options):
         assignment = {reserve.id: name for reserve, name in zip(problem.reserves, names, strict=True)}
-        if not (problem.slots or problem.award == "seniority") or not breaches(problem, assignment):
+        if not linked or not breaches(problem, assignment):
             yield assignment

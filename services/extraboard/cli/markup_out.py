@@ -8,17 +8,21 @@ from extraboard.events.markups import Markup, MarkupDrafted, MarkupPublished
 from extraboard.feeds.division import Division
 from extraboard.feeds.layouts import POSTED_MARKUPS
 from extraboard.feeds.tables.cells import word
+from extraboard.feeds.tables.header import Layout
 from extraboard.services.console import exports
 from extraboard.services.console.grid import MarkupGrid
 
 
-def check_out(out: Path, division: Division) -> None:
-    """Before any work is done. It may become the folder's posted markups, but never replace them."""
-    if out.suffix.lower() not in (".csv", ".xlsx"):
-        raise InputError(f"--out: give {out.name} a name that ends in .csv or .xlsx")
-    first_posting = word(out.stem) == word(POSTED_MARKUPS.kind) and not list(
-        division.candidates(POSTED_MARKUPS)
-    )
+def check_out(
+    out: Path,
+    division: Division,
+    layout: Layout = POSTED_MARKUPS,
+    endings: tuple[str, ...] = (".csv", ".xlsx"),
+) -> None:
+    """Before any work is done. It may become the folder's file of that layout, but never replace one."""
+    if out.suffix.lower() not in endings:
+        raise InputError(f"--out: give {out.name} a name that ends in {' or '.join(endings)}")
+    first_posting = word(out.stem) == word(layout.kind) and not list(division.candidates(layout))
     if not (first_posting and out.parent.is_dir()):
         check_place(out, division)
 

@@ -146,13 +146,19 @@ def _heading(markup: Markup) -> str:
 def _show_lines(markup: Markup) -> None:
     weeks, named = markup.briefing.dates[::7], any(line.name for line in markup.lines)
     initials = " ".join(f"{date:%a}"[0] for date in markup.briefing.dates[:7])
+    kinds = any(line.kind for line in markup.lines)
     lines = table(
-        "Reserve", *["Name"] * named, "Days off", "Choice", *(f"{w:%d %b}\n{initials}" for w in weeks)
+        "Reserve",
+        *["Name"] * named,
+        *["Kind"] * kinds,
+        "Days off",
+        "Choice",
+        *(f"{w:%d %b}\n{initials}" for w in weeks),
     )
     for line in markup.lines:
         marks = [Text(*_MARKS[letter]) for letter in line.days]
         by_week = (Text(" ").join(marks[day : day + 7]) for day in range(0, len(marks), 7))
-        names = [plain(line.name)] * named
+        names = [plain(line.name)] * named + [plain(line.kind)] * kinds
         lines.add_row(plain(line.reserve), *names, line.pattern or "-", str(line.choice or "-"), *by_week)
     lines.caption, lines.caption_justify = "O off, L leave, · at work", "left"
     console().print(lines)

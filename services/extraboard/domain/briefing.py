@@ -89,6 +89,18 @@ class Briefing(Record):
         changed = self.settings.model_copy(update={"rules": self.settings.rules.model_copy(update=rules)})
         return self.model_copy(update={"settings": changed})
 
+    def with_signup(self, sheet: SignupSheet) -> Self:
+        """Its slots take the place of the settings', and a pick is its reserve's first choice."""
+        picked = {slot.reserve: slot.pattern for slot in sheet}
+        members = tuple(
+            m.model_copy(update={"choices": tuple(dict.fromkeys((picked[m.id], *m.choices)))[:42]})
+            if m.id in picked
+            else m
+            for m in self.members
+        )
+        changes = {"signup": sheet, "members": members, "slots": self.slots if self.signup else {}}
+        return self.under(award="seniority").model_copy(update=changes)
+
     def by_seniority(self) -> list[Member]:
         """All the members, under the division's tie-break."""
         return by_seniority(

@@ -84,6 +84,22 @@ class Forecast(Record):
     def select(self, dates: Sequence[dt.date]) -> Self:
         return self.model_copy(update={"days": tuple(self.day(date) for date in dates)})
 
+    def revised_by(self, later: "Forecast", since: dt.date) -> Self:
+        """With the later one's days from then on."""
+        sources = [later if day.date >= since else self for day in self.days]
+        days = [source.day(date) for source, date in zip(sources, self.dates, strict=True)]
+        shapes = [source.shape_sets[day.shape_set] for source, day in zip(sources, days, strict=True)]
+        sets, links = list(dict.fromkeys(shapes)), max(len(day.loadings) for day in days)
+        joined = (
+            day.model_copy(
+                update={"shape_set": sets.index(own), "loadings": (*day.loadings, *[0.0] * links)[:links]}
+            )
+            for day, own in zip(days, shapes, strict=True)
+        )
+        return self.model_copy(
+            update={"as_of": later.as_of, "shape_sets": tuple(sets), "days": tuple(joined)}
+        )
+
 
 class AbsenceLevels(Record):
     """Daily rates of reserve absence, by weekday from Sunday. They say nothing of any one person."""

@@ -1,5 +1,7 @@
 """A sign-up's sheet: the slots that were posted, and the picks entered on it so far."""
 
+from collections import defaultdict
+from collections.abc import Mapping
 from typing import Annotated
 
 from pydantic import Field
@@ -15,6 +17,30 @@ class SignupSlot(Record):
     """Of reserve."""
     reserve: Id | None = None
     """Who picked it. A slot that nobody has picked goes by seniority and wishes."""
+    author: Text = ""
+    """Who entered the pick, unless it came with the sheet."""
 
 
-SignupSheet = Annotated[tuple[SignupSlot, ...], Field(max_length=2 * MOST_RESERVES)]
+class SignupPick(Record):
+    pattern: PatternName | None
+    """None takes a pick back."""
+    kind: Text = ""
+    author: Text
+
+
+MOST_SLOTS = 2 * MOST_RESERVES
+SignupSheet = Annotated[tuple[SignupSlot, ...], Field(max_length=MOST_SLOTS)]
+
+
+def with_picks(sheet: SignupSheet, picks: Mapping[str, SignupPick]) -> SignupSheet:
+    """Picks that were entered one by one stand over the sheet's own. One that finds no slot is left out."""
+    slots = [slot.model_copy(update={"reserve": None}) if slot.reserve in picks else slot for slot in sheet]
+    free = defaultdict(list)
+    for place, slot in enumerate(slots):
+        if slot.reserve is None:
+            free[slot.kind, slot.pattern].append(place)
+    for id_, pick in picks.items():
+        if pick.pattern and (places := free[pick.kind, pick.pattern]):
+            place = places.pop(0)
+            slots[place] = slots[place].model_copy(update={"reserve": id_, "author": pick.author})
+    return tuple(slots)

@@ -30,6 +30,7 @@ _KINDS = (
     "calendar_changing",
     "markup_out_of_date",
     "draft_carried_over",
+    "amendment_would_pay",
 )
 Severity = Annotated[Id, OpenList(("warning", "critical"))]
 

@@ -37,6 +37,8 @@ KINDS: tuple[type[Data], ...] = (
     triggers.DraftApproved,
     triggers.DraftDiscarded,
     triggers.MarkupPosted,
+    triggers.SignupPosted,
+    triggers.PickEntered,
     records.RecordsUpdated,
     mappings.MappingUpdated,
     shapes.ShapeUpdated,

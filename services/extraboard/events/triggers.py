@@ -1,11 +1,13 @@
 """What the clock and the dispatchers ask of markup-solver."""
 
-from typing import ClassVar
+from collections import Counter
+from typing import ClassVar, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from extraboard.domain.record import Date, Id, Text
 from extraboard.domain.settings import PatternName, Slots
+from extraboard.domain.signup import SignupSheet
 from extraboard.events.absences import EventId
 from extraboard.events.envelope import Data
 
@@ -97,3 +99,30 @@ class MarkupPosted(Trigger):
 
     assignment: dict[Id, PatternName] = Field(min_length=1)
     author: Id = "import"
+
+
+class SignupPosted(Trigger):
+    """The slots of a sign-up, with any picks. The markup is their pick, and one that exists gets a draft."""
+
+    event_name: ClassVar[str] = "signup.posted"
+
+    slots: SignupSheet = Field(min_length=1)
+    author: Id = "import"
+
+    @model_validator(mode="after")
+    def _one_slot_each(self) -> Self:
+        picks = Counter(slot.reserve for slot in self.slots if slot.reserve)
+        if repeated := [id_ for id_, count in picks.items() if count > 1]:
+            raise ValueError(f"slots: {repeated[0]!r} has two; keep one")
+        return self
+
+
+class PickEntered(Trigger):
+    """One reserve's pick of a posted slot. It makes a draft, and is refused if no such slot is left."""
+
+    event_name: ClassVar[str] = "pick.entered"
+
+    reserve: Id
+    pattern: PatternName | None = None
+    """Without it, their wishes pick for them again."""
+    author: Id

@@ -8,7 +8,7 @@ from extraboard.domain.errors import InputError
 from extraboard.domain.roster import Reserve
 from extraboard.events.absences import CancellationsReported, VacanciesListed
 from extraboard.events.lineups import PinsListed
-from extraboard.events.triggers import MarkupPosted
+from extraboard.events.triggers import MarkupPosted, SignupPosted
 from extraboard.feeds import layouts
 from extraboard.feeds.absences.reading import AbsenceReader, Reading
 from extraboard.feeds.daily import read_cancellations, read_vacancies
@@ -18,6 +18,7 @@ from extraboard.feeds.pins import read_pins
 from extraboard.feeds.posted import read_posted
 from extraboard.feeds.report import Report
 from extraboard.feeds.reserves import read_reserves
+from extraboard.feeds.signup import read_signups
 from extraboard.feeds.tables.header import Layout
 from extraboard.feeds.tables.source import Source
 from extraboard.feeds.tables.table import Progress
@@ -27,6 +28,7 @@ BESIDE_ABSENCES = (
     layouts.OPEN_DUTIES,
     layouts.CANCELLATIONS,
     layouts.POSTED_MARKUPS,
+    layouts.SIGNUP,
     layouts.PINS,
 )
 
@@ -40,6 +42,7 @@ class Contents:
     vacancies: VacanciesListed | None = None
     cancellations: CancellationsReported | None = None
     posted: list[MarkupPosted] = field(default_factory=list)
+    signups: list[SignupPosted] = field(default_factory=list)
     pins: PinsListed | None = None
     finishes: list[Finish] = field(default_factory=list)
     reports: dict[str, Report] = field(default_factory=dict)
@@ -77,6 +80,8 @@ class Contents:
                 self.cancellations = read_cancellations(table, division, self.now)
             case layouts.POSTED_MARKUPS:
                 self.posted = read_posted(table, division)
+            case layouts.SIGNUP:
+                self.signups = read_signups(table, division, self.reserves)
             case layouts.PINS:
                 self.pins = read_pins(table, division, self.reserves)
             case layouts.FINISHES:

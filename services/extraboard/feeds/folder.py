@@ -14,7 +14,7 @@ from extraboard.events.absences import (
     VacanciesListed,
 )
 from extraboard.events.lineups import PinsListed
-from extraboard.events.triggers import MarkupPosted
+from extraboard.events.triggers import MarkupPosted, SignupPosted
 from extraboard.feeds.absences.notices import Notices, notices_of
 from extraboard.feeds.contents import read_contents
 from extraboard.feeds.division import load_division
@@ -47,6 +47,11 @@ class DivisionFolder:
     """The same days as `covered`, less any long gaps."""
     pins: PinsListed | None = None
     finishes: list[Finish] = field(default_factory=list)
+    signups: list[SignupPosted] = field(default_factory=list)
+
+    def under_seniority(self) -> "DivisionFolder":
+        rules = self.settings.rules.model_copy(update={"award": "seniority"})
+        return replace(self, settings=self.settings.model_copy(update={"rules": rules}))
 
     def without_lineups(self) -> "DivisionFolder":
         """For whoever needs only markups: lineups take most of the time of playing a day."""
@@ -82,4 +87,5 @@ def read_division(path: Path, now: dt.datetime, progress: Progress | None = None
         coverage=reading.coverage() if reading else (),
         pins=contents.pins,
         finishes=contents.finishes,
+        signups=contents.signups,
     )

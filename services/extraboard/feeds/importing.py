@@ -207,6 +207,7 @@ def _events(contents: Contents, of: str, stamp: str, /, **fields: Any) -> list[E
         "open_duties": [contents.vacancies],
         "cancellations": [contents.cancellations],
         "posted_markups": [*contents.posted],
+        "signup": [*contents.signups],
         "pins": [contents.pins],
     }
     return [_event(data, stamp, now) for data in said[of] if data]

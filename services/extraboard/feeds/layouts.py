@@ -134,6 +134,13 @@ POSTED_MARKUPS = Layout(
     ({"horizon_start", "id", "pattern"},),
     person="id",
 )
+SIGNUP = Layout(
+    "signup",
+    {name: POSTED_MARKUPS.columns[name] for name in ("horizon_start", "pattern", "division")}
+    | {"id": (*_RESERVE, *_names("pickedby")), "kind": RESERVES.columns["kind"]},
+    ({"horizon_start", "pattern"},),
+    person="id",
+)
 PINS = Layout(
     "pins",
     {
@@ -162,5 +169,5 @@ FINISHES = Layout(
 )
 LAYOUTS = {
     each.kind: each
-    for each in (ABSENCES, RESERVES, OPEN_DUTIES, CANCELLATIONS, POSTED_MARKUPS, PINS, FINISHES)
+    for each in (ABSENCES, RESERVES, OPEN_DUTIES, CANCELLATIONS, POSTED_MARKUPS, SIGNUP, PINS, FINISHES)
 }

@@ -142,6 +142,7 @@ class Feeds(Record):
     open_duties: FileMapping = FileMapping()
     cancellations: TimedMapping = TimedMapping()
     posted_markups: FileMapping = FileMapping()
+    signup: FileMapping = FileMapping()
     pins: FileMapping = FileMapping()
     finishes: FileMapping = FileMapping()
     schedule: ScheduleMapping = ScheduleMapping()

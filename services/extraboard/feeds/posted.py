@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections import defaultdict
 
+from extraboard.domain.calendar import Calendar
 from extraboard.domain.errors import InputError
 from extraboard.domain.roster import MOST_RESERVES
 from extraboard.events.triggers import MarkupPosted
@@ -23,11 +24,7 @@ def read_posted(table: Table, division: Division) -> list[MarkupPosted]:
     is_export = table.has("standing")  # of ours, which also lists those who have left, without a pattern
 
     def parse(row: Row) -> tuple[dt.date, str, str | None]:
-        start = required_day(table, times, row, "horizon_start")
-        if start != (proper := calendar.horizon_of(start)):
-            raise table.refusal(
-                f"no horizon starts on {start}; by first_horizon, the one that holds it starts on {proper}"
-            )
+        start = horizon_in(table, times, row, calendar)
         reserve = identifier(row["id"])
         if is_export:
             reserve = re.sub(r"^'(?=\s*[=+\-@])", "", reserve)  # the mark that keeps it from being a formula
@@ -55,3 +52,12 @@ def read_posted(table: Table, division: Division) -> list[MarkupPosted]:
         MarkupPosted(division=division.id, horizon_start=start, assignment=markups[start])
         for start in sorted(markups)
     ]
+
+
+def horizon_in(table: Table, times: TimeReader, row: Row, calendar: Calendar) -> dt.date:
+    start = required_day(table, times, row, "horizon_start")
+    if start != (proper := calendar.horizon_of(start)):
+        raise table.refusal(
+            f"no horizon starts on {start}; by first_horizon, the one that holds it starts on {proper}"
+        )
+    return start

@@ -61,6 +61,7 @@ class Script:
         yield RosterUpdated(division=folder.id, effective_from=today, reserves=folder.reserves)
         yield from (notice for notice in self.notices if self._day_said(notice) < day)
         yield from filter(None, (folder.vacancies, folder.cancellations, folder.pins))
+        yield from folder.signups
         yield from (posted for posted in folder.posted if cutoff_day(posted.horizon_start) < day)
         yield self._complete_through(min(day, today) - DAY)
 

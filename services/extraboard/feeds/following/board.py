@@ -28,6 +28,7 @@ def send_changes(visit: Visit, contents: Contents) -> None:
         "cancellations": contents.cancellations,
         "pins": contents.pins or no_pins(division.id),
         **{f"posted {markup.horizon_start}": markup for markup in contents.posted},
+        **{f"signup {sheet.horizon_start}": sheet for sheet in contents.signups},
     }
     for name, data in said.items():
         if data is None:

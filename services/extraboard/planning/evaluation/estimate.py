@@ -14,7 +14,7 @@ from extraboard.planning.evaluation.scoring import Scorer, by_period
 from extraboard.planning.forecast.history import Floats, Ints
 from extraboard.planning.forecast.sampling import even_ranks, linked_ranks, spread, total_at
 from extraboard.planning.markup.problem import Problem
-from extraboard.planning.recourse.presence import present_at, present_by_kind
+from extraboard.planning.recourse.presence import present_by_kind
 from extraboard.planning.recourse.terms import Terms
 
 DRAWS_A_DAY = 256
@@ -97,25 +97,28 @@ def outlook(
     *,
     declared: Sequence[float] | Floats,
     known_duties: int,
-    available: int,
+    available: int | Sequence[int],
     absence_rate: float,
     seed: int = 0,
 ) -> Outlook:
     """`declared` is the day's open work so far, in minutes by half hour.
 
-    `available` counts the reserves who are rostered and have not reported an absence.
+    `available` counts the reserves who are rostered and have not reported an absence, in all or by kind.
     """
     picks, luck = _scattered(_OUTLOOK_DRAWS, seed, date)
     minutes = by_period(declared, forecast.period_minutes)
     hours = (minutes + spread(forecast, date, undeclared_totals(forecast, date), picks)) / 60
     demands = whole_operators(hours, forecast.period_minutes)
-    present = present_at(np.full(available, absence_rate), luck)
+    crews = np.atleast_1d(available)
+    kinds = np.repeat(np.arange(len(crews)), crews)
+    present = present_by_kind(np.full(len(kinds), absence_rate), kinds, len(crews), luck)
     scorer = Scorer(terms)
-    cancelled = scorer.score_many(demands, known_duties, available, present)["cancelled_hours"]
+    cancelled = scorer.score_many(demands, known_duties, crews[None], present)["cancelled_hours"]
     short = 0
     if np.median(cancelled) > 0:
         middling = np.argsort(cancelled, kind="stable")[_OUTLOOK_DRAWS // 2 - 1 :][:3]
-        short = _operators_short(scorer, demands[middling], present[middling] - known_duties)
+        short = _operators_short(scorer, demands[middling], present[middling].sum(axis=1) - known_duties)
+        short = max(short, 1) if terms.kinds else short  # counted as if all could work any hours
     return Outlook(
         date=date,
         open_hours=round(hours.sum(axis=1).mean(), 1),

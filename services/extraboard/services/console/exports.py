@@ -14,7 +14,7 @@ from extraboard.services.console.grid import DAY_WORDS, MarkupGrid
 Cell = str | float | None
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _COLUMNS = ("id", "name", "seniority", "pattern", "choice")
-_AFTER_THE_DAYS = ("horizon_start", "standing", "pins_and_bans", "actions")
+_AFTER_THE_DAYS = ("horizon_start", "standing", "pins_and_bans", "actions", "kind")
 """With the first of these the file reads back as `posted_markups`."""
 
 
@@ -52,6 +52,7 @@ def _rows(grid: MarkupGrid) -> list[list[Cell]]:
             _standing(grid),
             "; ".join(each.signed for each in grid.restrictions.get(line.reserve, ())),
             "; ".join(text for reserves, text in actions if line.reserve in reserves or not reserves),
+            line.kind,
         ]
         for line in grid.lines
     ]

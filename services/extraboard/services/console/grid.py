@@ -9,7 +9,9 @@ from functools import cached_property
 from extraboard.domain import wording
 from extraboard.domain.amendments import AmendmentAction, slots_in_words
 from extraboard.domain.briefing import GONE, LEAVE, OFF, WORK, Member
+from extraboard.domain.calendar import weekday
 from extraboard.domain.measures import Measures
+from extraboard.domain.patterns import parse_pattern
 from extraboard.domain.restrictions import Restriction, by_reserve
 from extraboard.events.markups import Line, MarkupDrafted, MarkupPublished
 from extraboard.services.console.markup_history import EditionStanding, MarkupHistory
@@ -88,7 +90,9 @@ class MarkupGrid:
 
     @cached_property
     def holidays(self) -> set[dt.date]:
-        return {day for day in self.dates if self.markup.briefing.settings.timetable.on(day).holiday}
+        briefing = self.markup.briefing
+        holidays = {day for day in self.dates if briefing.settings.service_on(day).holiday}
+        return holidays.union(briefing.own_rosters)
 
     @property
     def span(self) -> str:
@@ -96,10 +100,9 @@ class MarkupGrid:
 
     @cached_property
     def lines(self) -> list[Line]:
-        """In order of seniority, as boards are posted."""
-        return sorted(
-            self.markup.lines, key=lambda line: (line.seniority is None, line.seniority, line.reserve)
-        )
+        """Kind by kind in order of seniority, as boards are posted."""
+        turns = {member.id: turn for turn, member in enumerate(self.markup.briefing.by_seniority())}
+        return sorted(self.markup.lines, key=lambda line: (line.kind, turns.get(line.reserve, 0)))
 
     @cached_property
     def by_name(self) -> list[Line]:
@@ -134,7 +137,7 @@ class MarkupGrid:
 
     @cached_property
     def patterns(self) -> tuple[str, ...]:
-        return self.markup.briefing.settings.patterns
+        return self.markup.briefing.settings.all_patterns
 
     @cached_property
     def members(self) -> dict[str, Member]:
@@ -162,10 +165,29 @@ class MarkupGrid:
     @cached_property
     def slots(self) -> list[tuple[str, int, str]]:
         """Each pattern, how many hold it, and its limits if it has any."""
-        held, limits = Counter(self.markup.assignment.values()), self.markup.briefing.slots
+        briefing, found = self.markup.briefing, []
+        for kind, members in briefing.pick_orders().items():
+            held = Counter(self.markup.assignment.get(member.id) for member in members)
+            limits = briefing.slots_of(kind)
+            for name in briefing.settings.for_kind(kind).patterns if members or limits else ():
+                words = slots_in_words(limits[name]) if name in limits else ""
+                found.append((f"{name} ({kind})" if kind else name, held[name], words))
+        return found
+
+    def patterns_of(self, reserve: str) -> tuple[str, ...]:
+        return self.markup.briefing.patterns_of(self.members[reserve])
+
+    def moved_days(self, line: Line) -> list[dt.date]:
+        """From this version on, those that a transition or a holiday's roster has changed."""
+        rules = self.markup.briefing.settings.rules
+        if not (line.pattern and (rules.transition_days or self.markup.briefing.own_rosters)):
+            return []
+        works, since = parse_pattern(line.pattern).works, self.markup.effective_from
+        days = zip(self.dates, line.days, strict=True)
         return [
-            (name, held[name], slots_in_words(limits[name]) if name in limits else "")
-            for name in self.patterns
+            day
+            for day, letter in days
+            if day >= since and letter != GONE and (letter == OFF) == works(weekday(day))
         ]
 
     def who(self, reserve: str) -> str:
@@ -173,8 +195,9 @@ class MarkupGrid:
 
     def ranking(self, reserve: str) -> dict[str, int | None]:
         """Every pattern on offer, in the reserve's order and with their choice of it."""
-        ranked = {name: place for place, name in enumerate(self.members[reserve].ranking(self.patterns), 1)}
-        return {name: ranked.get(name) for name in (*ranked, *self.patterns)}
+        own = self.patterns_of(reserve)
+        ranked = {name: place for place, name in enumerate(self.members[reserve].ranking(own), 1)}
+        return {name: ranked.get(name) for name in (*ranked, *own)}
 
 
 def _filed_under(name: str) -> str:

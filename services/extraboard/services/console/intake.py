@@ -35,6 +35,8 @@ FROM_DISPATCHERS: tuple[type[Data], ...] = (
     triggers.DraftApproved,
     triggers.DraftDiscarded,
     triggers.MarkupPosted,
+    triggers.SignupPosted,
+    triggers.PickEntered,
     lineups.PinsListed,
     desk.DispatchRequested,
     alerts.AlertAcknowledged,

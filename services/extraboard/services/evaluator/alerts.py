@@ -34,7 +34,9 @@ def faults_of(markup: Markup) -> dict[str, str]:
     """Messages, by the kind of alert that the markup calls for while it is in force or still ahead."""
     name = f"The markup for {markup.horizon_start}"
     faults = {}
-    if markup.origin != "posted" and (markup.status != "optimal" or markup.hit_time_limit):
+    has_no_proof_to_give = markup.briefing.signup or (markup.briefing.settings.kinds and markup.expected)
+    unproven = markup.hit_time_limit or (markup.status != "optimal" and not has_no_proof_to_give)
+    if markup.origin != "posted" and unproven:
         faults["markup_unproven"] = f"{name} is not proven best: {_why_unproven(markup)}."
     if markup.short_handed:
         faults["markup_short_handed"] = f"{name} is short-handed: the board is too small for its work."

@@ -10,7 +10,7 @@ from extraboard.planning.evaluation.estimate import outlook
 from extraboard.planning.recourse.terms import Terms
 from extraboard.planning.rehearsal.expecting import uncovered_outlook
 from extraboard.runtime.service import Store
-from extraboard.services.evaluator.scoring import at_once, attendance
+from extraboard.services.evaluator.scoring import at_once, attendance, attendance_by_kind
 from extraboard.services.evaluator.tables import LINEUPS, OUTLOOKS, PLANS, SCENARIOS, SHAPES
 
 
@@ -52,7 +52,7 @@ def _days(store: Store, forecast: Forecast) -> Iterator[DayOutlook]:
                     date,
                     declared=at_once(plan.settings, shape, with_short_duties=True),
                     known_duties=shape.known_duties - shape.short_duties - called_in,
-                    available=present,
+                    available=attendance_by_kind(plan.schedule, index, shape, plan.settings.kind_names)[1],
                     absence_rate=min(to_come / max(present, 1), 1),
                 )
                 uncovered = uncovered_outlook(

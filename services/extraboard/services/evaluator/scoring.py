@@ -22,13 +22,24 @@ from extraboard.services.evaluator.tables import EvaluatorState, LineupFigures, 
 
 def attendance(schedule: Schedule, index: int, shape: ShapeUpdated) -> tuple[int, int]:
     """The reserves rostered and present on one day. Leave that was withdrawn puts a reserve back."""
+    rostered, present = attendance_by_kind(schedule, index, shape, ())
+    return sum(rostered), sum(present)
+
+
+def attendance_by_kind(
+    schedule: Schedule, index: int, shape: ShapeUpdated, kinds: Sequence[str]
+) -> tuple[list[int], list[int]]:
+    """An absence without a name counts against the kind that has most at work."""
     away = {*shape.reserves_on_leave, *shape.reserves_absent}
-    rostered = {
-        line.reserve
-        for line in schedule.lines
-        if line.days[index] == WORK or (line.days[index] == LEAVE and line.reserve not in away)
-    }
-    return len(rostered), max(len(rostered - away) - shape.nameless_reserves_absent, 0)
+    rostered, present = [0] * max(len(kinds), 1), [0] * max(len(kinds), 1)
+    for line in schedule.lines:
+        if line.days[index] == WORK or (line.days[index] == LEAVE and line.reserve not in away):
+            place = kinds.index(line.kind) if line.kind in kinds else 0
+            rostered[place] += 1
+            present[place] += line.reserve not in away
+    for _ in range(min(shape.nameless_reserves_absent, sum(present))):
+        present[present.index(max(present))] -= 1
+    return rostered, present
 
 
 def realized_days(
@@ -36,7 +47,11 @@ def realized_days(
 ) -> list[DayScore]:
     """What came of a schedule on some days of the horizon from `start`. Back-tests score with this too."""
     rostered, present = zip(
-        *(attendance(schedule, (shape.date - start).days, shape) for shape in shapes), strict=True
+        *(
+            attendance_by_kind(schedule, (shape.date - start).days, shape, settings.kind_names)
+            for shape in shapes
+        ),
+        strict=True,
     )
     scorer = Scorer(Terms.of(settings))
     demands, duties = [_demand(settings, s) for s in shapes], [shape.known_duties for shape in shapes]
@@ -47,8 +62,8 @@ def realized_days(
             shared = scorer.score(
                 _demand(settings, shape, with_short_duties=True),
                 known_duties=shape.known_duties - shape.short_duties,
-                rostered=rostered[at],
-                present=present[at],
+                rostered=[rostered[at]],
+                present=[present[at]],
             )
             if shared.measures.cancelled_hours < cancelled:
                 scores[at] = shared

@@ -7,6 +7,7 @@ from extraboard.domain.briefing import GONE, Briefing, Member
 from extraboard.domain.calendar import DAY
 from extraboard.domain.roster import Reserve
 from extraboard.events.markups import Line
+from extraboard.events.scenarios import ScenariosPublished
 from extraboard.planning.markup.rules.checking import listed
 
 Members = dict[str, Member]
@@ -22,7 +23,46 @@ def amended(
         id_: member.model_copy(update={"days_done": done.get(id_, GONE * days_done)})
         for id_, member in _with_roster(briefing, roster, effective).items()
     }
-    return _with_members(briefing, members, days_done=days_done)
+    briefing = _with_members(briefing, members, days_done=days_done)
+    return briefing.with_signup(briefing.signup) if briefing.signup else briefing
+
+
+def is_long(briefing: Briefing) -> bool:
+    """Its cutoff's forecast goes stale within it."""
+    return briefing.settings.horizon_weeks > 4
+
+
+def started_afresh(briefing: Briefing, latest: ScenariosPublished | None) -> Briefing:
+    """Without a sign-up's posted slots. A long horizon's days ahead are as the latest scenarios have them."""
+    if briefing.signup:
+        briefing = briefing.model_copy(
+            update={"signup": (), "slots": briefing.settings.rules.slots | briefing.slots}
+        )
+    old, new = briefing.forecast, latest.forecast if latest else None
+    if not (latest and old and new and is_long(briefing)):
+        return briefing
+    if new.as_of <= old.as_of or new.period_minutes != old.period_minutes:
+        return briefing
+    since = briefing.dates[briefing.days_done]
+    ahead = {day.date: day for day in latest.days if since <= day.date <= briefing.dates[-1]}
+    members = {
+        member.id: member.model_copy(
+            update={
+                "leave": (
+                    *(date for date in member.leave if date not in ahead),
+                    *(date for date, day in ahead.items() if member.id in day.reserves_away),
+                )
+            }
+        )
+        for member in briefing.members
+    }
+    known = zip(briefing.dates, briefing.known_duties, strict=True)
+    return _with_members(
+        briefing,
+        members,
+        forecast=old.revised_by(new, since),
+        known_duties=tuple(ahead[date].known_duties if date in ahead else before for date, before in known),
+    )
 
 
 def begun(briefing: Briefing, effective: dt.date) -> Briefing:
@@ -51,7 +91,7 @@ def as_posted(briefing: Briefing, assignment: Mapping[str, str], roster: Sequenc
         member.id: member.model_copy(update={"days_done": ""}) for member in (*roster, *briefing.members)
     }
     posted = {id_: members.get(id_) or Member(id=id_) for id_ in assignment}
-    return _with_members(briefing, posted, days_done=0, slots=briefing.settings.rules.slots)
+    return _with_members(briefing, posted, days_done=0, signup=(), slots=briefing.settings.rules.slots)
 
 
 def mismatches(assignment: Mapping[str, str], roster: Sequence[Member]) -> Iterator[str]:

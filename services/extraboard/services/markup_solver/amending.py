@@ -22,9 +22,10 @@ from extraboard.services.markup_solver import (
     publishing,
     reminders,
     review,
+    scenario_sets,
     versions,
 )
-from extraboard.services.markup_solver.amend import amended
+from extraboard.services.markup_solver.amend import amended, started_afresh
 from extraboard.services.markup_solver.answering import done, members_on, order_for, task
 from extraboard.services.markup_solver.proposal import Proposal
 from extraboard.services.markup_solver.tables import ROSTERS, MarkupJob
@@ -97,7 +98,10 @@ def _briefing(proposal: Proposal) -> Briefing:
         if "" in action.patterns:
             newcomer = action.reserves[1 - action.patterns.index("")]
             raise InputError(f"{newcomer} has no pattern yet, and so none to swap")
-    return review.up_to_date(store, briefing.model_copy(update={"slots": slots}), proposal.actions)
+    briefing = briefing.model_copy(update={"slots": slots})
+    if any(action.kind == "afresh" for action in proposal.unapplied):
+        briefing = started_afresh(briefing, scenario_sets.latest(store))
+    return review.up_to_date(store, briefing, proposal.actions)
 
 
 def _work(proposal: Proposal, briefing: Briefing) -> Callable[[], Markup]:
@@ -121,12 +125,12 @@ def _work(proposal: Proposal, briefing: Briefing) -> Callable[[], Markup]:
             holds = {id_: held for id_, held in holds.items() if id_ not in action.reserves} | action.way_back
     kinds = {action.kind for action in proposal.unapplied}
     if "afresh" in kinds:
-        return partial(draw_up.solved, briefing, order)
+        return partial(draw_up.solved_afresh, briefing, order)
     reverts = any(action.kind == "revert" for action in proposal.actions)
     new_board = state.version and any(
         board_changes(proposal.ground.briefing, briefing.members, proposal.effective)
     )
-    if reverts or new_board:
+    if reverts or new_board or briefing.signup:
         return partial(keeping.kept, briefing, order, holds, at_any_cost=kinds == {"revert"})
     return partial(draw_up.solved, briefing, order, holds)
 

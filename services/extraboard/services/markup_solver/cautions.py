@@ -74,3 +74,9 @@ def kept_off(problem: Problem, assignment: Mapping[str, str]) -> Iterator[str]:
 def away_throughout(briefing: Briefing) -> Iterator[str]:
     if away := [member.id for member in briefing.away]:
         yield f"On leave for the whole horizon, and so in no slot and outside the pick: {listed(away)}."
+
+
+def picks_not_had(briefing: Briefing, assignment: Mapping[str, str]) -> Iterator[str]:
+    lost = [s for s in briefing.signup if s.reserve and assignment.get(s.reserve) != s.pattern]
+    if picks := [f"{slot.reserve} ({slot.pattern})" for slot in lost]:
+        yield f"The roster, a pin or a ban stands over the pick of {listed(picks)}."

@@ -7,6 +7,7 @@ from typing import Literal
 
 from extraboard.domain.briefing import Briefing
 from extraboard.events.markups import Change, Expected, Line, Markup, Schedule, SeniorityCost
+from extraboard.planning.markup.awards import pick
 from extraboard.planning.markup.briefing import expectation_of, problem_of, with_those_away
 from extraboard.planning.markup.holidays import with_holidays_off
 from extraboard.planning.markup.solver import Solution, broken_rules, solve, spread_evenly
@@ -39,7 +40,9 @@ def solved(briefing: Briefing, order: MarkupOrder, holds: Mapping[str, str] | No
     assignment = with_those_away(briefing, solution.assignment, holds)
     briefing = with_holidays_off(briefing, assignment)
     schedule = _schedule(briefing, assignment, order.expect)
-    by_seniority = briefing.settings.rules.award == "seniority" and not (holds or order.give_up_solving)
+    by_seniority = briefing.settings.rules.award == "seniority" and not (
+        holds or order.give_up_solving or briefing.signup
+    )
     return _markup(
         briefing,
         order,
@@ -53,6 +56,18 @@ def solved(briefing: Briefing, order: MarkupOrder, holds: Mapping[str, str] | No
     )
 
 
+def solved_afresh(briefing: Briefing, order: MarkupOrder) -> Markup:
+    """Where the forecast is newer than that of the markup before, that markup is judged on it too."""
+    markup, before = solved(briefing, order), order.before
+    if before is None or before.briefing.forecast == briefing.forecast:
+        return markup
+    unchanged = markup.assignment | {
+        id_: held for id_, held in before.assignment.items() if id_ in markup.assignment
+    }
+    expected = _schedule(with_holidays_off(briefing, unchanged), unchanged).expected
+    return markup.model_copy(update={"expected_before": expected})
+
+
 def posted(
     briefing: Briefing, order: MarkupOrder, assignment: Mapping[str, str], mismatches: Sequence[str] = ()
 ) -> Markup:
@@ -64,6 +79,8 @@ def posted(
 
 def _solve(briefing: Briefing, holds: Mapping[str, str] | None, give_up: bool) -> tuple[Solution, list[str]]:
     problem, solving = problem_of(briefing, holds), briefing.settings.solver
+    if briefing.signup and not holds:
+        return pick(problem, {slot.reserve: slot.pattern for slot in briefing.signup if slot.reserve}), []
     if give_up:
         return spread_evenly(problem), ["The solver failed, so the patterns are spread evenly. See its log."]
     if briefing.forecast is None:
@@ -162,6 +179,7 @@ def _markup(
             *cautions.empty_days(briefing, schedule),
             *(cautions.kept_off(problem, schedule.assignment) if order.origin == "solver" else ()),
             *cautions.away_throughout(briefing),
+            *(cautions.picks_not_had(briefing, schedule.assignment) if order.origin == "solver" else ()),
             *briefing.warnings,
             *(rule.warning for rule in broken),
         ],

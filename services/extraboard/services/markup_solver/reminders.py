@@ -68,6 +68,8 @@ def _causes(store: Store, today: dt.date) -> Iterator[tuple[str, dt.date, str]]:
             which = f"Draft{'s' * (len(waiting) > 1)} {wording.in_full(waiting)}"
             text = f"{which} of the markup for {start} came of a change elsewhere. Approve or discard."
             yield "draft_carried_over", start, text
+        if state.suggestion:
+            yield "amendment_would_pay", start, state.suggestion
         if state.version and markup.origin != "posted" and (faults := list(_faults(store, markup, today))):
             yield "markup_out_of_date", start, f"Amend the markup for {start}. {' '.join(faults)}"
 

@@ -47,6 +47,10 @@ def forget(store: Store, job: MarkupJob) -> None:
     SCENARIOS.remove(store, _ANSWER + digest(job.request), *stale)
 
 
+def latest(store: Store) -> ScenariosPublished | None:
+    return next((SCENARIOS.get(store, day) for day in _closed_days(store)[-1:]), None)
+
+
 def choose(
     store: Store, job: MarkupJob, settings: Settings, *, early: bool, grace: dt.timedelta
 ) -> Choice | None:

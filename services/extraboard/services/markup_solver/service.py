@@ -17,12 +17,14 @@ from extraboard.events.triggers import (
     DraftDiscarded,
     MarkupDue,
     MarkupPosted,
+    PickEntered,
+    SignupPosted,
     Trigger,
 )
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.jobs import Jobs
 from extraboard.runtime.service import Service, Store
-from extraboard.services.markup_solver import late_rosters, rankings, reminders, scenario_sets, versions
+from extraboard.services.markup_solver import checkups, late_rosters, rankings, reminders, scenario_sets, versions
 from extraboard.services.markup_solver.answering import refuse
 from extraboard.services.markup_solver.steps import next_step
 from extraboard.services.markup_solver.tables import HORIZONS, JOBS, SETTINGS, TABLES, MarkupJob
@@ -35,6 +37,8 @@ _FIELDS: dict[type[Data], str] = {
     DraftApproved: "approval",
     DraftDiscarded: "discard",
     MarkupPosted: "posted",
+    SignupPosted: "signup",
+    PickEntered: "pick",
 }
 
 
@@ -68,7 +72,7 @@ def service(grace_seconds: float = GRACE_SECONDS) -> Service:
             DivisionConfigured: SETTINGS.keep,
             RosterUpdated: late_rosters.take_roster,
             ChoicesRanked: rankings.keep,
-            ScenariosPublished: scenario_sets.keep,
+            ScenariosPublished: checkups.take_scenarios,
             MarkupsRequested: repeat,
             **dict.fromkeys(_FIELDS, queue),
         },

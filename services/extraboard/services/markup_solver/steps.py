@@ -18,10 +18,12 @@ from extraboard.services.markup_solver import (
     action_log,
     amending,
     approving,
+    checkups,
     draw_up,
     publishing,
     review,
     scenario_sets,
+    signups,
     versions,
 )
 from extraboard.services.markup_solver.amend import as_posted, begun, mismatches
@@ -50,6 +52,12 @@ def next_step(store: Store, job: MarkupJob, grace: dt.timedelta) -> JobStep:
             return approving.approve(store, job, job.approval)
         if job.discard:
             return approving.discard(store, job, job.discard)
+        if job.signup:
+            return signups.post(store, job, job.signup)
+        if job.pick:
+            return signups.enter(store, job, job.pick)
+        if job.checkup:
+            return checkups.check_up(store, job, job.checkup)
         assert job.posted is not None
         return _post(store, job, job.posted)
     except InputError as error:
@@ -79,6 +87,8 @@ def _answer_due(store: Store, job: MarkupJob, due: MarkupDue, grace: dt.timedelt
     warnings = filter(None, (job.warning, choice.warning))
     briefing = briefing.model_copy(update={"warnings": (*warnings, *briefing.warnings)})
     theirs = None if early else versions.in_force(store, start)
+    if theirs is None:
+        briefing = signups.under_its_sheet(briefing, versions.horizon(store, start))
     today = settings.calendar.day_of(job.sent_at)
     if by_hand and theirs is None and start < today <= briefing.dates[-1]:
         briefing = begun(briefing, today)

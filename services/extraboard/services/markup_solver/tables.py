@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from extraboard.domain.amendments import AmendmentAction
 from extraboard.domain.record import Record
+from extraboard.domain.signup import SignupPick, SignupSheet
 from extraboard.events.alerts import AlertRaised
 from extraboard.events.divisions import RosterUpdated
 from extraboard.events.markups import (
@@ -24,6 +25,8 @@ from extraboard.events.triggers import (
     DraftDiscarded,
     MarkupDue,
     MarkupPosted,
+    PickEntered,
+    SignupPosted,
     Trigger,
 )
 from extraboard.runtime.editions import Editions
@@ -34,8 +37,13 @@ from extraboard.runtime.shelf import Shelf
 TABLES = sa.MetaData()
 
 
+class Checkup(Record):
+    horizon_start: dt.date
+    effective_from: dt.date
+
+
 class MarkupJob(Job):
-    """A trigger that is not yet answered. Exactly one of the five kinds is set."""
+    """A trigger that is not yet answered. Exactly one of the kinds is set."""
 
     request: str
     sent_at: dt.datetime
@@ -45,6 +53,9 @@ class MarkupJob(Job):
     approval: DraftApproved | None = None
     discard: DraftDiscarded | None = None
     posted: MarkupPosted | None = None
+    signup: SignupPosted | None = None
+    pick: PickEntered | None = None
+    checkup: Checkup | None = None
     carrying: bool = False
     """Nobody asked for this amendment: it follows from a change elsewhere."""
     scenarios_requested: bool = False
@@ -65,8 +76,9 @@ class MarkupJob(Job):
         return self.model_copy(update={"due": due, "warning": warning})
 
     @property
-    def trigger(self) -> Trigger:
-        trigger = self.due or self.amendment or self.approval or self.discard or self.posted
+    def trigger(self) -> Trigger | Checkup:
+        asked = self.due or self.amendment or self.approval or self.discard or self.posted
+        trigger = asked or self.signup or self.pick or self.checkup
         assert trigger is not None
         return trigger
 
@@ -91,6 +103,11 @@ class Horizon(Record):
     """The drafts that nobody asked for."""
     logged: bool = False
     """Its versions' actions are in the log, as those of the first release were not."""
+    signup: SignupSheet = ()
+    picks: dict[str, SignupPick] = {}
+    """Those that were entered one by one, in order."""
+    suggestion: str = ""
+    """Why an amendment of the published version would pay."""
 
     @property
     def last_open_draft(self) -> int | None:
@@ -110,6 +127,7 @@ class Horizon(Record):
                 "best_score": len(settings.patterns),
                 "best_scores": {name: len(settings.for_kind(name).patterns) for name in settings.kinds},
                 "logged": True,
+                "suggestion": "",
             }
         )
 

@@ -42,6 +42,9 @@ _KINDS = {
         "The markup breaks a rule", "Review the rule, and amend the markup", "/markup"
     ),
     "markup_out_of_date": Guidance("The markup is out of date", "Draft the smallest change", "/markup"),
+    "amendment_would_pay": Guidance(
+        "An amendment would pay", "Re-solve, with as many moves as help", "/markup"
+    ),
     "draft_carried_over": Guidance("A draft was carried over", "Approve it, or discard it", "/markup"),
 }
 

@@ -1,7 +1,7 @@
 """A dispatcher's actions. Each becomes an event, and the browser waits for markup-solver's answer."""
 
 import uuid
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
@@ -22,6 +22,7 @@ from extraboard.services.console.routes.markups import Number
 from extraboard.services.console.site import site_of, user_of
 
 router = APIRouter()
+AnswerPage = Literal["/markup", "/signup"]
 Count = Annotated[int, Field(ge=0, le=10_000)]
 
 
@@ -94,7 +95,7 @@ def run_now(request: Request, action: Annotated[Action, Form()]) -> Response:
         if action.horizon not in division.open_horizons:
             raise InputError(f"horizon: choose {' or '.join(map(str, division.open_horizons))}")
     author = user_of(request).name or action.author or "someone at the console"
-    return _ask(request, MarkupDue(division=action.division, horizon_start=action.horizon, author=author))
+    return ask(request, MarkupDue(division=action.division, horizon_start=action.horizon, author=author))
 
 
 @router.post("/markup/amend")
@@ -103,7 +104,7 @@ def amend(request: Request, amendment: Annotated[Amendment, Form()]) -> Response
         _check_markup(division, amendment.horizon, amendment.draft)
         day = amendment.effective_from or max(amendment.horizon, division.today + DAY)
         roster = model.rosters.in_force(division.store, day)
-    return _ask(
+    return ask(
         request, amendment.requested_by(amendment.signed(request), roster.event_id if roster else None)
     )
 
@@ -116,7 +117,7 @@ def discard(request: Request, asked: Annotated[Discarding, Form()]) -> Response:
     trigger = DraftDiscarded(
         division=division.id, horizon_start=asked.horizon, draft=asked.draft, **signature
     )
-    return _ask(request, trigger)
+    return ask(request, trigger)
 
 
 @router.post("/markup/approve")
@@ -131,12 +132,17 @@ def approve(request: Request, approval: Annotated[Approval, Form()]) -> Response
         author=author,
         at_cutoff=approval.at_cutoff,
     )
-    return _ask(request, trigger, approving=draft)
+    return ask(request, trigger, approving=draft)
 
 
 @router.get("/markup/answer")
 def answer(
-    request: Request, division: Id, horizon: Date, to: EventId, approving: Number | None = None
+    request: Request,
+    division: Id,
+    horizon: Date,
+    to: EventId,
+    approving: Number | None = None,
+    then: AnswerPage = "/markup",
 ) -> Response:
     with site_of(request).division(division) as opened:
         found = model.answers.get(opened.store, digest(to))
@@ -144,7 +150,7 @@ def answer(
             found = _published_from(opened, horizon, approving)
         published = horizon in opened.published_horizons
     if found and found.refusal is None:
-        return _go_to("/markup", division=division, horizon=horizon, version=found.version, draft=found.draft)
+        return _go_to(then, division=division, horizon=horizon, version=found.version, draft=found.draft)
     if not found and published and to.startswith(MarkupDue.event_name):  # a second one gets no answer
         return _go_to("/markup", division=division, horizon=horizon)
     return page(
@@ -170,12 +176,14 @@ def _published_from(division: DivisionView, horizon: Date, draft: int) -> model.
     return found if found and found.version else None
 
 
-def _ask(request: Request, trigger: Trigger, approving: int | None = None) -> Response:
+def ask(
+    request: Request, trigger: Trigger, approving: int | None = None, then: AnswerPage | None = None
+) -> Response:
     site = site_of(request)
     event = announce(trigger, model.NAME, site.clock(), key=uuid.uuid4().hex)
     site.send([event])
     markup = {"division": trigger.division, "horizon": trigger.horizon_start}
-    return _go_to("/markup/answer", **markup, to=event.id, approving=approving)
+    return _go_to("/markup/answer", **markup, to=event.id, approving=approving, then=then)
 
 
 def _go_to(path: str, **parameters: Any) -> Response:

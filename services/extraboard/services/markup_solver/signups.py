@@ -1,0 +1,81 @@
+"""Keeps a sign-up's sheet, and runs its pick again when the sheet changes."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+from extraboard.domain import wording
+from extraboard.domain.amendments import slots_set_by
+from extraboard.domain.briefing import Briefing
+from extraboard.domain.errors import InputError
+from extraboard.domain.signup import SignupPick, SignupSheet, with_picks
+from extraboard.events.envelope import Data
+from extraboard.events.markups import Markup
+from extraboard.events.triggers import PickEntered, SignupPosted
+from extraboard.runtime.jobs import JobStep
+from extraboard.runtime.service import Store
+from extraboard.services.markup_solver import action_log, draw_up, publishing, review, versions
+from extraboard.services.markup_solver.amend import amended
+from extraboard.services.markup_solver.answering import done, members_on, order_for, task
+from extraboard.services.markup_solver.tables import Horizon, MarkupJob
+
+
+def post(store: Store, job: MarkupJob, posted: SignupPosted) -> JobStep:
+    state, base = versions.horizon(store, posted.horizon_start), versions.latest(store, posted.horizon_start)
+    # A file that is sent again must not be refused, nor undo what was done since.
+    is_repeat = posted.slots == state.signup and posted.author == "import"
+    if base is None or is_repeat:
+        versions.update(store, state.start, signup=posted.slots)
+        return done(store, job)
+    return _pick_again(store, job, base, posted.slots, state.picks, posted.author)
+
+
+def enter(store: Store, job: MarkupJob, entered: PickEntered) -> JobStep:
+    state, base = (
+        versions.horizon(store, entered.horizon_start),
+        versions.latest(store, entered.horizon_start),
+    )
+    if base is None or not state.signup:
+        raise InputError(f"the horizon of {state.start} has no posted slots, or no draft of their pick")
+    board = {each.id: each for each in members_on(store, state.start, base.briefing.settings, state.start)}
+    if (member := board.get(entered.reserve)) is None:
+        raise InputError(f"{entered.reserve!r} is not on the board; use an id from the roster")
+    pick = SignupPick(pattern=entered.pattern, kind=member.kind, author=entered.author)
+    picks = {id_: each for id_, each in state.picks.items() if id_ != member.id} | {member.id: pick}
+    sheet = with_picks(state.signup, picks)
+    if entered.pattern and not any(slot.reserve == member.id for slot in sheet):
+        holders = [s.reserve or "" for s in sheet if (s.pattern, s.kind) == (entered.pattern, member.kind)]
+        why = f"{wording.in_full(holders)} picked it" if holders else "none was posted"
+        raise InputError(f"no slot of {entered.pattern} is left for {member.id}: {why}")
+    return _pick_again(store, job, base, state.signup, picks, entered.author)
+
+
+def under_its_sheet(briefing: Briefing, state: Horizon) -> Briefing:
+    return briefing.with_signup(with_picks(state.signup, state.picks)) if state.signup else briefing
+
+
+def _pick_again(
+    store: Store,
+    job: MarkupJob,
+    base: Markup,
+    sheet: SignupSheet,
+    picks: Mapping[str, SignupPick],
+    author: str,
+) -> JobStep:
+    start, settings = base.horizon_start, base.briefing.settings
+    state = versions.horizon(store, start)
+    if settings.calendar.day_of(job.sent_at) >= start and state.version:
+        raise InputError(f"the sign-up began on {start}, and its picks are held; amend the markup instead")
+    actions = action_log.read(store, start).in_effect
+    unpicked = base.briefing.model_copy(update={"signup": ()})
+    briefing = amended(unpicked, start, members_on(store, start, settings, start), base.lines)
+    briefing = briefing.with_signup(with_picks(sheet, picks))
+    briefing = briefing.model_copy(update={"slots": slots_set_by(actions)})
+    order = replace(order_for(store, job), author=author, before=versions.in_force(store, start))
+
+    def record(store: Store, markup: Markup) -> list[Data]:
+        versions.update(store, start, signup=sheet, picks=picks)
+        markup = markup.model_copy(update={"actions": () if state.version else tuple(actions)})
+        return publishing.draft(store, job, markup)[1]
+
+    return task(job, settings, partial(draw_up.solved, review.up_to_date(store, briefing), order), record)
