@@ -136,8 +136,8 @@ POSTED_MARKUPS = Layout(
 )
 SIGNUP = Layout(
     "signup",
-    {name: POSTED_MARKUPS.columns[name] for name in ("horizon_start", "pattern", "division")}
-    | {"id": (*_RESERVE, *_names("pickedby")), "kind": RESERVES.columns["kind"]},
+    {name: POSTED_MARKUPS.synonyms[name] for name in ("horizon_start", "pattern", "division")}
+    | {"id": (*_RESERVE, *_names("pickedby")), "kind": RESERVES.synonyms["kind"]},
     ({"horizon_start", "pattern"},),
     person="id",
 )

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from extraboard.planning.forecast.sampling import planning_scenarios
 from extraboard.planning.markup.briefing import absence_of
 from extraboard.planning.recourse.presence import present_by_kind, scattered_luck
 from extraboard.planning.recourse.terms import Terms
+
+_SIZES_TRIED = 8
 
 
 def with_holidays_off(briefing: Briefing, assignment: Mapping[str, str]) -> Briefing:
@@ -57,12 +60,18 @@ def _needed(briefing: Briefing, in_line: list[Member], index: int) -> int:
     )
     absence = np.array([chances[member.id] for member in in_line])
     places = np.array([kinds.index(member.kind) for member in in_line], dtype=np.int64)
-    luck, costs = scattered_luck(len(scenarios), index), []
-    for size in range(len(in_line) + 1):
+    luck = scattered_luck(len(scenarios), index)
+
+    @cache
+    def cost(size: int) -> float:
         rostered = np.bincount(places[:size], minlength=len(kinds))[None]
         present = present_by_kind(absence[:size], places[:size], len(kinds), luck)
         figures = scorer.score_many(scenarios, briefing.known_duties[index], rostered, present)
-        costs.append(round(float(figures["cost"].mean()), 6))
-        if not figures["cancelled_hours"].any() and costs[-1] > min(costs):
-            break
-    return costs.index(min(costs))
+        return round(float(figures["cost"].mean()), 6)
+
+    # The cost falls and then rises, so a large board's search closes in from a few sizes at a time.
+    sizes = range(len(in_line) + 1)
+    while (step := len(sizes) // _SIZES_TRIED) > 1:
+        best = min(sizes[::step], key=cost)
+        sizes = range(max(best - step, sizes.start), min(best + step + 1, sizes.stop))
+    return min(sizes, key=cost)

@@ -9,6 +9,7 @@ from extraboard.domain.briefing import Briefing
 from extraboard.events.markups import Change, Expected, Line, Markup, Schedule, SeniorityCost
 from extraboard.planning.markup.awards import pick
 from extraboard.planning.markup.briefing import expectation_of, problem_of, with_those_away
+from extraboard.planning.markup.deadline import Deadline
 from extraboard.planning.markup.holidays import with_holidays_off
 from extraboard.planning.markup.solver import Solution, broken_rules, solve, spread_evenly
 from extraboard.planning.rehearsal.expecting import with_uncovered
@@ -36,13 +37,13 @@ class MarkupOrder:
 
 
 def solved(briefing: Briefing, order: MarkupOrder, holds: Mapping[str, str] | None = None) -> Markup:
-    solution, notes = _solve(briefing, holds, order.give_up_solving)
+    deadline = Deadline(briefing.settings.solver.time_limit_seconds)
+    solution, notes = _solve(briefing, holds, order.give_up_solving, deadline)
     assignment = with_those_away(briefing, solution.assignment, holds)
     briefing = with_holidays_off(briefing, assignment)
     schedule = _schedule(briefing, assignment, order.expect)
-    by_seniority = briefing.settings.rules.award == "seniority" and not (
-        holds or order.give_up_solving or briefing.signup
-    )
+    from_scratch = not (holds or order.give_up_solving or briefing.signup)
+    by_seniority = from_scratch and briefing.settings.rules.award == "seniority"
     return _markup(
         briefing,
         order,
@@ -52,7 +53,7 @@ def solved(briefing: Briefing, order: MarkupOrder, holds: Mapping[str, str] | No
         gap=solution.gap,
         hit_time_limit=solution.hit_time_limit or order.give_up_solving,
         solve_seconds=round(solution.seconds, 3),
-        seniority_cost=_seniority_cost(briefing, schedule) if by_seniority else None,
+        seniority_cost=_seniority_cost(briefing, schedule, deadline) if by_seniority else None,
     )
 
 
@@ -77,7 +78,9 @@ def posted(
     return _markup(briefing, order, schedule, [*notes, *mismatches], status="feasible")
 
 
-def _solve(briefing: Briefing, holds: Mapping[str, str] | None, give_up: bool) -> tuple[Solution, list[str]]:
+def _solve(
+    briefing: Briefing, holds: Mapping[str, str] | None, give_up: bool, deadline: Deadline
+) -> tuple[Solution, list[str]]:
     problem, solving = problem_of(briefing, holds), briefing.settings.solver
     if briefing.signup and not holds:
         return pick(problem, {slot.reserve: slot.pattern for slot in briefing.signup if slot.reserve}), []
@@ -87,16 +90,21 @@ def _solve(briefing: Briefing, holds: Mapping[str, str] | None, give_up: bool) -
         note = "No history of absences: the patterns are spread evenly, and there are no expected figures."
         return spread_evenly(problem), [note]
     notes = []
-    solution = solve(problem, model=solving.model, time_limit=solving.time_limit_seconds)
+    solution = solve(problem, model=solving.model, time_limit=_left(deadline))
     if solution.status == "infeasible":
         notes.append("Too few reserves for the paper model, so this markup comes from the operational one.")
-        solution = solve(problem, model="operational", time_limit=solving.time_limit_seconds)
+        solution = solve(problem, model="operational", time_limit=_left(deadline))
     if solution.hit_time_limit:
         notes.append(
             f"The solver reached its limit of {solving.time_limit_seconds:g} seconds. This is its best plan, "
             "not a proven one; raise solver.time_limit_seconds."
         )
     return solution, notes
+
+
+def _left(deadline: Deadline) -> float:
+    """All of a markup's solves share one limit. Even with no time, a solve gives a rough plan."""
+    return max(deadline.left(), 1e-6)
 
 
 def _schedule(briefing: Briefing, assignment: Mapping[str, str], expect: bool = True) -> Schedule:
@@ -138,11 +146,14 @@ def _schedule(briefing: Briefing, assignment: Mapping[str, str], expect: bool = 
     )
 
 
-def _seniority_cost(briefing: Briefing, schedule: Schedule) -> SeniorityCost | None:
-    if schedule.expectation is None or schedule.preference_score is None:
+def _seniority_cost(briefing: Briefing, schedule: Schedule, deadline: Deadline) -> SeniorityCost | None:
+    if schedule.expectation is None or schedule.preference_score is None or deadline.passed():
         return None
     free = briefing.under(award="optimized")
-    assignment = with_those_away(free, _solve(free, None, give_up=False)[0].assignment)
+    solution = _solve(free, None, False, deadline)[0]
+    if solution.hit_time_limit:
+        return None
+    assignment = with_those_away(free, solution.assignment)
     other = _schedule(with_holidays_off(free, assignment), assignment)
     assert other.expectation is not None and other.preference_score is not None
     ours, theirs = schedule.expectation.measures, other.expectation.measures

@@ -24,7 +24,13 @@ from extraboard.events.triggers import (
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.jobs import Jobs
 from extraboard.runtime.service import Service, Store
-from extraboard.services.markup_solver import checkups, late_rosters, rankings, reminders, scenario_sets, versions
+from extraboard.services.markup_solver import (
+    checkups,
+    late_rosters,
+    rankings,
+    reminders,
+    versions,
+)
 from extraboard.services.markup_solver.answering import refuse
 from extraboard.services.markup_solver.steps import next_step
 from extraboard.services.markup_solver.tables import HORIZONS, JOBS, SETTINGS, TABLES, MarkupJob
