@@ -16,17 +16,19 @@ from extraboard.domain.kinds import PLAIN
 from extraboard.domain.patterns import Pattern, parse_pattern
 from extraboard.domain.restrictions import by_reserve
 from extraboard.domain.roster import TIE_BREAKS
-from extraboard.planning.evaluation.estimate import estimate
+from extraboard.planning.evaluation.estimate import DRAWS_A_DAY, estimate
 from extraboard.planning.forecast.reserve_absence import absence_probabilities
 from extraboard.planning.forecast.sampling import planning_scenarios
 from extraboard.planning.markup.by_kind import within_kind
 from extraboard.planning.markup.causes import BoardFacts
 from extraboard.planning.markup.explain import Explanation, why_not
+from extraboard.planning.markup.pooling import MOST_DAYS_IN_FULL
 from extraboard.planning.markup.problem import Problem, ProblemDay, ProblemKind, ProblemReserve
 from extraboard.planning.markup.rules.personal import excesses
 from extraboard.planning.recourse.terms import Terms
 
 _EVERY_DAY = Pattern("every day", frozenset())
+_LEAST_DRAWS = 48
 
 
 def problem_of(briefing: Briefing, holds: Mapping[str, str] | None = None, *, away: bool = False) -> Problem:
@@ -114,9 +116,10 @@ def expectation_of(briefing: Briefing, assignment: Mapping[str, str]) -> Expecta
     rota = Problem(
         (_EVERY_DAY,), tuple(candidates), _days(briefing), Terms.of(briefing.settings), kinds=_kinds(briefing)
     )
-    return estimate(
-        rota, {member.id: _EVERY_DAY.name for member in briefing.members}, briefing.forecast, briefing.seed
-    )
+    # A long horizon's total is as exact from fewer draws a day.
+    draws = min(max(DRAWS_A_DAY * MOST_DAYS_IN_FULL // len(rota.days), _LEAST_DRAWS), DRAWS_A_DAY)
+    everyone = {member.id: _EVERY_DAY.name for member in briefing.members}
+    return estimate(rota, everyone, briefing.forecast, briefing.seed, draws)
 
 
 def explain(

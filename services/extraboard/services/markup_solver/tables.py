@@ -65,7 +65,8 @@ class MarkupJob(Job):
 
     @property
     def title(self) -> str:
-        return f"{self.trigger.event_name} for {self.trigger.horizon_start}"
+        name = self.trigger.event_name if isinstance(self.trigger, Trigger) else "the check-up"
+        return f"{name} for {self.trigger.horizon_start}"
 
     def making_do(self) -> Self | None:
         """The clock calls only once, so its markup is made from what is in force."""
