@@ -63,6 +63,10 @@ channels:
         $ref: '#/components/messages/extraboard.draft.discarded.v1'
       extraboard.markup.posted.v1:
         $ref: '#/components/messages/extraboard.markup.posted.v1'
+      extraboard.signup.posted.v1:
+        $ref: '#/components/messages/extraboard.signup.posted.v1'
+      extraboard.pick.entered.v1:
+        $ref: '#/components/messages/extraboard.pick.entered.v1'
       extraboard.markups.requested.v1:
         $ref: '#/components/messages/extraboard.markups.requested.v1'
   records:
@@ -280,6 +284,8 @@ operations:
     - $ref: '#/channels/triggers/messages/extraboard.draft.approved.v1'
     - $ref: '#/channels/triggers/messages/extraboard.draft.discarded.v1'
     - $ref: '#/channels/triggers/messages/extraboard.markup.posted.v1'
+    - $ref: '#/channels/triggers/messages/extraboard.signup.posted.v1'
+    - $ref: '#/channels/triggers/messages/extraboard.pick.entered.v1'
     - $ref: '#/channels/triggers/messages/extraboard.markups.requested.v1'
     tags:
     - name: markup-solver
@@ -638,6 +644,8 @@ operations:
     - $ref: '#/channels/triggers/messages/extraboard.draft.approved.v1'
     - $ref: '#/channels/triggers/messages/extraboard.draft.discarded.v1'
     - $ref: '#/channels/triggers/messages/extraboard.markup.posted.v1'
+    - $ref: '#/channels/triggers/messages/extraboard.signup.posted.v1'
+    - $ref: '#/channels/triggers/messages/extraboard.pick.entered.v1'
     tags:
     - name: console
   console.send.dispatch:
@@ -1113,6 +1121,71 @@ components:
               R3: Fri-Sat
               R4: Tue-Wed
             author: import
+    extraboard.signup.posted.v1:
+      name: extraboard.signup.posted.v1
+      summary: The slots of a sign-up, with any picks. The markup is their pick, and one that exists gets a draft.
+      payload:
+        $ref: ./events/extraboard.signup.posted.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: signup.posted/north/key-91
+          source: /agency/dispatch
+          type: extraboard.signup.posted.v1
+          subject: north
+          time: '2026-01-06T00:00:04+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            horizon_start: '2026-01-11'
+            slots:
+            - pattern: Sat-Sun
+              kind: ''
+              reserve: null
+              author: ''
+            - pattern: Sun-Mon
+              kind: ''
+              reserve: null
+              author: ''
+            - pattern: Fri-Sat
+              kind: ''
+              reserve: null
+              author: ''
+            - pattern: Tue-Wed
+              kind: ''
+              reserve: null
+              author: ''
+            author: import
+    extraboard.pick.entered.v1:
+      name: extraboard.pick.entered.v1
+      summary: One reserve's pick of a posted slot. It makes a draft, and is refused if no such slot is left.
+      payload:
+        $ref: ./events/extraboard.pick.entered.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: pick.entered/north/key-92
+          source: /agency/dispatch
+          type: extraboard.pick.entered.v1
+          subject: north
+          time: '2026-01-06T00:00:05+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            horizon_start: '2026-01-11'
+            reserve: R1
+            pattern: Sat-Sun
+            author: dispatch
     extraboard.records.updated.v1:
       name: extraboard.records.updated.v1
       summary: The deliveries and revisions that have changed. Like `absences`, its topic holds operators' ids.

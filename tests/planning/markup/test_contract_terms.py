@@ -151,14 +151,15 @@ def test_a_pick_is_the_best_for_each_in_turn(seed):
         )
     ]
     solution = pick(problem, entered)
-    if not plans:
-        assert solution.broken_rules
-        return
-    best = max(
-        plans,
-        key=lambda held: [r.scores[WEEKEND_AND_OTHERS.index(n)] for r, n in zip(queue, held, strict=True)],
-    )
-    assert tuple(solution.assignment[r.id] for r in queue) == best
+
+    def merit(held):
+        return [r.scores[WEEKEND_AND_OTHERS.index(name)] for r, name in zip(queue, held, strict=True)]
+
+    ours = tuple(solution.assignment[r.id] for r in queue)
+    if ours in plans:
+        assert ours == max(plans, key=merit)
+    else:  # no senior gives way to a junior who is left with no lawful slot
+        assert solution.broken_rules and all(merit(ours) > merit(held) for held in plans)
 
 
 @pytest.mark.parametrize(
