@@ -65,7 +65,8 @@ def test_every_setting_is_listed_with_its_true_default():
     assert set(listed) == {"id", *setting_names(Settings)}
     defaults = [f"{name} = {value.strip('`')}" for name, value in listed.items() if value.startswith("`")]
     assert settings(**tomllib.loads("\n".join(defaults))) == settings(forecast={})
-    assert settings(**tomllib.loads(blocks(page, "toml")[0])).duties.guarantee_hours == 10
+    calendar, four_tens = (settings(**tomllib.loads(block)) for block in blocks(page, "toml"))
+    assert calendar.service and four_tens.duties.guarantee_hours == 10
 
 
 def test_the_library_example_runs(monkeypatch, capsys):

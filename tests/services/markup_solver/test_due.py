@@ -184,7 +184,8 @@ def test_other_contracts(garage, contract, days, worked):
 
 def test_the_rate_of_reserve_absence_is_learned_against_five_sevenths_of_the_board(garage):
     away = [absence(f"r{n}", CUTOFF - n * DAY, role="reserve", employee="R1") for n in range(1, 21)]
-    markup = garage.configure().load(*away).plan().last(MarkupPublished)
+    garage.configure(forecast={"generator": "paper"})  # which has no level for the rate to follow
+    markup = garage.load(*away).plan().last(MarkupPublished)
     assert markup.briefing.absence.mean == pytest.approx([1 / 5] * 7)
 
 

@@ -20,7 +20,7 @@ class BatchingApp(faust.App):
     take: Take
 
     def _new_transport(self) -> Any:
-        return _Transport(self.conf.broker_consumer, self)
+        return _BatchingTransport(self.conf.broker_consumer, self)
 
 
 class _DaemonThread(WorkerThread):
@@ -43,7 +43,7 @@ class _Thread(driver.AIOKafkaConsumerThread):
         return consumer
 
 
-class _Consumer(driver.Consumer):
+class _BatchingConsumer(driver.Consumer):
     def _new_consumer_thread(self) -> _Thread:
         return _Thread(self, loop=self.loop, beacon=self.beacon)
 
@@ -66,5 +66,5 @@ class _Consumer(driver.Consumer):
                 await self._commit(ends)
 
 
-class _Transport(driver.Transport):
-    Consumer = _Consumer
+class _BatchingTransport(driver.Transport):
+    Consumer = _BatchingConsumer

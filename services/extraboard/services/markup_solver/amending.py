@@ -27,7 +27,7 @@ from extraboard.services.markup_solver import (
 )
 from extraboard.services.markup_solver.amend import amended, started_afresh
 from extraboard.services.markup_solver.answering import done, members_on, order_for, task
-from extraboard.services.markup_solver.proposal import Proposal
+from extraboard.services.markup_solver.proposal import ProposedAmendment
 from extraboard.services.markup_solver.tables import ROSTERS, MarkupJob
 
 Then = Callable[[Store, MarkupDrafted], list[Data]]
@@ -38,17 +38,17 @@ def amend(store: Store, job: MarkupJob, asked: AmendmentRequested, patience: dt.
     if awaited and store.now - job.received_at < patience:
         return Wait()
     if not (job.carrying and asked.draft):
-        return drafting(Proposal(store, job, asked))
+        return drafting(ProposedAmendment(store, job, asked))
     if asked.draft in versions.horizon(store, asked.horizon_start).closed:
         return done(store, job)
     try:
-        return drafting(Proposal(store, job, asked))
+        return drafting(ProposedAmendment(store, job, asked))
     except InputError as error:
         draft = versions.existing_draft(store, asked.horizon_start, asked.draft)
         return [publishing.close(store, draft, "lapsed", reason=str(error)), *reminders.review(store)]
 
 
-def drafting(proposal: Proposal, then: Then = lambda store, drafted: []) -> Task[Markup]:
+def drafting(proposal: ProposedAmendment, then: Then = lambda store, drafted: []) -> Task[Markup]:
     job, asked, base = proposal.job, proposal.asked, proposal.base
     briefing, start = _briefing(proposal), base.horizon_start
     proposal.check_that_nothing_has_changed()
@@ -79,7 +79,7 @@ def drafting(proposal: Proposal, then: Then = lambda store, drafted: []) -> Task
     return task(job, base.briefing.settings, work, record)
 
 
-def _briefing(proposal: Proposal) -> Briefing:
+def _briefing(proposal: ProposedAmendment) -> Briefing:
     store, base, effective = proposal.store, proposal.base, proposal.effective
     roster = members_on(store, base.horizon_start, base.briefing.settings, effective)
     # The days before it stay as they were published, whatever a draft had in mind for them.
@@ -104,7 +104,7 @@ def _briefing(proposal: Proposal) -> Briefing:
     return review.up_to_date(store, briefing, proposal.actions)
 
 
-def _work(proposal: Proposal, briefing: Briefing) -> Callable[[], Markup]:
+def _work(proposal: ProposedAmendment, briefing: Briefing) -> Callable[[], Markup]:
     store, base, state = proposal.store, proposal.base, proposal.state
     signer = proposal.asked if proposal.own or proposal.parent is None else proposal.parent
     replaced = versions.in_force_on(store, state.start, briefing.dates[briefing.days_done :])

@@ -10,7 +10,7 @@ from extraboard.runtime.jobs import JobStep
 from extraboard.runtime.service import Store
 from extraboard.services.markup_solver import action_log, amending, publishing, reminders, review, versions
 from extraboard.services.markup_solver.answering import done, refuse
-from extraboard.services.markup_solver.proposal import Proposal
+from extraboard.services.markup_solver.proposal import ProposedAmendment
 from extraboard.services.markup_solver.tables import MarkupJob
 
 
@@ -82,7 +82,7 @@ def _carry(store: Store, job: MarkupJob, draft: MarkupDrafted, approval: DraftAp
         division=store.division, horizon_start=draft.horizon_start, draft=draft.draft, author=approval.author
     )
     carrying = job.model_copy(update={"request": carried_request(job), "carrying": True})
-    return replace(amending.drafting(Proposal(store, carrying, asked), refusal), give_up=give_up)
+    return replace(amending.drafting(ProposedAmendment(store, carrying, asked), refusal), give_up=give_up)
 
 
 def _keep_for_the_cutoff(

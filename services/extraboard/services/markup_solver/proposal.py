@@ -18,7 +18,7 @@ from extraboard.services.markup_solver.wishes import signed, wishes_of
 
 
 @dataclass(frozen=True)
-class Proposal:
+class ProposedAmendment:
     store: Store
     job: MarkupJob
     asked: AmendmentRequested
