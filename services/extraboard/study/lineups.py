@@ -54,6 +54,7 @@ def line_up(
     """Each day that has data, as it ends."""
     settings = settings.model_copy(update={"lineup": settings.lineup.model_copy(update={"method": method})})
     in_order = [reserve.id for reserve in by_seniority(roster)]
+    kinds = {reserve.id: reserve.kind for reserve in roster if reserve.kind}
     boards, met, pay = {}, dict(facts), {}
     for episode, schedule in horizons:
         days = {line.reserve: line.days for line in schedule.lines if line.pattern}
@@ -61,7 +62,7 @@ def line_up(
         for shape in episode.realized:
             date, index = shape.date, (shape.date - episode.start).days
             rostered = tuple(id_ for id_ in everyone if days[id_][index] in (WORK, LEAVE))
-            boards[date] = DayBoard(rostered, everyone)
+            boards[date] = DayBoard(rostered, everyone, kinds)
             met[date] = _met_by(boards[date], facts.get(date, Facts()), shape)
             pay[date] = guaranteed_pay(settings, schedule, index, shape)
     for day in Dispatch(settings, met, boards).play(sorted(boards), lambda _: None):
