@@ -85,6 +85,9 @@ def with_rule(problem, rule, seed):
                 lambda r: {"days_in_a_row": int(rng.integers(6)), "days_after": int(rng.integers(4))}
             )
             return replace(joined, max_consecutive_days=6)
+        case "junior needs Sunday":
+            last = max(problem.reserves, key=lambda r: r.seniority)
+            return replace(each(lambda r: {"days_in_a_row": 6 * (r is last)}), max_consecutive_days=6)
         case "slots":
             wanted, shunned = some(names, 2)
             return replace(problem, slots={wanted: Slots(least=2), shunned: Slots(most=int(rng.integers(2)))})

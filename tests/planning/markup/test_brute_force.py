@@ -100,3 +100,12 @@ def test_an_amendment_moves_others_only_to_save_a_whole_duty(seed, model):
         assert after.broken_rules
     else:
         assert after.objective + penalty(after.assignment) == pytest.approx(best, rel=1e-4)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_holiday_with_its_own_roster_is_no_part_of_the_objective(model):
+    week = small_problem(1, 5, WEEKEND_AND_OTHERS)
+    holiday = replace(week.days[6], own_roster=True, known_duties=1)
+    best = Oracle(replace(week, days=week.days[:6]), model).best()
+    solution = solve(replace(week, days=(*week.days[:6], holiday)), model=model)
+    assert solution.status == "optimal" and solution.objective == pytest.approx(best, rel=1e-4)

@@ -79,3 +79,20 @@ def test_without_history_every_pair_of_days_is_spread_evenly_in_turn(wishes):
     solution = spread_evenly(replace(problem, slots={"Sat-Sun": Slots(least=4)}))
     assert not solution.broken_rules and not breaches(problem, solution.assignment)
     assert sorted(Counter(solution.assignment.values()).values()) == [1, 1, *[2] * 18, 4]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_pick_that_looks_ahead_is_in_turn_and_differs_only_where_the_plain_one_is_not(seed):
+    problem = with_rule(with_rule(small_problem(seed, 12), "forbidden", seed), "junior needs Sunday", seed)
+    constraints = Constraints.of(replace(problem, award="seniority"))
+    slots = np.random.default_rng(seed).multinomial(12, [1 / 7] * 7, 30)
+    (plain, out_of_turn), (ahead, _) = picks(constraints, slots), picks(constraints, slots, ahead=True)
+    assert out_of_turn.any() and all(map(constraints.allow, ahead))
+    assert (plain == ahead)[out_of_turn == 0].all()
+
+
+@pytest.mark.slow
+def test_one_junior_with_few_lawful_patterns_does_not_give_everyone_their_favorite():
+    problem = with_rule(with_every_pair_of_days(small_problem(0, 60), "alike"), "junior needs Sunday", 0)
+    held = spread_evenly(problem).assignment
+    assert not breaches(problem, held) and max(Counter(held.values()).values()) <= 10

@@ -6,11 +6,13 @@ from types import SimpleNamespace
 
 import pytest
 
-from extraboard.planning.markup import deadline, enumeration, pick_graph
+from extraboard.planning.markup import deadline, enumeration, pick_graph, scip, slot_search
+from extraboard.planning.markup.problem import ProblemKind
 from extraboard.planning.markup.solver import objective_value, solve
+from extraboard.planning.recourse.terms import Crew
 from extraboard.planning.recourse.value_function import _scenario_costs
 from tests.support.oracle import breaches
-from tests.support.problems import small_problem, with_rule
+from tests.support.problems import small_problem, with_every_pair_of_days, with_rule
 
 READINGS_IN_THE_GRACE = 100
 
@@ -69,3 +71,27 @@ def test_without_time_for_the_scenarios_the_figures_are_unknown_and_the_next_sol
     assert hurried.objective is hurried.gap is hurried.in_sample_cancelled_hours is None
     assert len(hurried.assignment) == 16 and not breaches(problem, hurried.assignment)
     assert replace(solve(problem, model=model), seconds=0) == replace(undisturbed, seconds=0)
+
+
+def test_out_of_time_a_junior_with_few_lawful_patterns_needs_no_further_search(stopped_after, monkeypatch):
+    monkeypatch.delattr(scip, "any_plan")
+    problem = with_rule(with_every_pair_of_days(small_problem(0, 40), "alike"), "junior needs Sunday", 0)
+    solution, _ = stopped_after(1, problem, "operational", grace=12)
+    assert solution.hit_time_limit and not breaches(problem, solution.assignment)
+
+
+@pytest.mark.parametrize("award", ["optimized", "seniority"])
+def test_out_of_time_no_kind_of_reserve_searches_for_a_start(award, stopped_after, monkeypatch):
+    problem = with_every_pair_of_days(small_problem(0, 40), "random")
+    kind, crew = ProblemKind(tuple(p.name for p in problem.patterns)), Crew(problem.terms.duties, 2, 2, 0)
+    problem = replace(
+        problem,
+        reserves=tuple(replace(r, kind=["", "late"][n % 2]) for n, r in enumerate(problem.reserves)),
+        kinds={"": kind, "late": kind},
+        terms=replace(problem.terms, kinds=(crew, crew)),
+        award=award,
+    )
+    monkeypatch.delattr(scip, "minimize")
+    monkeypatch.delattr(slot_search, "_promising_pairs")
+    solution, _ = stopped_after(1, problem, "operational", grace=0)
+    assert solution.hit_time_limit and len(solution.assignment) == 40 and not solution.broken_rules

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from extraboard.domain.errors import InputError
 from extraboard.domain.settings import Slots
 from extraboard.planning.markup import scip
 from extraboard.planning.markup.by_kind import kind_by_kind
-from extraboard.planning.markup.deadline import Deadline
+from extraboard.planning.markup.deadline import Deadline, OutOfTime
 from extraboard.planning.markup.loosening import loosened
 from extraboard.planning.markup.master import Master, changes
 from extraboard.planning.markup.problem import Plan, Problem
@@ -25,16 +26,20 @@ _MOST_PATTERNS_IN_TURN = 7
 """With more, SCIP is too slow under seniority."""
 
 
-def spread_evenly(problem: Problem, excused: Mapping[str, str] | None = None) -> Solution:
+def spread_evenly(
+    problem: Problem, excused: Mapping[str, str] | None = None, deadline: Deadline | None = None
+) -> Solution:
     """For a division with no history: as many on each pattern as the rules allow, then by preference."""
-    started = time.monotonic()
+    started, deadline = time.monotonic(), deadline or Deadline()
     if problem.kinds:
         rounds = 2 if any(day.least_rostered for day in problem.days) else 1
         spread: dict[str, str] = {}
         for _ in range(rounds):
-            spread = kind_by_kind(problem, lambda kind: spread_evenly(kind, excused).assignment, spread, 1)
+            spread = kind_by_kind(
+                problem, lambda kind: spread_evenly(kind, excused, deadline).assignment, spread, 1
+            )
         return _solution(Constraints.of(problem, excused), problem.plan_of(spread), started)
-    constraints, allowed = loosened(Constraints.of(problem, excused), Deadline())
+    constraints, allowed = loosened(Constraints.of(problem, excused), deadline)
     (board, patterns), welfare = constraints.open.shape, problem.welfare()
     # Each aim outweighs all that follow it: few changes, then an even spread, then preferences.
     prices = (1 + board**2) * changes(problem) - welfare / (1 + np.ptp(welfare, axis=1).sum())
@@ -43,19 +48,18 @@ def spread_evenly(problem: Problem, excused: Mapping[str, str] | None = None) ->
         counts = (plans[:, :, None] == np.arange(patterns)).sum(axis=1)
         return np.asarray((counts**2).sum(axis=1) + prices[np.arange(board), plans].sum(axis=1))
 
-    if constraints.seniority and patterns > _MOST_PATTERNS_IN_TURN:
-        even = (board + np.arange(patterns)) // patterns
-        starts = [even] if allowed is None else [even, np.bincount(allowed, minlength=patterns)]
-        found = (search_slots(constraints, values, start, lambda: False) for start in starts)
-        favorites = picks(constraints, np.full((1, patterns), board))[0][0]
-        plan = next(filter(constraints.allow, found), favorites if allowed is None else allowed)
-    else:
-        master, squares = (
-            Master(constraints, Deadline()),
-            {count: float(count**2) for count in range(board + 1)},
-        )
-        unevenness = quicksum(master.priced(count, squares) for count in master.counts)
-        plan = scip.minimize(master, unevenness + master.total(prices)).plan
+    if not constraints.seniority or patterns <= _MOST_PATTERNS_IN_TURN:
+        with suppress(OutOfTime):
+            master = Master(constraints, deadline)
+            squares = {count: float(count**2) for count in range(board + 1)}
+            unevenness = quicksum(master.priced(count, squares) for count in master.counts)
+            if (solved := scip.minimize(master, unevenness + master.total(prices))).shares is not None:
+                return _solution(constraints, solved.plan, started)
+    even = (board + np.arange(patterns)) // patterns
+    starts = [even] if allowed is None else [even, np.bincount(allowed, minlength=patterns)]
+    found = (search_slots(constraints, values, start, deadline.passed) for start in starts)
+    favorites = picks(constraints, np.full((1, patterns), board))[0][0]
+    plan = next(filter(constraints.allow, found), favorites if allowed is None else allowed)
     return _solution(constraints, plan, started)
 
 

@@ -189,7 +189,8 @@ class Decomposition:
         if incumbent.plan is not None or incumbent.bound == math.inf:
             return
         plan = self._rough_plan()
-        picked = picks(constraints, np.bincount(plan, minlength=constraints.open.shape[1])[None])[0][0]
+        slots = np.bincount(plan, minlength=constraints.open.shape[1])
+        (picked,), _ = picks(constraints, slots[None], ahead=True)
         for option in sorted((plan, picked), key=incumbent.assignment_cost):
             self._offer(option)
         if incumbent.plan is None and self._allowed is not None:

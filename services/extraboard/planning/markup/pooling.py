@@ -14,9 +14,16 @@ _DAYS_OF_SCENARIOS = 21
 
 
 def pooled(problem: Problem) -> Problem:
-    """The days as the objective costs them. The rules still read the real ones."""
-    if len(problem.days) <= MOST_DAYS_IN_FULL:
-        return problem
+    """The days as the objective costs them, a holiday's own roster left out. The rules read the real ones."""
+    problem = problem if len(problem.days) <= MOST_DAYS_IN_FULL else _with_weeks_alike(problem)
+    days = (
+        replace(day, known_duties=0, scenarios=np.zeros_like(day.scenarios[:1])) if day.own_roster else day
+        for day in problem.days
+    )
+    return replace(problem, days=tuple(days))
+
+
+def _with_weeks_alike(problem: Problem) -> Problem:
     real = problem.available()
     usual = _usually_available(problem, real)
     reserves = tuple(

@@ -18,21 +18,27 @@ _MOST_MOVES_TIMES_RESERVES = 50_000
 _MOVES_PAIRED, _PAIRS_TRIED = 300, 200
 
 
-def picks(constraints: Constraints, slots: Ints) -> tuple[Ints, Ints]:
+def picks(constraints: Constraints, slots: Ints, *, ahead: bool = False) -> tuple[Ints, Ints]:
     """For each row of `slots`: the plan, and how many in it hold a pattern that a senior may claim.
 
     Pins take their slots first. Then each in turn takes their favorite open pattern that has a slot left,
     or of equal favorites the one that they hold, or the emptiest. Someone who finds none overfills one.
+    Looking `ahead`, they also overfill one if to settle for less would leave a junior no pattern in turn.
     """
     problem, seniority = constraints.problem, constraints.seniority
     plans, each = np.zeros((len(slots), len(problem.reserves)), dtype=np.int64), np.arange(len(slots))
     left, claimed, out_of_turn = slots.copy(), np.zeros(slots.shape, dtype=bool), np.zeros_like(each)
     keeps = changes(problem) == 0
     span = 2 * (int(np.abs(slots).max(initial=0)) + len(problem.reserves)) + 1
-    for place in sorted(pick_order(problem), key=lambda place: problem.reserves[place].pinned is None):
+    order = sorted(pick_order(problem), key=lambda place: problem.reserves[place].pinned is None)
+    for turn, place in enumerate(order):
+        in_turn = ~claimed
+        if ahead and seniority:
+            unclaimed = ~(claimed[:, None] | seniority.prefers[place])
+            in_turn &= (unclaimed @ constraints.open[order[turn + 1 :]].T).all(axis=2)
         scores = np.array(problem.reserves[place].scores)
         ranks, size = 2 * (scores[:, None] > scores).sum(axis=1) + keeps[place], 2 * len(scores)
-        merit = left + span * (ranks + size * ((left > 0) + 2 * ~claimed + 4 * constraints.open[place]))
+        merit = left + span * (ranks + size * ((left > 0) + 2 * in_turn + 4 * constraints.open[place]))
         plans[:, place] = chosen = merit.argmax(axis=1)
         left[each, chosen] -= 1
         if seniority and not seniority.exempt[place]:
@@ -47,21 +53,22 @@ def search_slots(
     start: Ints,
     stop: Callable[[], bool],
     enough: float = -np.inf,
+    ahead: bool = False,
 ) -> Plan:
     """The best plan that it meets from the slots `start`, which breaks a rule only if all the others did.
 
-    A value that is low `enough` ends the search.
+    A value that is low `enough` ends the search. The first pick may look `ahead`.
     """
     patterns, board = len(start), len(constraints.open)
     one, rng = np.eye(patterns, dtype=np.int64), np.random.default_rng(0)
     moves, working = (one[:, None] - one)[one == 0], constraints.problem.working().astype(float)
 
-    def tried(slots: Ints) -> tuple[Ints, Floats]:
-        plans, out_of_turn = picks(constraints, slots)
+    def tried(slots: Ints, ahead: bool = False) -> tuple[Ints, Floats]:
+        plans, out_of_turn = picks(constraints, slots, ahead=ahead)
         faults = out_of_turn + (constraints.violations(plans) - constraints.allowed_violation).clip(0)
         return plans, values(plans) + BIG_M * faults
 
-    (best,), (least,) = tried(start[None])
+    (best,), (least,) = tried(start[None], ahead)
     slots, value, visited, idle = np.bincount(best, minlength=patterns), least, {best.tobytes()}, 0
     for _ in range(_MOST_STEPS):
         singles = rng.permutation(moves[(slots + moves >= 0).all(axis=1)])
@@ -80,6 +87,9 @@ def search_slots(
         slots, value, idle = np.bincount(plans[step], minlength=patterns), found[step], idle + 1
         if value < least - 1e-6:
             best, least, idle = plans[step], value, 0
+    if not ahead and constraints.seniority and not constraints.seniority.is_kept_by(best):
+        # No move of a slot or two helps while dozens of seniors may claim all that a junior can work.
+        return search_slots(constraints, values, start, stop, enough, ahead=True)
     return np.asarray(best)
 
 

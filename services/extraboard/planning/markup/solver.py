@@ -81,7 +81,7 @@ def _solve_kinds(
     def answer(kind: Problem) -> Mapping[str, str]:
         return _solve(kind, model, deadline, tell, excused).assignment
 
-    start = spread_evenly(problem, excused).assignment
+    start = spread_evenly(problem, excused, deadline).assignment
     assignment = kind_by_kind(problem, answer, start, _ROUNDS_OF_KINDS, deadline.passed)
     broken = check(constraints, problem.plan_of(assignment))
     return Solution("feasible", assignment, hit_time_limit=deadline.passed(), broken_rules=broken)

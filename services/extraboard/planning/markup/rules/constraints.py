@@ -50,9 +50,8 @@ class Constraints:
         return sum(map(Quota.violation, self.quotas, counts), np.zeros(len(plans), dtype=np.int64))
 
     def allow(self, plan: Plan) -> bool:
-        turns = self.seniority
         return bool(
             (self.open[np.arange(len(plan)), plan].all())
             and self.violations(plan[None])[0] <= self.allowed_violation
-            and (turns is None or all(turns.exempt[junior] for junior, _ in turns.out_of_turn(plan)))
+            and (self.seniority is None or self.seniority.is_kept_by(plan))
         )

@@ -33,6 +33,9 @@ class Seniority:
         exempt = np.array([bool(reserve.pinned) for reserve in problem.reserves], dtype=bool)
         return cls(pick_order(problem), prefers, exempt, problem.kind_places())
 
+    def is_kept_by(self, plan: Plan) -> bool:
+        return all(self.exempt[junior] for junior, _ in self.out_of_turn(plan))
+
     def out_of_turn(self, plan: Plan) -> Iterator[tuple[int, list[int]]]:
         """Each reserve, exempt or not, who holds a pattern that seniors may claim, and those seniors."""
         order = np.array(self.order, dtype=np.int64)
