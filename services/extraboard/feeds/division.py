@@ -91,33 +91,41 @@ def load_division(folder: Path) -> Division:
         lack = "is a file, not a division folder" if folder.is_file() else f"has no {SETTINGS_FILE}"
         lack = lack if folder.exists() else "does not exist"
         raise InputError(f"{folder} {lack}; `extraboard init DIR` writes a division folder")
-    tables = _parse(path)
-    name = tables.pop("id", unicodedata.normalize("NFC", folder.resolve().name))
+    source = Source.of_bytes(str(path), read_whole(path, MOST_SETTINGS_BYTES))
+    with source.text(encoding_of(source)[0]) as file:
+        tables = parse_toml(file.read(), str(path))
+    try:
+        return division_of({"id": unicodedata.normalize("NFC", folder.resolve().name)} | tables, folder)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def division_of(tables: Mapping[str, Any], folder: Path = Path()) -> Division:
+    """From what a `division.toml` holds, with its id."""
+    tables = dict(tables)
+    name = tables.pop("id")
     mappings = {key: tables.pop(key) for key in Feeds.model_fields if key in tables}
     try:
         identity = _Identity(id=str(name) if type(name) is int else name)
         feeds = Feeds.model_validate(mappings, extra="forbid")
         division = Division(identity.id, Settings.model_validate(tables, extra="forbid"), feeds, folder)
     except ValidationError as error:
-        raise InputError(f"{path}: {describe(error)}") from None
+        raise InputError(describe(error)) from None
     for layout in LAYOUTS.values():
         if unknown := sorted(set(division.mapping(layout).columns) - set(layout.synonyms)):
             ours = get_close_matches(unknown[0], layout.synonyms, n=1) or list(layout.synonyms)[:12]
             raise InputError(
-                f"{path}: {layout.kind}.columns.{unknown[0]}: is not one of our columns; "
+                f"{layout.kind}.columns.{unknown[0]}: is not one of our columns; "
                 f"put ours on the left ({', '.join(ours)}) and the file's on the right"
             )
     return division
 
 
-def _parse(path: Path) -> dict[str, Any]:
-    source = Source.of_bytes(str(path), read_whole(path, MOST_SETTINGS_BYTES))
-    with source.text(encoding_of(source)[0]) as file:
-        text = file.read().lstrip("\ufeff").replace("\xa0", " ")
+def parse_toml(text: str, place: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text.lstrip("\ufeff").replace("\xa0", " "))
     except ValueError as error:
         advice = "text goes in straight quotation marks, and a Windows path in single ones"
-        raise InputError(f"{path}: {error}; {advice}") from None
+        raise InputError(f"{place}: {error}; {advice}") from None
     except RecursionError:
-        raise InputError(f"{path} is nested too deeply") from None
+        raise InputError(f"{place} is nested too deeply") from None

@@ -31,6 +31,12 @@ def note_read(store: Store, editions: Sequence[Event[Data]]) -> None:
     _READS.put(store, LastRead(at=store.now, editions=tuple(map(inbox.key_of, editions))))
 
 
+def last_read(store: Store) -> dt.datetime | None:
+    """None unless the division follows a folder."""
+    read = _READS.get(store)
+    return read.at if read else None
+
+
 def forget(store: Store) -> None:
     _READS.remove(store, "")
 

@@ -20,6 +20,10 @@ class SettingsEditions(Editions[DivisionConfigured]):
         super().__init__(tables, name, DivisionConfigured)
 
     def keep(self, store: Store, event: Event[DivisionConfigured]) -> None:
+        super().keep(store, self.as_kept(store, event))
+
+    def as_kept(self, store: Store, event: Event[DivisionConfigured]) -> Event[DivisionConfigured]:
+        """With the calendars that went before it."""
         edition = event.data
         if before := self.in_force(store, edition.effective_from):
             old = before.edition.settings
@@ -30,7 +34,7 @@ class SettingsEditions(Editions[DivisionConfigured]):
                 old, edition.settings, today, not_before=edition.effective_from, is_first_day=is_first_day
             )
             event = replace(event, data=edition.model_copy(update={"settings": settings}))
-        super().keep(store, event)
+        return event
 
     def in_force(self, store: Store, day: dt.date) -> Shelved[DivisionConfigured] | None:
         found = super().in_force(store, day)

@@ -61,6 +61,12 @@ ROUTES = {
         {"data": HERE | {"reserve": "R2", "counts": "own", "seen": "other"}},
         422,
     ),
+    "GET /setup": (ADMINS, {}, 403),  # it takes an admin of all divisions
+    "POST /setup": (ADMINS, {}, 403),
+    "GET /setup/markup": (ADMINS, {"params": HERE}),
+    "GET /settings": (READERS, {"params": HERE}),
+    "GET /settings/division.toml": (READERS, {"params": HERE}),
+    "POST /settings": (ADMINS, {"data": HERE | {"name": "Uptown"}}),
     "GET /records": (RECORD_READERS, {}),
     "GET /": (READERS, {}),
     "GET /alerts": (READERS, {}),

@@ -27,6 +27,8 @@ class WorkSchedule:
         """Whoever is in `board` counts as a reserve on their days there, whatever their rows say."""
         self._calendar, self._work, self._board = division.settings.calendar, DueWork(division), board
         self._tods = self._work.tods
+        lacking = "default_shift" if self._tods else "tods or default_shift"
+        self._cure = division.cures.get("default_shift", f"set {lacking} under [schedule] in division.toml")
         self.has_runs = self._tods is not None
         self.warnings = list(self._tods.doubts())[:10] if self._tods else []
 
@@ -58,8 +60,7 @@ class WorkSchedule:
         work = self._due(absence, absence.days, now)
         if all(stints is None for stints in work.values()):
             lack = "the TODS schedule has no work for it; " if self._tods else "it has no clock times; "
-            cure = "default_shift" if self._tods else "tods or default_shift"
-            raise InputError(f"{lack}give the times, or set {cure} under [schedule] in division.toml")
+            raise InputError(f"{lack}give the times, or {self._cure}")
         due = [hours.length(stints or []) for stints in work.values()]
         if absence.days.seconds and hours.is_daily(absence.days.seconds, due):
             return "of several days with no more than one day's hours, which were read as hours a day"
@@ -72,14 +73,9 @@ class WorkSchedule:
             return self._doubt_of_work(absence, work)
         if absence.end - absence.start > LONGEST_ABSENCE.total_seconds():
             raise InputError(f"it lasts over the limit of {LONGEST_ABSENCE.days} days; split it")
-        return (
-            None
-            if absence.reserve
-            else (
-                "a whole day or longer, and every hour counts as work; "
-                "to count only the shifts, set tods or default_shift under [schedule] in division.toml"
-            )
-        )
+        if absence.reserve:
+            return None
+        return f"a whole day or longer, and every hour counts as work; to count only the shifts, {self._cure}"
 
     def _doubt_of_work(self, absence: Absence, work: WorkByDay) -> str | None:
         if None in work.values():

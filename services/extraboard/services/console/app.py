@@ -37,6 +37,8 @@ from extraboard.services.console.routes import (
     people,
     report,
     reserves,
+    settings,
+    setup,
     signing_in,
     signup,
     single_sign_on,
@@ -67,6 +69,8 @@ PAGES = (
     single_sign_on,
     people,
     invitations,
+    setup,
+    settings,
 )
 
 

@@ -1,13 +1,21 @@
 """What every form that changes something has in common."""
 
+from collections.abc import AsyncIterator
 from typing import Any
 
 from pydantic import ConfigDict, model_validator
+from starlette.datastructures import FormData
 from starlette.requests import Request
 
 from extraboard.domain.errors import InputError
 from extraboard.domain.record import Id, Record
 from extraboard.services.console.site import user_of
+
+
+async def posted(request: Request) -> AsyncIterator[FormData]:
+    """A dependency, for a form whose fields are not known ahead."""
+    async with request.form(max_files=2) as form:
+        yield form
 
 
 class SignedForm(Record):

@@ -40,6 +40,8 @@ _PERMISSIONS = {
     "/correct": Permission(CLERKS, CLERKS),
     EVENTS: Permission(VIEWERS, SENDERS),
     "/people": _ADMIN,
+    "/setup": _ADMIN,
+    "/settings": Permission(VIEWERS, ADMINS),
     "/account": Permission(ROLES, ROLES),
     **dict.fromkeys(("/me", "/api/v1/me"), Permission(RESERVES, RESERVES)),
 }

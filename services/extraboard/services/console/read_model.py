@@ -90,6 +90,19 @@ class Receipt(Record):
     delivery: Delivery
 
 
+class SettingsChange(Record):
+    """One that was made here. The edition that it sent has the same time."""
+
+    time: dt.datetime
+    token: str
+    author: str
+    reason: str
+    text: str
+    """The whole `division.toml` afterwards."""
+    of_mapping: tuple[tuple[str, str, str], ...] = ()
+    """Each setting with its value before and after, since earlier mappings are not kept."""
+
+
 TABLES = sa.MetaData()
 settings = SettingsEditions(TABLES, "console_editions")
 rosters = Editions(TABLES, "console_rosters", RosterUpdated)
@@ -109,6 +122,7 @@ outlooks = Shelf(TABLES, "console_outlooks", OutlookUpdated)
 register = Register(TABLES, "console")
 mappings = Shelf(TABLES, "console_mappings", MappingUpdated)  # by time and part
 receipts = Shelf(TABLES, "console_receipts", Receipt)  # by the token that confirmed it
+settings_changes = Shelf(TABLES, "console_settings_changes", SettingsChange)  # by time
 
 alerts = sa.Table(
     "console_alerts",

@@ -21,7 +21,7 @@ from extraboard.services.console.accounts.audit import Acting
 from extraboard.services.console.accounts.roles import NOBODY, User
 from extraboard.services.console.division import DivisionView
 from extraboard.services.console.narrowing import narrowable
-from extraboard.services.console.policy import Roles, permission_for
+from extraboard.services.console.policy import ADMINS, Roles, permission_for
 from extraboard.services.console.read_model import NAME
 
 
@@ -112,6 +112,11 @@ def may_act(request: Request) -> bool:
 
 def may_see(request: Request, path: str, division: str | None = None) -> bool:
     return user_of(request).holds(permission_for(path).to_read, division)
+
+
+def may_set_up(request: Request) -> bool:
+    """A new division is nobody's yet, so it takes an admin of all."""
+    return user_of(request).divisions(ADMINS) is None and not site_of(request).read_only
 
 
 def address(request: Request, path: str) -> str:

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Request, Response
 from extraboard.runtime.database import reading
 from extraboard.services.console.monitoring.standings import standings
 from extraboard.services.console.rendering import page
-from extraboard.services.console.site import site_of
+from extraboard.services.console.site import may_set_up, site_of
 
 router = APIRouter()
 
@@ -14,4 +14,5 @@ router = APIRouter()
 def overview(request: Request) -> Response:
     site = site_of(request)
     with reading(site.engine) as connection:
-        return page(request, "overview.html", standings=standings(connection, site.clock()))
+        found = standings(connection, site.clock())
+        return page(request, "overview.html", standings=found, may_set_up=may_set_up(request))

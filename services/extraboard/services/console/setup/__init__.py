@@ -1,0 +1,1 @@
+"""Setting up a division in the browser, and changing its settings there."""
