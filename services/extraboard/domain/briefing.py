@@ -136,14 +136,18 @@ class Briefing(Record):
         return max(2, fewest, *(len(parse_pattern(name).days_off) for name in wanted))
 
     def slots_of(self, kind: str) -> dict[str, Slots]:
-        """`slots` bind those without a kind, or else the kinds that alone have the pattern."""
         own = self.settings.for_kind(kind)
         limits = dict(own.rules.slots) if kind else {}
         if self.signup:
             posted = Counter(slot.pattern for slot in self.signup if slot.kind == kind)
             limits = {name: Slots(most=posted[name]) for name in own.patterns}
-        ours = [name for name in own.patterns if not kind or name not in self.settings.patterns]
-        return limits | {name: slots for name, slots in self.slots.items() if name in ours}
+        return limits | {name: slots for name, slots in self.slots.items() if self.slots_bind(kind, name)}
+
+    def slots_bind(self, kind: str, pattern: str) -> bool:
+        """`slots` bind those without a kind, or else the kinds that alone have the pattern."""
+        if pattern in self.settings.patterns:
+            return not kind
+        return pattern in self.settings.for_kind(kind).patterns
 
     @property
     def own_rosters(self) -> dict[dt.date, int | tuple[str, ...] | None]:
@@ -202,7 +206,7 @@ class Briefing(Record):
         holidays = {dates.index(date) for date in own}
         past = [day for day in near if day < start and day not in holidays]
         surplus = sum((member.days_done[day] == OFF) - (not usual[day]) for day in past)
-        if gone.intersection(near[:7]) or GONE in member.days_done[near[0] :]:
+        if len(near) < 7 or gone.intersection(near[:7]) or GONE in member.days_done[near[0] :]:
             surplus = 0
         real = [letter in (WORK, LEAVE) for letter in member.days_done]
         real += [works[day] and day not in gone for day in range(start, len(dates))]

@@ -32,14 +32,15 @@ class Transition:
                     return evened ^ swap
         return frozenset()
 
-    def _open_days(self, day: int) -> list[int]:
-        """Of the week that holds it."""
+    def _open_days(self, works: list[bool], day: int) -> list[int]:
+        """Of the week that holds it, which the horizon's end may cut short."""
         first = day - day % 7
-        return [other for other in range(max(first, self.start), first + 7) if other not in self.fixed]
+        week = range(max(first, self.start), min(first + 7, len(works)))
+        return [other for other in week if other not in self.fixed]
 
     def _evenings(self, works: list[bool], surplus: int) -> Iterator[frozenset[int]]:
         """The earliest days off are given up, or the latest working days are taken off."""
-        days = [day for day in self._open_days(self.start) if works[day] == (surplus < 0)]
+        days = [day for day in self._open_days(works, self.start) if works[day] == (surplus < 0)]
         return map(frozenset, combinations(days if surplus > 0 else days[::-1], abs(surplus)))
 
     def _swaps(self, works: list[bool]) -> Iterator[frozenset[int]]:
@@ -48,7 +49,8 @@ class Transition:
             range(self.start, min(self._breaches(works)[0] + 1, self.start + 7, len(works)))
         ):
             if works[rest] and rest not in self.fixed:
-                yield from (frozenset({rest, day}) for day in self._open_days(rest) if not works[day])
+                days_off = (day for day in self._open_days(works, rest) if not works[day])
+                yield from (frozenset({rest, day}) for day in days_off)
 
     def _breaches(self, works: list[bool]) -> list[int]:
         """The days, from the change on, that are past the limit. No later week differs from the third."""

@@ -17,14 +17,23 @@ from extraboard.events.dead_letters import EventRejected
 from extraboard.events.decoding import decode
 from extraboard.events.divisions import RosterUpdated
 from extraboard.events.markups import DraftClosed, MarkupDrafted, MarkupPublished, RequestRefused
-from extraboard.events.triggers import AmendmentRequested, DraftApproved, DraftDiscarded, MarkupDue
+from extraboard.events.triggers import (
+    AmendmentRequested,
+    DraftApproved,
+    DraftDiscarded,
+    MarkupDue,
+    PickEntered,
+    SignupPosted,
+)
 from extraboard.runtime import tables
 from extraboard.runtime.database import open_folder, reading
 from extraboard.runtime.runner import Received
 from extraboard.runtime.worker import Worker, in_this_process
-from tests.support.garage import DIVISION, ZONE, Garage, at, sick_calls
+from tests.support.garage import DIVISION, START, ZONE, Garage, at, sick_calls
 
-LIMIT = 6
+LIMIT, LEAST_ON_SUNDAYS = 6, 4
+TENS = ("Fri-Sat-Sun", "Sun-Mon-Tue", "Tue-Wed-Thu")
+KINDS = {"night": {"hours": "14:00-03:00"}, "tens": {"patterns": TENS, "guarantee_hours": 10}}
 SERVICES = ("absence-ingest", "scenarios", "markup-solver", "clock")
 
 
@@ -67,13 +76,21 @@ class Shuffled(Garage):
 
 
 class Story:
-    def __init__(self, engine, seed, history):
+    def __init__(self, engine, seed, history, terms):
+        """With `terms` there are kinds, transition days, a minimum and sign-ups."""
+        self.terms = terms
         self.rng = rng = random.Random(seed)
         self.garage, self.history = Shuffled(engine, rng), history
         self.roster, self.hired = [self._reserve(n) for n in range(6)], 6
         rules = {"award": ["optimized", "seniority"][seed % 2], "require_approval": seed % 3 == 2}
         settings = {"horizon_weeks": 1 + seed // 2 % 2, "rules": rules, "lineup": {"method": "none"}}
-        self.garage.configure(self.roster, **settings).load(days=14 * history).plan()
+        if terms:
+            rules |= {"transition_days": True, "least_rostered": {"Sun": LEAST_ON_SUNDAYS}}
+            settings |= {"kinds": KINDS}
+        self.garage.configure(self.roster, **settings).load(days=14 * history)
+        if terms:
+            self._post_slots(START)
+        self.garage.plan()
 
     @property
     def today(self):
@@ -81,6 +98,7 @@ class Story:
 
     def tell(self, steps):
         moves = {self.amend: 9, self.approve: 8, self.discard: 1, self.reroster: 2, self.run: 1, self.wait: 3}
+        moves |= {self.sign_up: 5} if self.terms else {}
         for move in self.rng.choices(list(moves), list(moves.values()), k=steps):
             move()
             self.garage.settle(self.rng.choice([0, 3, 30, 30]))
@@ -89,7 +107,7 @@ class Story:
 
     def amend(self):
         """From a page that may be a little old."""
-        rng, pattern = self.rng, self.rng.choice(STANDARD_PATTERNS)
+        rng, pattern = self.rng, self.rng.choice([*STANDARD_PATTERNS, *TENS * self.terms])
         views = self.garage.heard(MarkupPublished, MarkupDrafted, lag=rng.choice([0, 0, 0, 2]))
         if not (views := [each for each in views if each.briefing.dates[-1] > self.today][-3:]):
             return
@@ -141,6 +159,21 @@ class Story:
             MarkupDue(division=DIVISION, horizon_start=calendar.next_horizon(self.today), author="Ann")
         )
 
+    def sign_up(self):
+        """A pick, or else the slots of the next horizon."""
+        seen, reserve = self.garage.heard(MarkupPublished, MarkupDrafted)[-1], self.rng.choice(self.roster)
+        if seen.briefing.signup and seen.horizon_start > self.today:
+            pattern = self.rng.choice(reserve.choices[:2])
+            self.garage.write(
+                PickEntered(**self._of(seen), reserve=reserve.id, pattern=pattern, author="Ann")
+            )
+        else:
+            self._post_slots(seen.briefing.settings.calendar.next_horizon(self.today))
+
+    def _post_slots(self, start):
+        slots = [{"pattern": name, "kind": each.kind} for each in self.roster for name in each.choices[:2]]
+        self.garage.write(SignupPosted(division=DIVISION, horizon_start=start, slots=slots, author="Ann"))
+
     def wait(self):
         last = self.today + self.rng.randint(1, 3) * DAY
         self.garage.write(*sick_calls(self.today, last - DAY) if self.history else ())
@@ -149,8 +182,10 @@ class Story:
             self.garage.runners[name].tick(self.garage.engine, self.garage.now)
 
     def _reserve(self, number):
-        choices = self.rng.sample(STANDARD_PATTERNS, 7)
-        return Reserve(id=f"R{number}", seniority=number + 1, choices=choices)
+        kind = ["", "night", "", "tens"][number % 4] if self.terms else ""
+        patterns = TENS if kind == "tens" else STANDARD_PATTERNS
+        choices = self.rng.sample(patterns, len(patterns))
+        return Reserve(id=f"R{number}", seniority=number + 1, choices=choices, kind=kind)
 
     def _of(self, markup):
         return {"division": DIVISION, "horizon_start": markup.horizon_start}
@@ -169,8 +204,12 @@ def breaches_of_days(markup, out):
             if len(run[0]) > LIMIT and run.end() > len(before) and run.start() < len(before) + length:
                 yield "max_consecutive_days", line.reserve
         for week in (line.days[first : first + 7] for first in range(0, length, 7)):
-            if "-" not in week and week.count("O") != 2:
+            if "-" not in week and week.count("O") != (3 if line.kind == "tens" else 2):
                 yield "days_off_in_week", line.reserve
+    if markup.briefing.settings.rules.least_rostered:
+        sundays = (day for day in range(0, length, 7) if start + day * DAY >= markup.effective_from)
+        if any(sum(line.days[day] == "W" for line in markup.lines) < LEAST_ON_SUNDAYS for day in sundays):
+            yield "least_rostered", ""
 
 
 def breaches_of_wishes(markup, approved):
@@ -186,7 +225,7 @@ def breaches_of_wishes(markup, approved):
         if patterns and applies and held and (held in patterns) == (action.kind == "forbid"):
             yield "forbidden" if action.kind == "forbid" else "pin", reserve
     for pattern, slots in markup.briefing.slots.items():
-        count = list(markup.assignment.values()).count(pattern)
+        count = sum(line.pattern == pattern and line.kind != "night" for line in markup.lines)
         if count < slots.least or count > (count if slots.most is None else slots.most):
             yield "slots", pattern
 
@@ -214,8 +253,10 @@ def check_the_rules(garage, seen):
             out[said.horizon_start] = said
             approved |= {action.id: action for action in said.actions}
             flagged = Counter(
-                (r.rule, r.pattern if r.rule == "slots" else r.reserves[0]) for r in said.broken_rules
+                (r.rule, r.pattern if r.rule in ("slots", "least_rostered") else r.reserves[0])
+                for r in said.broken_rules
             )
+            seen["picks"] += any(slot.reserve for slot in said.briefing.signup)
             found = Counter([*breaches_of_days(said, out), *breaches_of_wishes(said, [*approved.values()])])
             assert found <= flagged, (said.horizon_start, said.version)
             seen.update(rule for rule, _ in found)
@@ -247,9 +288,9 @@ def check_that_no_action_is_lost(garage, seen):
     assert garage.heard(EventRejected) == []
 
 
-def told(folder, seed, steps, history=False):
+def told(folder, seed, steps, history=False, terms=False):
     engine, seen = open_folder(folder / str(seed), durable=False), Counter()
-    story = Story(engine, seed, history)
+    story = Story(engine, seed, history, terms)
     story.tell(steps)
     check_the_rules(story.garage, seen)
     check_that_no_action_is_lost(story.garage, seen)
@@ -272,6 +313,14 @@ def test_no_version_breaks_a_rule_unflagged_and_no_action_is_lost(tmp_path):
         "days_off_in_week",
     )
     assert all(seen[each] for each in met) and seen["horizons"] >= 2 * len(seeds), seen
+
+
+@pytest.mark.slow
+def test_the_same_with_kinds_transition_days_a_minimum_and_sign_ups(tmp_path):
+    seeds = range(int(os.environ.get("AMENDMENT_SEEDS", 2)))
+    seen = sum((told(tmp_path, seed, 50, terms=True) for seed in seeds), Counter())
+    print(dict(seen))
+    assert all(seen[each] for each in ("approved", "carried", "least_rostered", "picks")), seen
 
 
 @pytest.mark.slow

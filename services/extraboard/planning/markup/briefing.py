@@ -192,7 +192,7 @@ def _odd_weeks(briefing: Briefing, member: Member) -> frozenset[tuple[str, int]]
     odd, done = set(), briefing.days_done
     for name in briefing.patterns_of(member) if done % 7 else ():
         week = briefing.week_of(briefing.days_of(member, name), done - done % 7, name)
-        if GONE not in week and week.count(OFF) != len(parse_pattern(name).days_off):
+        if len(week) == 7 and GONE not in week and week.count(OFF) != len(parse_pattern(name).days_off):
             odd.add((name, week.count(OFF)))
     return frozenset(odd)
 

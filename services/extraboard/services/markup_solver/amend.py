@@ -27,6 +27,15 @@ def amended(
     return briefing.with_signup(briefing.signup) if briefing.signup else briefing
 
 
+def under_the_sheet_of(earlier: Briefing, briefing: Briefing, roster: Sequence[Member]) -> Briefing:
+    """For a revert: that version's posted slots and picks, or none, and with them its award."""
+    if earlier.signup == briefing.signup:
+        return briefing
+    members = _with_roster(briefing, roster, briefing.dates[briefing.days_done])  # with their own wishes
+    briefing = _with_members(briefing, members, signup=()).under(award=earlier.settings.rules.award)
+    return briefing.with_signup(earlier.signup) if earlier.signup else briefing
+
+
 def is_long(briefing: Briefing) -> bool:
     """Its cutoff's forecast goes stale within it."""
     return briefing.settings.horizon_weeks > 4

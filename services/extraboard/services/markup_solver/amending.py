@@ -23,14 +23,13 @@ from extraboard.services.markup_solver import (
     reminders,
     review,
     scenario_sets,
+    signups,
     versions,
 )
-from extraboard.services.markup_solver.amend import amended, started_afresh
-from extraboard.services.markup_solver.answering import done, members_on, order_for, task
+from extraboard.services.markup_solver.amend import amended, started_afresh, under_the_sheet_of
+from extraboard.services.markup_solver.answering import Then, done, members_on, nothing_more, order_for, task
 from extraboard.services.markup_solver.proposal import ProposedAmendment
 from extraboard.services.markup_solver.tables import ROSTERS, MarkupJob
-
-Then = Callable[[Store, MarkupDrafted], list[Data]]
 
 
 def amend(store: Store, job: MarkupJob, asked: AmendmentRequested, patience: dt.timedelta) -> JobStep:
@@ -41,18 +40,27 @@ def amend(store: Store, job: MarkupJob, asked: AmendmentRequested, patience: dt.
         return drafting(ProposedAmendment(store, job, asked))
     if asked.draft in versions.horizon(store, asked.horizon_start).closed:
         return done(store, job)
+    draft = versions.existing_draft(store, asked.horizon_start, asked.draft)
     try:
-        return drafting(ProposedAmendment(store, job, asked))
+        return carrying(store, job, draft, asked)
     except InputError as error:
-        draft = versions.existing_draft(store, asked.horizon_start, asked.draft)
         return [publishing.close(store, draft, "lapsed", reason=str(error)), *reminders.review(store)]
 
 
-def drafting(proposal: ProposedAmendment, then: Then = lambda store, drafted: []) -> Task[Markup]:
+def carrying(
+    store: Store, job: MarkupJob, draft: MarkupDrafted, asked: AmendmentRequested, then: Then = nothing_more
+) -> Task[Markup]:
+    """A sign-up's picks are no actions, so their draft is carried over by running the pick again."""
+    if versions.is_pick(draft) and versions.horizon(store, draft.horizon_start).version:
+        return signups.carry(store, job, draft, then)
+    return drafting(ProposedAmendment(store, job, asked), then)
+
+
+def drafting(proposal: ProposedAmendment, then: Then = nothing_more) -> Task[Markup]:
     job, asked, base = proposal.job, proposal.asked, proposal.base
     briefing, start = _briefing(proposal), base.horizon_start
     proposal.check_that_nothing_has_changed()
-    conflicts = proposal.conflicts({member.id for member in briefing.board})
+    conflicts = proposal.conflicts(briefing)
     ahead_of_cutoff = [] if proposal.state.version else proposal.log.own
     facts = {
         "actions": (*ahead_of_cutoff, *proposal.actions),
@@ -67,13 +75,10 @@ def drafting(proposal: ProposedAmendment, then: Then = lambda store, drafted: []
         notes = [*(each.warning for each in conflicts), *_notes(store, markup, {each.id for each in own})]
         markup = markup.model_copy(update={"warnings": (*markup.warnings, *notes)})
         drafted, said = publishing.draft(store, job, markup)
-        state = versions.horizon(store, start)
-        if parent and is_replaced and parent.draft not in state.closed:
+        if parent and is_replaced and parent.draft not in versions.horizon(store, start).closed:
             how = {"author": asked.author, "reason": asked.reason} if asked.without else {}
             outcome = "discarded" if asked.without else "carried"
             said.append(publishing.close(store, parent, outcome, successor=drafted.draft, **how))
-        if job.carrying:
-            versions.update(store, start, carried=(*state.carried, drafted.draft))
         return [*said, *then(store, drafted), *reminders.review(store)]
 
     return task(job, base.briefing.settings, work, record)
@@ -88,6 +93,8 @@ def _briefing(proposal: ProposedAmendment) -> Briefing:
     for action in proposal.actions:
         target = versions.version(store, base, action.version) if action.version else None
         slots = target.briefing.slots if target else slots | slots_set_by([action])
+        if target and action in proposal.unapplied:
+            briefing = under_the_sheet_of(target.briefing, briefing, roster)
     board = {member.id for member in briefing.board}
     for action in proposal.own:
         if strangers := [id_ for id_ in action.reserves if id_ not in board]:

@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 
 from extraboard.domain.briefing import Briefing, Member
 from extraboard.domain.calendar import DAY
+from extraboard.domain.errors import InputError
 from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Settings
 from extraboard.events.envelope import Data, digest
-from extraboard.events.markups import Markup, RequestRefused
+from extraboard.events.markups import Markup, MarkupDrafted, RequestRefused
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.runtime.jobs import Task
 from extraboard.runtime.service import Store
@@ -16,6 +17,19 @@ from extraboard.services.markup_solver import rankings, scenario_sets, versions
 from extraboard.services.markup_solver.brief import MEMORY, brief
 from extraboard.services.markup_solver.draw_up import MarkupOrder
 from extraboard.services.markup_solver.tables import HORIZONS, REFUSALS, ROSTERS, MarkupJob
+
+Then = Callable[[Store, MarkupDrafted], list[Data]]
+"""What else is to be said once a draft is made."""
+
+
+def nothing_more(store: Store, drafted: MarkupDrafted) -> list[Data]:
+    return []
+
+
+def starting_a_horizon(settings: Settings, start: dt.date) -> Settings:
+    if (proper := settings.calendar.horizon_of(start)) != start:
+        raise InputError(f"no horizon starts on {start}; the one that holds it starts on {proper}")
+    return settings
 
 
 def briefing_for(

@@ -10,7 +10,6 @@ from extraboard.runtime.jobs import JobStep
 from extraboard.runtime.service import Store
 from extraboard.services.markup_solver import action_log, amending, publishing, reminders, review, versions
 from extraboard.services.markup_solver.answering import done, refuse
-from extraboard.services.markup_solver.proposal import ProposedAmendment
 from extraboard.services.markup_solver.tables import MarkupJob
 
 
@@ -52,6 +51,10 @@ def _out_of_date(store: Store, job: MarkupJob, draft: MarkupDrafted) -> str | No
     made, name = draft.briefing, f"draft {draft.draft}"
     if draft.version > 1 and draft.effective_from < made.settings.calendar.day_of(job.sent_at):
         return f"{name} was to take effect on {draft.effective_from}"
+    known = {action.id for action in draft.actions}
+    for kept in action_log.read(store, draft.horizon_start).in_effect if draft.version == 1 else ():
+        if kept.slots and kept.id not in known:
+            return f"“{kept.text}” by {kept.author} has been approved since {name} was made"
     now = review.up_to_date(store, made, draft.actions)
     for new, old in zip(now.members, made.members, strict=True):
         if (new.pinned, new.forbidden) != (old.pinned, old.forbidden):
@@ -82,7 +85,7 @@ def _carry(store: Store, job: MarkupJob, draft: MarkupDrafted, approval: DraftAp
         division=store.division, horizon_start=draft.horizon_start, draft=draft.draft, author=approval.author
     )
     carrying = job.model_copy(update={"request": carried_request(job), "carrying": True})
-    return replace(amending.drafting(ProposedAmendment(store, carrying, asked), refusal), give_up=give_up)
+    return replace(amending.carrying(store, carrying, draft, asked, refusal), give_up=give_up)
 
 
 def _keep_for_the_cutoff(

@@ -1,10 +1,10 @@
 """What the reader of a markup should be warned of, though it breaks no rule."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from extraboard.domain import wording
-from extraboard.domain.briefing import WORK, Briefing
-from extraboard.events.markups import Schedule
+from extraboard.domain.briefing import GONE, OFF, WORK, Briefing
+from extraboard.events.markups import Change, Schedule
 from extraboard.planning.markup.problem import Problem
 from extraboard.planning.markup.rules.checking import listed
 from extraboard.planning.markup.rules.personal import objections
@@ -76,7 +76,31 @@ def away_throughout(briefing: Briefing) -> Iterator[str]:
         yield f"On leave for the whole horizon, and so in no slot and outside the pick: {listed(away)}."
 
 
-def picks_not_had(briefing: Briefing, assignment: Mapping[str, str]) -> Iterator[str]:
-    lost = [s for s in briefing.signup if s.reserve and assignment.get(s.reserve) != s.pattern]
+def days_moved(before: Schedule, after: Schedule, changes: Sequence[Change]) -> Iterator[str]:
+    """A holiday's roster or a transition day can reach someone whom the list of changes does not name."""
+    earlier, named = {line.reserve: line.days for line in before.lines}, {each.reserve for each in changes}
+    moved = [
+        line.reserve
+        for line in after.lines
+        if line.reserve not in named
+        and any(
+            old != new and OFF in (old, new) and GONE not in (old, new)
+            for old, new in zip(earlier.get(line.reserve, ""), line.days, strict=False)
+        )
+    ]
+    if moved:
+        yield f"Same pattern but other days off, for a holiday or a transition: {wording.in_full(moved)}."
+
+
+def picks_not_had(
+    briefing: Briefing, assignment: Mapping[str, str], amended: Mapping[str, str] | None
+) -> Iterator[str]:
+    """An amendment speaks only of those that it takes from the assignment `amended`."""
+    lost = [
+        slot
+        for slot in briefing.signup
+        if slot.reserve and assignment.get(slot.reserve) != slot.pattern
+        if amended is None or amended.get(slot.reserve) == slot.pattern
+    ]
     if picks := [f"{slot.reserve} ({slot.pattern})" for slot in lost]:
-        yield f"The roster, a pin or a ban stands over the pick of {listed(picks)}."
+        yield f"The roster or a dispatcher's action stands over the pick of {listed(picks)}."

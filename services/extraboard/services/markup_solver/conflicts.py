@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from extraboard.domain import wording
 from extraboard.domain.amendments import AmendmentAction, AmendmentConflict
+from extraboard.domain.briefing import Briefing
 from extraboard.domain.restrictions import Restrictions
 from extraboard.events.markups import Markup
 from extraboard.services.markup_solver.action_log import ActionLog
@@ -42,8 +43,13 @@ def overtaken(
                     yield conflict(action, f"was agreed before {id_} came to have {held}")
 
 
-def without_effect(pending: Sequence[AmendmentAction], board: set[str]) -> Iterator[AmendmentConflict]:
+def without_effect(pending: Sequence[AmendmentAction], briefing: Briefing) -> Iterator[AmendmentConflict]:
+    board = {member.id: member.kind for member in briefing.board}
     for action in pending:
+        if action.slots and not any(
+            briefing.slots_bind(kind, *action.patterns) for kind in set(board.values())
+        ):
+            yield conflict(action, "binds nobody. A kind's slots are set under that kind in the settings")
         if gone := [id_ for id_ in action.reserves if id_ not in board]:
             yield conflict(action, f"names {wording.in_full(gone)}, who is no longer on the board")
 

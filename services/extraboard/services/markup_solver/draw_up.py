@@ -172,6 +172,8 @@ def _markup(
     shortages = list(cautions.shortages(briefing, schedule))[:1]
     before = order.before
     replaced = order.replaces or ([before.assignment] if before else [])
+    amended = before if order.origin == "amendment" else None
+    changes = _changes(replaced, schedule.assignment)
     return Markup(
         **dict(schedule),
         **outcome,
@@ -190,12 +192,13 @@ def _markup(
             *cautions.empty_days(briefing, schedule),
             *(cautions.kept_off(problem, schedule.assignment) if order.origin == "solver" else ()),
             *cautions.away_throughout(briefing),
-            *(cautions.picks_not_had(briefing, schedule.assignment) if order.origin == "solver" else ()),
+            *cautions.picks_not_had(briefing, schedule.assignment, amended.assignment if amended else None),
+            *(cautions.days_moved(amended, schedule, changes) if amended else ()),
             *briefing.warnings,
             *(rule.warning for rule in broken),
         ],
         broken_rules=broken,
-        changes=_changes(replaced, schedule.assignment),
+        changes=changes,
         expected_before=before.expected if before else None,
         trial=order.trial,
         briefing=briefing,

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 from extraboard.domain import wording
 from extraboard.domain.amendments import AmendmentAction, AmendmentConflict
+from extraboard.domain.briefing import Briefing
 from extraboard.domain.calendar import DAY
 from extraboard.domain.errors import InputError
 from extraboard.events.markups import Markup, MarkupDrafted
@@ -125,10 +126,10 @@ class ProposedAmendment:
                     f"{' '.join(each.message for each in found[:20])} Ask again if you still mean it"
                 )
 
-    def conflicts(self, board: set[str]) -> tuple[AmendmentConflict, ...]:
+    def conflicts(self, briefing: Briefing) -> tuple[AmendmentConflict, ...]:
         found = [
             *conflicts.overridden(self.log, self.actions),
-            *conflicts.without_effect(self.actions, board),
+            *conflicts.without_effect(self.actions, briefing),
         ]
         if self.parent and self.carries:
             found += self._overtaken(self.inherited)

@@ -14,6 +14,9 @@ from extraboard.services.markup_solver.tables import HORIZONS, JOBS, MarkupJob
 def draft(store: Store, job: MarkupJob, markup: Markup) -> tuple[MarkupDrafted, list[Data]]:
     """The draft, and all that there is to say, which begins with it."""
     drafted = versions.draft(store, review.checked(store, markup))
+    if job.carrying:
+        state = versions.horizon(store, markup.horizon_start)
+        versions.update(store, state.start, carried=(*state.carried, drafted.draft))
     if markup.origin == "amendment" or markup.version > 1:
         return drafted, [drafted]
     versions.update(store, markup.horizon_start, basis=drafted.draft)
@@ -26,6 +29,7 @@ def publish(store: Store, job: MarkupJob, markup: Markup, approved_by: str | Non
     said: list[Data] = [versions.publish(store, checked, approved_by)]
     if isinstance(markup, MarkupDrafted):
         said.append(close(store, markup, "approved", version=markup.version, author=approved_by))
+    _carry_picks_over(store, job, markup)
     said += _carry_over(store, job, markup)
     for later in later_ones_out_of_step(store, markup) if markup.actions else ():
         reason = f"To follow the pins and bans of version {markup.version} of the markup from {start}"
@@ -60,6 +64,20 @@ def queue_carrying(store: Store, cause: str, time: dt.datetime, start: dt.date, 
     request = f"carried/{digest(f'{cause} {start} {asked.draft}')}"
     job = MarkupJob(request=request, sent_at=time, received_at=store.now, amendment=asked, carrying=True)
     JOBS.add(store, job, rank=f"{start}!")
+
+
+def _carry_picks_over(store: Store, job: MarkupJob, markup: Markup) -> None:
+    """The draft that has a sign-up's latest picks, if this version lacks them."""
+    state = versions.horizon(store, markup.horizon_start)
+    if not state.signup or not (last := versions.last_open_pick(store, state.start, markup.version)):
+        return
+    if markup.origin == "amendment":
+        passed_over = bool(markup.briefing.signup) or last.version > 1  # or else it dropped this very sheet
+    else:
+        passed_over = isinstance(markup, MarkupDrafted) and markup.draft < last.draft
+    if passed_over and last.briefing.signup != markup.briefing.signup:
+        author = last.author or "import"
+        queue_carrying(store, job.request, job.sent_at, state.start, draft=last.draft, author=author)
 
 
 def _carry_over(store: Store, job: MarkupJob, markup: Markup) -> Iterator[DraftClosed]:

@@ -13,7 +13,6 @@ from extraboard.events.markups import Markup
 from extraboard.planning.markup.audit import Audit
 from extraboard.runtime.service import Store
 from extraboard.services.markup_solver import action_log, versions
-from extraboard.services.markup_solver.tables import HORIZONS
 
 
 def up_to_date(store: Store, briefing: Briefing, pending: Sequence[AmendmentAction] = ()) -> Briefing:
@@ -78,11 +77,9 @@ def _without_settled_picks(broken: list[BrokenRule], before: Markup, markup: Mar
 
 
 def _days_before(store: Store, start: dt.date) -> dict[str, str]:
-    last = max((key for key in HORIZONS.keys(store) if key < str(start)), default=None)
-    if last is None or (horizon := HORIZONS.get(store, last)) is None:
+    if (horizon := versions.published_for(store, start - DAY)) is None:
         return {}
-    count = (start - horizon.start).days
-    return {line.reserve: line.days[:count] for line in horizon.lines if len(line.days) >= count}
+    return {line.reserve: line.days[: (start - horizon.start).days] for line in horizon.lines}
 
 
 def _days_from(store: Store, last_day: dt.date) -> dict[str, str]:

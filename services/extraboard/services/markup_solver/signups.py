@@ -10,24 +10,34 @@ from extraboard.domain.briefing import Briefing
 from extraboard.domain.errors import InputError
 from extraboard.domain.signup import SignupPick, SignupSheet, with_picks
 from extraboard.events.envelope import Data
-from extraboard.events.markups import Markup
+from extraboard.events.markups import Markup, MarkupDrafted
 from extraboard.events.triggers import PickEntered, SignupPosted
-from extraboard.runtime.jobs import JobStep
+from extraboard.runtime.jobs import JobStep, Task
 from extraboard.runtime.service import Store
-from extraboard.services.markup_solver import action_log, draw_up, publishing, review, versions
+from extraboard.services.markup_solver import action_log, draw_up, publishing, reminders, review, versions
 from extraboard.services.markup_solver.amend import amended
-from extraboard.services.markup_solver.answering import done, members_on, order_for, task
-from extraboard.services.markup_solver.tables import Horizon, MarkupJob
+from extraboard.services.markup_solver.answering import (
+    Then,
+    done,
+    members_on,
+    nothing_more,
+    order_for,
+    starting_a_horizon,
+    task,
+)
+from extraboard.services.markup_solver.tables import SETTINGS, Horizon, MarkupJob
 
 
 def post(store: Store, job: MarkupJob, posted: SignupPosted) -> JobStep:
     state, base = versions.horizon(store, posted.horizon_start), versions.latest(store, posted.horizon_start)
+    if base is None and (configured := SETTINGS.named(store, None, state.start)):
+        starting_a_horizon(configured.settings, state.start)
     # A file that is sent again must not be refused, nor undo what was done since.
     is_repeat = posted.slots == state.signup and posted.author == "import"
     if base is None or is_repeat:
         versions.update(store, state.start, signup=posted.slots)
         return done(store, job)
-    return _pick_again(store, job, base, posted.slots, state.picks, posted.author)
+    return _pick_again(store, job, base, posted.slots, _standing_picks(store, state), posted.author)
 
 
 def enter(store: Store, job: MarkupJob, entered: PickEntered) -> JobStep:
@@ -41,13 +51,46 @@ def enter(store: Store, job: MarkupJob, entered: PickEntered) -> JobStep:
     if (member := board.get(entered.reserve)) is None:
         raise InputError(f"{entered.reserve!r} is not on the board; use an id from the roster")
     pick = SignupPick(pattern=entered.pattern, kind=member.kind, author=entered.author)
-    picks = {id_: each for id_, each in state.picks.items() if id_ != member.id} | {member.id: pick}
+    picks = {id_: each for id_, each in _standing_picks(store, state).items() if id_ != member.id}
+    picks[member.id] = pick
     sheet = with_picks(state.signup, picks)
     if entered.pattern and not any(slot.reserve == member.id for slot in sheet):
         holders = [s.reserve or "" for s in sheet if (s.pattern, s.kind) == (entered.pattern, member.kind)]
         why = f"{wording.in_full(holders)} picked it" if holders else "none was posted"
         raise InputError(f"no slot of {entered.pattern} is left for {member.id}: {why}")
     return _pick_again(store, job, base, state.signup, picks, entered.author)
+
+
+def carry(store: Store, job: MarkupJob, overtaken: MarkupDrafted, then: Then) -> Task[Markup]:
+    state = versions.horizon(store, overtaken.horizon_start)
+    base = versions.latest(store, state.start) or overtaken
+
+    def close(store: Store, drafted: MarkupDrafted) -> list[Data]:
+        closed = publishing.close(store, overtaken, "carried", successor=drafted.draft)
+        return [closed, *then(store, drafted), *reminders.review(store)]
+
+    author = overtaken.author or "import"
+    picks = _picks_on(overtaken.briefing.signup, state)
+    return _pick_again(store, job, base, state.signup, picks, author, overtaken.draft, close)
+
+
+def _standing_picks(store: Store, state: Horizon) -> Mapping[str, SignupPick]:
+    """Once a version is out, a pick stands only in that, or in a draft that may yet be approved."""
+    if not state.picks or (published := versions.in_force(store, state.start)) is None:
+        return state.picks
+    latest = versions.last_open_pick(store, state.start, state.version + 1) or published
+    return _picks_on(latest.briefing.signup, state)
+
+
+def _picks_on(sheet: SignupSheet, state: Horizon) -> dict[str, SignupPick]:
+    """Those that were entered one by one, as that sheet has them."""
+    entered = {slot.reserve: slot for slot in sheet}
+    return {
+        id_: SignupPick(pattern=slot.pattern, kind=slot.kind, author=slot.author)
+        if (slot := entered.get(id_))
+        else pick.model_copy(update={"pattern": None})
+        for id_, pick in state.picks.items()
+    }
 
 
 def under_its_sheet(briefing: Briefing, state: Horizon) -> Briefing:
@@ -61,7 +104,9 @@ def _pick_again(
     sheet: SignupSheet,
     picks: Mapping[str, SignupPick],
     author: str,
-) -> JobStep:
+    carried_from: int | None = None,
+    then: Then = nothing_more,
+) -> Task[Markup]:
     start, settings = base.horizon_start, base.briefing.settings
     state = versions.horizon(store, start)
     if settings.calendar.day_of(job.sent_at) >= start and state.version:
@@ -75,7 +120,8 @@ def _pick_again(
 
     def record(store: Store, markup: Markup) -> list[Data]:
         versions.update(store, start, signup=sheet, picks=picks)
-        markup = markup.model_copy(update={"actions": () if state.version else tuple(actions)})
-        return publishing.draft(store, job, markup)[1]
+        facts = {"actions": () if state.version else tuple(actions), "carried_from": carried_from}
+        drafted, said = publishing.draft(store, job, markup.model_copy(update=facts))
+        return [*said, *then(store, drafted)]
 
     return task(job, settings, partial(draw_up.solved, review.up_to_date(store, briefing), order), record)

@@ -33,6 +33,7 @@ from extraboard.services.markup_solver.answering import (
     members_on,
     order_for,
     refuse,
+    starting_a_horizon,
     task,
 )
 from extraboard.services.markup_solver.draw_up import MarkupOrder
@@ -74,7 +75,7 @@ def _answer_due(store: Store, job: MarkupJob, due: MarkupDue, grace: dt.timedelt
         return Wait(lack=SETTINGS.lack(store, due.settings_event, "settings_event"))
     if roster is None:
         return Wait(lack=ROSTERS.lack(store, due.roster_event, "roster_event"))
-    settings = _starting_a_horizon(configured.settings, start)
+    settings = starting_a_horizon(configured.settings, start)
     if job.from_clock and settings.calendar.days_of(start)[-1] < settings.calendar.day_of(store.now):
         raise InputError(f"the horizon of {start} ended before its markup could be made")
     early = job.sent_at < settings.calendar.cutoff(start)
@@ -142,7 +143,7 @@ def _post(store: Store, job: MarkupJob, posted: MarkupPosted) -> JobStep:
         if configured is None or roster is None:
             return Wait(lack=(ROSTERS if configured else SETTINGS).lack(store, None, ""))
         briefing = briefing_for(
-            store, start, _starting_a_horizon(configured.settings, start), roster.reserves, None
+            store, start, starting_a_horizon(configured.settings, start), roster.reserves, None
         )
     members = members_on(store, start, briefing.settings, start)
     briefing = as_posted(briefing, posted.assignment, members)
@@ -161,12 +162,6 @@ def _post(store: Store, job: MarkupJob, posted: MarkupPosted) -> JobStep:
         return publishing.publish(store, job, markup.model_copy(update={"actions": actions}))
 
     return task(job, briefing.settings, work, record)
-
-
-def _starting_a_horizon(settings: Settings, start: dt.date) -> Settings:
-    if (proper := settings.calendar.horizon_of(start)) != start:
-        raise InputError(f"no horizon starts on {start}; the one that holds it starts on {proper}")
-    return settings
 
 
 def _request_scenarios(store: Store, job: MarkupJob, settings: Settings) -> JobStep:

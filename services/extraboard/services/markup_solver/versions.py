@@ -42,10 +42,36 @@ def open_drafts(store: Store, start: dt.date, version: int) -> list[MarkupDrafte
     return [each for each in DRAFTS.some(store, keys) if each.version == version]
 
 
+def last_open_pick(store: Store, start: dt.date, version: int) -> MarkupDrafted | None:
+    """Each pick leaves a draft, so they are read from the last, and only as far as need be."""
+    state = horizon(store, start)
+    for number in range(state.drafts, 0, -1):
+        if number not in state.closed:
+            if (each := existing_draft(store, start, number)).version < version:
+                return None
+            if each.version == version and is_pick(each):
+                return each
+    return None
+
+
+def is_pick(markup: Markup) -> bool:
+    """Of a sign-up's posted slots."""
+    return markup.origin == "solver" and bool(markup.briefing.signup)
+
+
 def starts_from(store: Store, day: dt.date) -> list[dt.date]:
-    """Of the last horizon on record that has begun by then, and of all later ones."""
-    starts = [dt.date.fromisoformat(key) for key in HORIZONS.keys(store)]
-    return [start for start in starts if start <= day][-1:] + [start for start in starts if start > day]
+    """Of the horizon published for that day, or else the last on record to begin, and of all later ones."""
+    starts, present = [dt.date.fromisoformat(key) for key in HORIZONS.keys(store)], published_for(store, day)
+    begun = [present.start] if present else [start for start in starts if start <= day][-1:]
+    return begun + [start for start in starts if start > day]
+
+
+def published_for(store: Store, day: dt.date) -> Horizon | None:
+    """It looks past a draft or a sheet whose horizon went with a change of cycle."""
+    for start in reversed([dt.date.fromisoformat(key) for key in HORIZONS.keys(store)]):
+        if start <= day and (state := horizon(store, start)).lines:
+            return state if (day - start).days < len(state.lines[0].days) else None
+    return None
 
 
 def versions(store: Store, start: dt.date) -> list[MarkupPublished]:
