@@ -7,7 +7,8 @@ from typing import Any
 import sqlalchemy as sa
 
 from extraboard.domain.errors import InputError
-from extraboard.domain.records.delivery import DeliveryRecord
+from extraboard.domain.records.calls import with_calls_matched
+from extraboard.domain.records.delivery import BY_HAND, DeliveryRecord
 from extraboard.domain.records.log import DeliveryLog
 from extraboard.domain.records.revision import LONG_SECONDS, STANDS, STANDS_LONG, VOID, Revision, numbers_in
 from extraboard.domain.workload import Piece
@@ -33,7 +34,7 @@ class Register:
         self._with_ids = self._revisions.where(Among(c.absence, "ids"))
         self._standing = self._overlapping(self._revisions)
         self._pieces = self._overlapping(
-            self._revisions.with_only_columns(c.starts, c.ends, c.known, c.employee, c.reserve)
+            self._revisions.with_only_columns(c.starts, c.ends, c.known, c.employee, c.reserve, c.source)
         )
         records = sa.select(d.body).where(d.division == given("division"))
         self._latest_first = records.order_by(d.time.desc(), d.id.desc())
@@ -64,7 +65,10 @@ class Register:
 
     def pieces(self, store: Store, start: float, end: float) -> list[Piece]:
         """The same, with no more than a day's workload needs."""
-        return list(map(Piece._make, _rows(store, self._pieces, start=start, end=end)))
+        rows = _rows(store, self._pieces, start=start, end=end)
+        if any(row[-1] == BY_HAND for row in rows):
+            return [each.piece() for each in with_calls_matched(self.standing(store, start, end))]
+        return [Piece._make(row[:-1]) for row in rows]
 
     def _overlapping(self, fields: sa.Select[Any]) -> sa.Executable:
         c, start = self.revisions.c, sa.bindparam("start", type_=sa.Double)

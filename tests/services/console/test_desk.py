@@ -8,6 +8,8 @@ import pytest
 from extraboard.events.desk import DispatchRequested
 from extraboard.events.lineups import LineupChanged
 from extraboard.events.records import DeliveryMade
+from extraboard.events.shapes import ShapeUpdated
+from extraboard.feeds.records.corrections import Signature
 from extraboard.services.wiring import SERVICES
 from tests.services.console.agency import HERE
 from tests.services.console.desk_support import (
@@ -101,6 +103,57 @@ def test_a_call_counts_once_however_often_and_by_whomever_it_is_sent(garage, con
     for _ in range(2):
         submit(console, "leave", token="same", job="nothing")
     assert len(garage.said(DispatchRequested)) == 1
+
+
+@pytest.mark.parametrize(
+    ("echo", "hours"),
+    [
+        ({"employee": "E1", "run": "7"}, 4),
+        ({"run": "7"}, 4),
+        ({"employee": "E1", "run": "7", "declared_at": at(EVE, 20), "end": 13}, 5),
+        ({"employee": "E1", "run": "8"}, 8),
+    ],
+)
+def test_a_call_that_the_feed_reports_too_counts_once_and_stays_with_its_reserve(
+    garage, console, echo, hours
+):
+    def work_on_the_call():
+        shifts = garage.last(LineupChanged, date=START).shifts
+        return [(s.reserve, w.start, w.end, w.state) for s in shifts for w in s.work if w.absence == call]
+
+    submit(console, "report", reserve="R1", start="6", based_on=99)
+    submit(console, "call", run="7", start="8", end="12")
+    garage.tick(at(START, 3.1))
+    [job] = garage.last(LineupChanged, date=START).jobs
+    [call] = job.absences
+    submit(console, "give", job=job.id, reserve="R1", based_on=99)
+    garage.tick(at(START, 3.2))
+    given = work_on_the_call()
+    assert given == [("R1", at(START, 8), at(START, 12), "handed_out")]
+
+    garage.send(absence("fed", START, **{"start": 8, "end": 12} | echo))
+    garage.tick(at(START, 3.3))
+    assert open_hours(garage) == garage.last(ShapeUpdated, date=START).open_minutes / 60 == hours
+    assert work_on_the_call() == given
+    assert "not in the lineup yet" not in words_at(console)
+
+    for key in set(re.findall(r'name="key" value="(\w+)"', console.get("/desk", params=HERE).text)):
+        submit(console, "withdraw", key=key)
+    garage.tick(at(START, 3.4))
+    assert open_hours(garage) == 0
+
+
+def test_the_feeds_report_stands_when_the_call_for_it_is_undone(garage, console):
+    submit(console, "call", run="7", start="8", end="12")
+    garage.tick(at(START, 3.1))
+    garage.send(absence("fed", START, 8, 12, employee="E1", run="7"))
+    [call] = (each.delivery for each in garage.said(DeliveryMade) if each.delivery.kind == "hand")
+    garage.tick(at(START, 3.2))
+    undo = Signature("Ana", "twice", garage.now).delivery("undo", call.id, undoes=call.id)
+    garage.send(DeliveryMade(division="north", delivery=undo))
+    garage.tick(at(START, 3.3))
+    assert open_hours(garage) == 4
+    assert [job.absences[0] for job in garage.last(LineupChanged, date=START).jobs] == ["fed"]
 
 
 def test_absences_are_withdrawn_and_can_be_called_in_again(garage, console):

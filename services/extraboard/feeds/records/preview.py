@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from extraboard.domain.calendar import DAY, Calendar, days_between
+from extraboard.domain.records.calls import with_calls_matched
 from extraboard.domain.records.delivery import BY_HAND, Delivery
 from extraboard.domain.records.effect import Effect
 from extraboard.domain.records.revision import Revision
@@ -96,7 +97,8 @@ def _hours(
         kept = [each for each in standing if (each.absence, each.content) not in gone]
         come = [each for each in begun if (each.starts or 0) < end and (each.ends or 0) > start]
         before, after = (
-            absent_hours(calendar, map(Revision.piece, rows)) for rows in (standing, kept + come)
+            absent_hours(calendar, map(Revision.piece, with_calls_matched(rows)))
+            for rows in (standing, kept + come)
         )
         hours |= {
             day: (before.get(day, 0), after.get(day, 0)) for day in days_between(first, last) if day in days

@@ -7,13 +7,13 @@ from collections.abc import Iterable, Iterator
 from extraboard.domain.calendar import DAY, days_between
 from extraboard.domain.declarations import Declaration, listings_over_time
 from extraboard.domain.listing import LEARNED_FROM, Listing, NamedPiece
+from extraboard.domain.records.calls import with_calls_matched
 from extraboard.domain.stretches import holds, merge
 from extraboard.events.envelope import Data, Event
 from extraboard.events.lineups import LineupDue, PiecesListed, PiecesSettled
 from extraboard.runtime.service import NotYet, Store
-from extraboard.services.absence_ingest.queries import standing_absences
 from extraboard.services.absence_ingest.superseded import superseded
-from extraboard.services.absence_ingest.tables import SETTINGS, IngestState, save, state_of
+from extraboard.services.absence_ingest.tables import REGISTER, SETTINGS, IngestState, save, state_of
 
 
 def pass_due_on(store: Store, event: Event[LineupDue]) -> Iterator[Data]:
@@ -37,8 +37,13 @@ def _listed(store: Store, division: IngestState, days: list[dt.date]) -> Iterato
     calendar, guarantee = division.settings.calendar, division.settings.duties.guarantee_hours
     for first, last in merge((day, day) for day in days):
         span = calendar.start_of(first - DAY).timestamp(), calendar.end_of(last + DAY).timestamp()
-        said = [(absence, math.inf) for absence in standing_absences(store, *span)]
-        said += [(report.as_standing(), until) for report, until in superseded(store, calendar, *span)]
+        standing = sorted(
+            REGISTER.standing(store, *span), key=lambda e: (e.starts, e.ends, e.source, e.absence)
+        )
+        gone = list(superseded(store, calendar, *span))
+        reports = with_calls_matched([*standing, *(report for report, _ in gone)])
+        ends = [math.inf] * len(standing) + [until for _, until in gone]
+        said = zip((report.as_standing() for report in reports), ends, strict=True)
         declarations = (
             Declaration(NamedPiece(a.piece(), a.id, a.source, a.run, a.reliefs), until) for a, until in said
         )

@@ -4,6 +4,7 @@ import datetime as dt
 from collections import defaultdict
 from typing import NamedTuple
 
+from extraboard.domain.records.calls import with_calls_matched
 from extraboard.domain.records.revision import Revision
 from extraboard.domain.workload import day_at
 from extraboard.events.envelope import digest
@@ -23,20 +24,22 @@ class Absentee(NamedTuple):
 def absentees(division: DivisionView, date: dt.date) -> list[Absentee]:
     listing, calendar = AbsenceListing(division, names_operators=False), division.calendar
     groups = defaultdict(list)
-    for row in listing.standing(date):
+    standing = listing.standing(date)
+    for row, matched in zip(standing, with_calls_matched(standing), strict=True):
         if row.reserve or day_at(calendar, row.starts or 0) == date:
-            groups[row.reserve, row.employee or row.run or row.absence].append(row)
+            groups[row.reserve, matched.employee or row.run or row.absence].append(row)
     found = []
     for rows in groups.values():
         shown = [listing.shown(row) for row in rows]
         first = shown[0]
         name = f"reserve {first.employee or first.id}" if first.role == "reserve" else first.id
-        times = ", ".join(
+        spans = dict.fromkeys(
             f"{each.start:%H:%M}–{each.end:%H:%M}"
             if each.hours < 24
             else f"{each.start:%b %d %H:%M} – {each.end:%b %d %H:%M}"
             for each in shown
         )
+        times = ", ".join(spans)
         key = digest(" ".join(map(key_of, rows)))
         found.append(
             Absentee(key, f"run {first.run}" if first.run and not rows[0].reserve else name, times, rows)
