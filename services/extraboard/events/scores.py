@@ -13,6 +13,8 @@ from extraboard.domain.measures import Measures
 from extraboard.domain.record import Record
 from extraboard.events.envelope import Data
 
+SLIGHT_HOURS = 0.25
+"""A posted lineup that leaves less uncovered is not green, but alarms nobody."""
 DAYS_AHEAD = 7
 """The coming week, today included, whose likely shortages are alerts."""
 OUTLOOK_LASTS = dt.timedelta(days=2)

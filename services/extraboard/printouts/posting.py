@@ -63,9 +63,11 @@ class Posting:
         if self.data == "unknown":
             return f"{people}. Open and uncovered hours: unknown."
         extent = " on record" if self.data == "partial" else "" if self.stage == "worked" else " so far"
+        lost = sheet.uncovered_hours
+        uncovered = wording.duration(lost) if 0 < lost < 1 else f"{lost:,.1f} h"
         return (
             f"{people}. Open work{extent} {sheet.open_hours:,.1f} h, "
-            f"uncovered {sheet.uncovered_hours:,.1f} h, overtime {sheet.overtime_hours:,.1f} h, "
+            f"uncovered {uncovered}, overtime {sheet.overtime_hours:,.1f} h, "
             f"{wording.count(sheet.cuts, 'cut')}."
         )
 

@@ -183,6 +183,20 @@ def test_a_days_page_has_the_absences_behind_its_uncovered_hours_and_their_cause
     }
 
 
+@pytest.mark.parametrize(("minutes", "tone"), [(2, "quiet"), (15, "bad")])
+def test_a_few_uncovered_minutes_are_said_plainly_and_are_neither_red_nor_green(north, minutes, tone):
+    north.garage.tick(at(START + DAY, 3))
+    heard(north.garage)
+    north.garage.send(absence("dawn", START + DAY, 3.25, 3.25 + minutes / 60, declared_at=north.garage.now))
+    north.garage.tick(at(START + DAY, 3.1))
+    covered, _, to_do = north.answers()
+    assert covered[0] == north.answers("/")[0][0] == tone
+    assert f"{minutes} min" in covered[1] and to_do[0] != "good"
+    assert bool(north.alert("lineup_uncovered")) == (tone == "bad")
+    assert f"{minutes} min uncovered" in north.see("/day", date=START + DAY)
+    assert f"uncovered {minutes} min," in north.see("/desk")
+
+
 def test_a_call_before_anyone_reports_is_lost_to_short_notice(north):
     north.garage.tick(at(START + DAY, 3))
     north.garage.send(absence("dawn", START + DAY, 3.25, 3.75, declared_at=north.garage.now))

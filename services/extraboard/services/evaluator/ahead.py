@@ -7,7 +7,7 @@ from extraboard.domain import wording
 from extraboard.domain.calendar import DAY, LONGEST_HORIZON
 from extraboard.domain.settings import Settings
 from extraboard.events.alerts import AlertChange
-from extraboard.events.scores import DAYS_AHEAD, OUTLOOK_LASTS, DayOutlook
+from extraboard.events.scores import DAYS_AHEAD, OUTLOOK_LASTS, SLIGHT_HOURS, DayOutlook
 from extraboard.runtime.service import Store
 from extraboard.services.evaluator.raising import Cause, reconcile
 from extraboard.services.evaluator.tables import DAYS, LINEUPS, OUTLOOKS, PLANS, EvaluatorState, LineupFigures
@@ -73,7 +73,8 @@ def _shortage(date: dt.date, likely: DayOutlook | None, certain: float | None) -
 def _gaps(store: Store, settings: Settings, lineup: LineupFigures) -> Iterator[Cause]:
     """Work that is over can no longer be covered, and what a dispatcher has left uncovered is decided."""
     ahead = [gap for gap in lineup.gaps if gap.end is None or gap.end > store.now]
-    if hours := sum(gap.hours for gap in ahead):
+    hours = sum(gap.hours for gap in ahead)
+    if hours >= SLIGHT_HOURS or (hours and lineup.is_draft):
         starts = [gap.start for gap in ahead if gap.start]
         first = f", from {min(starts).astimezone(settings.calendar.zone):%H:%M}" if starts else ""
         yield Cause(

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from extraboard.domain import wording
+from extraboard.events.scores import SLIGHT_HOURS
 from extraboard.services.console.alerts.listing import find_alerts
 from extraboard.services.console.desk.day import DeskDay
 
@@ -16,10 +17,13 @@ class DayHeadline(NamedTuple):
 def headline_of(day: DeskDay) -> DayHeadline:
     if (lineup := day.lineup) is None:
         return _without_lineup(day)
+    is_slight = lineup.uncovered_hours < SLIGHT_HOURS
     if ahead := day.hours_uncovered_ahead:
-        return DayHeadline("bad", f"{wording.duration(ahead)} uncovered ahead")
+        return DayHeadline("quiet" if is_slight else "bad", f"{wording.duration(ahead)} uncovered ahead")
     if lineup.uncovered_hours:
-        return DayHeadline("warn", f"{wording.duration(lineup.uncovered_hours)} went uncovered")
+        return DayHeadline(
+            "quiet" if is_slight else "warn", f"{wording.duration(lineup.uncovered_hours)} went uncovered"
+        )
     if day.doubts:
         return DayHeadline("warn", "Cover is not confirmed")
     if lineup.breaches:

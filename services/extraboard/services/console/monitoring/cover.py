@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from extraboard.domain import wording
-from extraboard.events.scores import DAYS_AHEAD, DayOutlook
+from extraboard.events.scores import DAYS_AHEAD, SLIGHT_HOURS, DayOutlook
 
 CoverState = Literal["uncovered", "short", "tight", "covered", "unknown"]
 _TONES = {"uncovered": "bad", "short": "warn", "tight": "quiet", "covered": "good", "unknown": "quiet"}
@@ -21,6 +21,8 @@ class DayCover(NamedTuple):
     detail: str = ""
     hours: float = 0
     """At stake."""
+    slight: float = 0
+    """The hours that its lineup leaves uncovered, if they are too few to call it lacking."""
 
     @property
     def tone(self) -> str:
@@ -42,7 +44,7 @@ def cover_of(
 ) -> DayCover:
     """`uncovered` is by the day's posted lineup, and `alerts` has the kinds that are open for the day."""
     stake = max(uncovered or 0, outlook.hours_at_stake if outlook else 0)
-    if uncovered:
+    if uncovered and uncovered >= SLIGHT_HOURS:
         return DayCover(date, "uncovered", wording.duration(uncovered), "uncovered", stake)
     if "lineup_uncovered" in alerts:
         return DayCover(date, "uncovered", "Gaps", "in the draft lineup", stake)
@@ -51,7 +53,11 @@ def cover_of(
     if "day_short" in alerts:
         return DayCover(date, "short", "Short", "by known work", stake)
     if is_in_doubt or (outlook is None and uncovered is None):
-        return DayCover(date, "unknown", "Unknown")
+        return DayCover(
+            date, "unknown", "Unknown", f"{wording.duration(uncovered)} uncovered" if uncovered else ""
+        )
+    if uncovered:
+        return DayCover(date, "tight", wording.duration(uncovered), "uncovered", stake, uncovered)
     if outlook is None:
         return DayCover(date, "covered", "Covered", "known work")
     if outlook.chance >= _TIGHT_RISK or (outlook.uncovered and outlook.uncovered.hours >= _TIGHT_HOURS):
@@ -103,6 +109,9 @@ class WeekCover:
             return self.shortage(self.lacking[0])
         if len(self.checked) < 2:
             return "Only today is checked" if self.checked else "Unknown"
+        if slight := sum(day.slight for day in self.checked):
+            but = "All but" if all(day.slight for day in self.tight) else "Probably all but"
+            return f"{but} {wording.duration(slight)}, through {wording.date(self.checked_through)}"
         return f"{'Probably' if self.tight else 'Yes'}, through {wording.date(self.checked_through)}"
 
     def shortage(self, day: DayCover) -> str:

@@ -40,6 +40,8 @@ class ExplainedGap(NamedTuple):
     cause: str
     absence: AbsenceOnRecord | None
     """None for a vacant run without times, and while a correction is on its way to the lineup."""
+    is_call: bool
+    """The absence was declared after the lineup was due."""
 
 
 class DayProfile(NamedTuple):
@@ -155,7 +157,7 @@ class DayAccount:
     def _explained(self, gap: Uncovered) -> ExplainedGap:
         absence, posting = self._absence_behind(gap), self.day.division.settings.posting_time(self.day.date)
         is_call = bool(absence and absence.declared_at and absence.declared_at > posting)
-        return ExplainedGap(gap, cause_of(gap.rule, is_call=is_call), absence)
+        return ExplainedGap(gap, cause_of(gap.rule, is_call=is_call), absence, is_call)
 
     def _absence_behind(self, gap: Uncovered) -> AbsenceOnRecord | None:
         """Two sources may use one id."""
