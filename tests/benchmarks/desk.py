@@ -71,11 +71,12 @@ def main():
         calls, loads = [], []
         for number in range(options.calls + 1):
             loads.append(seconds_for(page.goto, address))
-            page.fill("#author", "benchmark")
+            page.fill("#author", "Dispatch")
             for name, value in {"run": 500 + number, "start": 8 + number % 8, "end": 13 + number % 8}.items():
                 page.fill(f"#call [name={name}]", str(value))
             calls.append(seconds_for(take_call, page, str(500 + number)))
         if options.screenshot:
+            page.evaluate("scrollTo(0, 0)")
             page.screenshot(path=options.screenshot)
     call, load = statistics.median(calls[1:]), statistics.median(loads[1:])
     print(f"{options.board} reserves, {'Kafka' if options.kafka else 'embedded'}, {options.calls} calls")

@@ -5,10 +5,11 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import sqlalchemy as sa
 from prometheus_client import Metric
 
 from extraboard.domain.errors import InputError, NoResult
@@ -52,8 +53,13 @@ class Process:
     """Making one checks all its settings, and starts nothing."""
 
     def __init__(
-        self, deployment: Deployment, services: Sequence[Service], folders: Sequence[Path] = ()
+        self,
+        deployment: Deployment,
+        services: Sequence[Service],
+        folders: Sequence[Path] = (),
+        notice: Callable[[], str] = str,
     ) -> None:
+        """`notice` gives a line for the top of every page."""
         self._deployment, self._services = deployment, services
         self._names = [service.name for service in services]
         self._relayed = bool(deployment.kafka_brokers)
@@ -72,11 +78,24 @@ class Process:
         app = web.application(
             self._engine, self._probes, deployment.host, with_console="console" in self._names
         )
+        app.state.notice = notice
         listener = listen(deployment.host, deployment.port)
         self._address, self._web = address_of(listener), web.WebServer(app, listener)
 
-    def run(self) -> bool:
-        """Until SIGTERM or Ctrl-C. Returns true sooner when the process has to start afresh."""
+    @property
+    def engine(self) -> sa.Engine:
+        return self._engine
+
+    @property
+    def stop(self) -> threading.Event:
+        """Set when it is ending."""
+        return self._loops.stop
+
+    def run(self, beside: Sequence[Loop] = (), on_open: Callable[[str], None] = lambda address: None) -> bool:
+        """Until SIGTERM or Ctrl-C. Returns true sooner when the process has to start afresh.
+
+        `beside` has more loops to run, and `on_open` is given the address once all have started.
+        """
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, self._on_signal)
         database = Loop("database", self._check_database, 1)
@@ -87,8 +106,9 @@ class Process:
             self._web.thread.start()
             log.info("running %s at %s", ", ".join(self._names), self._address)
             if self._wait(self._migrated.is_set):
-                for loop in self._work():
+                for loop in (*self._work(), *beside):
                     self._loops.start(loop)
+                on_open(self._address)
                 self._wait(lambda: bool(self._transport.stall) or not self._web.thread.is_alive())
             if not self._signalled and not self._transport.stall:
                 raise NoResult("the web server has stopped; its log says why")

@@ -66,7 +66,7 @@ class World:
     first_day: dt.date
     last_day: dt.date
     first_horizon: dt.date
-    """A Sunday. Until then reserves work their current patterns."""
+    """Until then reserves work their current patterns."""
     moving: bool = True
     seed: int = 0
     name: str = "Synthetic division"

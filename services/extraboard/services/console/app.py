@@ -106,7 +106,7 @@ def create_app(
         redoc_url=None,
     )
     app.state.site, app.state.access = Site(engine, clock, read_only), access
-    app.state.provider = provider
+    app.state.provider, app.state.notice = provider, str
     app.add_middleware(Guard)
     app.add_middleware(Lingering)
     explain_problems(app)

@@ -65,5 +65,6 @@ def page(request: Request, template: str, **values: Any) -> HTMLResponse:
         "may_act": may_act(request),
         "may_see": partial(may_see, request),
         "division": None,
+        "notice": request.app.state.notice(),
     }
     return HTMLResponse(_TEMPLATES.get_template(template).render(common | values))

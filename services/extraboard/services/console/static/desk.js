@@ -32,8 +32,9 @@ function moveFocus() {
 
 function show(text) {
   const page = withoutFallbacks(new DOMParser().parseFromString(text, "text/html"));
-  morph(document.querySelector(".division-name"), page.querySelector(".division-name"));
-  morph(desk, page.querySelector("#desk"));
+  for (const part of [".site-notice", ".division-name", "#desk"]) {
+    if (document.querySelector(part)) morph(document.querySelector(part), page.querySelector(part));
+  }
   moveFocus();
 }
 
@@ -52,10 +53,11 @@ async function refresh(anyway = false) {
   if (offline.hidden && reply.status === 200) show(text);
 }
 
-function go(url) {
+function go(url, text) {
   history.pushState(null, "", url);
   wantsFocus = true;
-  refresh(true);
+  if (text) show(text);
+  refresh(!text);
 }
 
 function complain(form, text) {
@@ -69,6 +71,7 @@ async function send(form) {
   form.dataset.typed = ""; // it keeps its token, so sending it again does no harm
   form.ariaBusy = "true";
   const reply = await ask("/desk", { method: "POST", body: fields }).catch(() => null);
+  const text = reply?.ok && (await reply.text().catch(() => null)); // the page that says what became of it
   form.ariaBusy = null;
   if (!reply?.ok) {
     const said = await reply?.json().catch(() => null);
@@ -78,7 +81,7 @@ async function send(form) {
   delete form.dataset.typed;
   const { pathname, search } = new URL(reply.url);
   eagerUntil = Date.now() + EAGER_FOR_MS;
-  go(pathname + search);
+  go(pathname + search, text);
 }
 
 desk.addEventListener("submit", (event) => {

@@ -27,7 +27,7 @@ async function refresh() {
   if (text === null) return main.before(warning);
   warning.remove();
   const page = new DOMParser().parseFromString(text, "text/html");
-  for (const part of [".division-name", "main"]) {
+  for (const part of [".site-notice", ".division-name", "main"]) {
     if (document.querySelector(part)) morph(document.querySelector(part), page.querySelector(part));
   }
   rememberAuthor(main);

@@ -1,0 +1,1 @@
+"""A live synthetic agency, for a visitor to work."""
