@@ -33,7 +33,9 @@ Serial = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 SortedText = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
 """Compares as Python does, whatever the database's locale."""
 _KEYS_AT_ONCE = 10_000
-_LOCK = sa.text("SELECT count(pg_advisory_xact_lock(key)) FROM unnest(CAST(:keys AS bigint[])) AS key")
+_LOCK = sa.text(
+    "SELECT count(pg_advisory_xact_lock(key)) FROM unnest(CAST(:keys AS bigint[])) AS key"
+).execution_options(reads_no_table=True)
 _TRY_LOCK = sa.text("SELECT pg_try_advisory_xact_lock(CAST(:key AS bigint))")
 _END_SILENT_SESSIONS = sa.text("""
     SELECT pg_terminate_backend(pid) FROM pg_stat_activity

@@ -24,7 +24,9 @@ def _narrow(connection: sa.Connection, statement: Any, many: Any, one: Any, _: A
                 statement = statement.where(source.c.division.in_(divisions))
             elif not isinstance(source, sa.Table):
                 raise TypeError("a subquery needs a division column, or it cannot be narrowed")
-    elif not isinstance(statement, sa.UpdateBase):
+    elif not (
+        isinstance(statement, sa.UpdateBase) or statement.get_execution_options().get("reads_no_table")
+    ):
         raise TypeError(f"a {type(statement).__name__} cannot be narrowed to some divisions")
     return statement, many, one
 
