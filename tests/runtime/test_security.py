@@ -2,7 +2,6 @@
 
 import secrets
 import ssl
-import subprocess
 from contextlib import closing
 
 import pytest
@@ -15,23 +14,12 @@ from extraboard.runtime.kafka.client import tls_context
 from extraboard.runtime.kafka.reader import Reader
 from extraboard.runtime.sending import send
 from tests.support.kafka import broker
-from tests.support.programs import free_port, require, wait_for
+from tests.support.programs import certificate, free_port, wait_for
 from tests.support.tally import Tally, absence, roster
 
 PASSWORD = secrets.token_hex(8)
 LISTENERS = {"MUTUAL": "SSL", "SECURED": "SASL_SSL", "BARE": "SASL_PLAINTEXT"}
 LOGIN = {"kafka_username": "planner", "kafka_password": PASSWORD}
-
-
-def certificate(folder, name):
-    """Self-signed, for 127.0.0.1 only. Returns it and its key."""
-    files = folder / f"{name}.pem", folder / f"{name}.key"
-    options = (
-        f"req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN={name} -addext subjectAltName=IP:127.0.0.1"
-    )
-    command = [require("openssl", "apt-get install openssl"), *options.split()]
-    subprocess.run([*command, "-out", files[0], "-keyout", files[1]], check=True, capture_output=True)
-    return files
 
 
 @pytest.fixture(scope="module")

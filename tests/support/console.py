@@ -18,11 +18,11 @@ USERS = ",".join(f"{NAMES[role]}:{role}:{secret}" for role, secret in SECRETS.it
 
 
 @contextmanager
-def serving(engine, clock, *, read_only=False, **settings):
+def serving(engine, clock, *, read_only=False, port=0, **settings):
     """A client of it. Settings are the EXTRABOARD_* variables, in lower case."""
     with mock.patch.dict(os.environ, {f"EXTRABOARD_{name}".upper(): text for name, text in settings.items()}):
         app = create_app(engine, clock=clock, read_only=read_only)
-    with listen("127.0.0.1", 0) as listener:
+    with listen("127.0.0.1", port) as listener:
         server = WebServer(app, listener)
         server.thread.start()
         try:

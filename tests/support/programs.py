@@ -91,3 +91,14 @@ def wait_until_up(process, log, is_up):
         return is_up()
 
     wait_for(up, seconds=240, pause=0.2)
+
+
+def certificate(folder, name):
+    """Self-signed, for 127.0.0.1 only. Returns it and its key."""
+    files = folder / f"{name}.pem", folder / f"{name}.key"
+    options = (
+        f"req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN={name} -addext subjectAltName=IP:127.0.0.1"
+    )
+    command = [require("openssl", "apt-get install openssl"), *options.split()]
+    subprocess.run([*command, "-out", files[0], "-keyout", files[1]], check=True, capture_output=True)
+    return files

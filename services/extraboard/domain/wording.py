@@ -98,3 +98,8 @@ def between(first: dt.date, last: dt.date) -> str:
 def in_full(names: Sequence[str]) -> str:
     """As in a sentence, however many there are."""
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def printable(name: str) -> str:
+    """For a calendar or a mail, where a control character cannot be written, or would begin a line."""
+    return "".join(each if each.isprintable() else " " for each in name)

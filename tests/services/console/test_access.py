@@ -46,6 +46,13 @@ ROUTES = {
     "POST /people": (ADMINS, {"data": HERE | {"action": "grant", "account": "someone"}}),
     "GET /people/invitations": (ADMINS, {}),
     "POST /people/invitations": (ADMINS, {"data": HERE}),
+    "GET /people/notices": (ADMINS, {}),
+    "POST /people/notices/channels": (ADMINS, {"data": HERE | {"name": "desk", "address": "none"}}, 422),
+    "POST /people/notices/destination": (ADMINS, {"data": {"id": "none", "action": "test"}}, 404),
+    "POST /people/notices/mail": (ADMINS, {}, 403),  # it takes an admin of all divisions
+    "POST /people/notices/again": (ADMINS, {}),
+    "GET /people/addresses": (ADMINS, {"params": HERE}),
+    "POST /people/addresses": (ADMINS, {"data": HERE}),
     "GET /sign-in/provider": (ANYONE, {}, 404),
     "GET /sign-in/provider/back": (ANYONE, {}, 404),
     "GET /me": (RESERVES, {}),

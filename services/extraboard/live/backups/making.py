@@ -13,6 +13,7 @@ from extraboard.runtime.database import STORE_FILE, reading
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.logs import explain
 from extraboard.runtime.migrate import versions_of
+from extraboard.services.console.notices.destinations import drop_secrets
 
 
 def back_up(deployment: Deployment, file: Path) -> None:
@@ -23,8 +24,9 @@ def back_up(deployment: Deployment, file: Path) -> None:
     try:
         with files.writing(file) as partial:
             place = (_of_postgresql if deployment.database_url else _of_sqlite)(deployment, engine, partial)
-            if place:
-                with files.opened(partial) as copy:
+            with files.opened(partial) as copy:
+                drop_secrets(copy)
+                if place:
                     bookmark.write(copy, place)
     except sa.exc.DBAPIError as error:
         raise NoResult(f"the store cannot be read ({explain(error)}); no backup was made") from None

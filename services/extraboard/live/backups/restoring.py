@@ -19,6 +19,7 @@ from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.logs import explain
 from extraboard.runtime.migrate import migrate_to, versions_of
 from extraboard.runtime.tables import outbox
+from extraboard.services.console.notices.tables import destinations
 from extraboard.services.wiring import SERVICES
 
 if TYPE_CHECKING:
@@ -50,11 +51,17 @@ def restore(deployment: Deployment, file: Path, *, without_kafka: bool = False) 
 
             topics = stack.enter_context(closing(Topics(deployment)))
         with (_into_postgresql if deployment.database_url else _into_sqlite)(deployment, file) as store:
-            if place and topics:
-                return _catch_up(store, topics, place)
+            restored = _catch_up(store, topics, place) if place and topics else Restored()
             if without_kafka:  # some had not been taken from the topics that are gone
                 store.execute(outbox.update().values(sent=False))
-            return Restored()
+            if (
+                sa.inspect(store).has_table(destinations.name)
+                and store.execute(destinations.select()).first()
+            ):
+                restored.warnings.append(
+                    "Notices wait until their secrets are entered again: People, Notices."
+                )
+            return restored
 
 
 def _catch_up(store: sa.Connection, topics: "Topics", place: bookmark.Bookmark) -> Restored:

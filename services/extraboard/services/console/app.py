@@ -3,7 +3,7 @@
 import datetime as dt
 import gc
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager, nullcontext
+from contextlib import ExitStack, asynccontextmanager
 from importlib.metadata import version
 from pathlib import Path
 
@@ -18,11 +18,13 @@ from extraboard.services.console.accounts.provider import ProviderEnvironment
 from extraboard.services.console.guard import Guard
 from extraboard.services.console.lingering import Lingering
 from extraboard.services.console.metrics import own_probes
+from extraboard.services.console.notices.notifier import Notifier
 from extraboard.services.console.problems import explain_problems
 from extraboard.services.console.rendering import compile_templates
 from extraboard.services.console.routes import (
     absences,
     actions,
+    addresses,
     alerts,
     api,
     charts,
@@ -32,6 +34,7 @@ from extraboard.services.console.routes import (
     invitations,
     markups,
     monitoring,
+    notices,
     overview,
     own,
     people,
@@ -71,6 +74,8 @@ PAGES = (
     invitations,
     setup,
     settings,
+    notices,
+    addresses,
 )
 
 
@@ -84,7 +89,7 @@ def create_app(
 ) -> FastAPI:
     """`host` is the address that it will listen on. Any but loopback is refused until there are users.
 
-    `probes` holds the process's /healthz, /readyz and /metrics. The webhook is sent during the lifespan.
+    `probes` holds the process's /healthz, /readyz and /metrics. Notices are sent during the lifespan.
     """
     environment = ConsoleEnvironment.read()
     provider = ProviderEnvironment.read()
@@ -95,7 +100,10 @@ def create_app(
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         compile_templates()
         gc.freeze()  # or a page now and then waits while the collector goes through every imported library
-        with webhook.running() if webhook else nullcontext():
+        with ExitStack() as senders:
+            if webhook:
+                senders.enter_context(webhook.running())
+                senders.enter_context(Notifier(engine, clock, access.public_url).running())
             yield
 
     app = FastAPI(

@@ -20,7 +20,13 @@ from extraboard.services.console.problems import problem, wants_page
 from extraboard.services.console.rendering import link
 from extraboard.services.console.site import access_of, site_of
 
-LARGEST_BODY = {EVENTS: 10_000_000, "/upload": 20_000_000, "/setup": 20_000_000, "/settings": 2_000_000}
+LARGEST_BODY = {
+    EVENTS: 10_000_000,
+    "/upload": 20_000_000,
+    "/setup": 20_000_000,
+    "/settings": 2_000_000,
+    "/people/addresses": 500_000,
+}
 _LARGEST_FORM = 100_000
 _METRICS = "/metrics"
 POLICY = "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"

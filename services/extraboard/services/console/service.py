@@ -24,6 +24,7 @@ from extraboard.services.console.accounts import tables as accounts
 from extraboard.services.console.alerts.keeping import keep_acknowledgement, keep_change
 from extraboard.services.console.desk import tables as desk
 from extraboard.services.console.mappings import keep_mapping
+from extraboard.services.console.notices.news import AFTER_A_LULL, SOON, note_news
 from extraboard.services.console.rankings import keep_ranking
 from extraboard.services.console.read_model import (
     Answer,
@@ -89,6 +90,7 @@ def keep_version(store: Store, event: Event[MarkupPublished]) -> None:
     kept = model.awards.get(store, markup.horizon_start)
     if kept is None or kept.version <= markup.version:
         model.awards.put(store, _awards(markup), markup.horizon_start)
+    note_news(store, "markup", markup.horizon_start, SOON if markup.version == 1 else AFTER_A_LULL)
     _notify(store, event)
 
 
@@ -107,10 +109,13 @@ def keep_closed_draft(store: Store, event: Event[DraftClosed]) -> None:
 
 def keep_posted_lineup(store: Store, event: Event[LineupPublished]) -> None:
     model.posted_lineups.put(store, event.data, event.data.date)
+    note_news(store, "lineup", event.data.date, SOON)
 
 
 def keep_changed_lineups(store: Store, events: Sequence[Event[LineupChanged]]) -> None:
     keep_highest(store, model.changed_lineups, [(e.data.date, e.data) for e in events], by="version")
+    for date in sorted({event.data.date for event in events}):
+        note_news(store, "lineup", date, AFTER_A_LULL)
 
 
 def keep_days(store: Store, events: Sequence[Event[DayScored]]) -> None:
@@ -130,11 +135,13 @@ def keep_outlook(store: Store, event: Event[OutlookUpdated]) -> None:
 def keep_alert(store: Store, event: Event[AlertChange]) -> None:
     keep_change(store, event)
     if not isinstance(event.data, AlertUpdated) or event.data.worse:
+        note_news(store, "alert", event.data.alert, SOON)
         _notify(store, event)
 
 
 def keep_acknowledged(store: Store, event: Event[AlertAcknowledged]) -> None:
     keep_acknowledgement(store, event)
+    note_news(store, "alert", event.data.alert, SOON)
     _notify(store, event)
 
 

@@ -1,10 +1,9 @@
 """Posts each alert change and each published markup to the agency's URL: at least once, and in order."""
 
 import logging
-import threading
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
@@ -12,17 +11,17 @@ import httpx
 import sqlalchemy as sa
 
 from extraboard.domain.errors import InputError
-from extraboard.runtime.database import OUTAGES, reading, upsert
+from extraboard.runtime.database import reading, upsert
 from extraboard.runtime.http_times import retry_after
 from extraboard.runtime.trust import trusted
 from extraboard.services.console.access import ConsoleEnvironment
+from extraboard.services.console.background import repeating
 from extraboard.services.console.read_model import notices
 
 log = logging.getLogger(__name__)
 _TIMEOUT_SECONDS = 10
 _CLAIM_SECONDS = 60
 _LONGEST_WAIT_SECONDS = 300
-_POLL_SECONDS = 1
 # The receiver objects to this very notice, so trying again would only hold up those behind it.
 _REFUSALS = (400, 413, 422)
 # While the receiver has asked for a rest, this row says until when, to every replica. It is no division's.
@@ -54,17 +53,10 @@ class Webhook:
             raise InputError("EXTRABOARD_WEBHOOK_TOKEN: use only printable ASCII characters")
         return cls(engine, url, token)
 
-    @contextmanager
-    def running(self) -> Iterator[None]:
+    def running(self) -> AbstractContextManager[None]:
+        """A notice that the end cuts off is sent again after its claim lapses."""
         logging.getLogger("httpx").setLevel(logging.WARNING)  # it logs each URL
-        stop = threading.Event()
-        thread = threading.Thread(target=self._run, args=(stop,), name="webhook", daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            stop.set()
-            thread.join(_POLL_SECONDS)  # a notice cut off here is sent again after its claim lapses
+        return repeating("webhook", lambda: self.send_due(time.time()))
 
     def send_due(self, now: float) -> int:
         """Tries each division's first notice, and says how many are done with."""
@@ -78,17 +70,6 @@ class Webhook:
             return 0
         started = time.monotonic()
         return sum(self._send(notice, now + time.monotonic() - started) for notice in due)
-
-    def _run(self, stop: threading.Event) -> None:
-        while not stop.is_set():
-            try:
-                if self.send_due(time.time()):
-                    continue
-            except OUTAGES:
-                log.warning("the webhook waits for the database")
-            except Exception:
-                log.exception("the webhook's sender failed, and will try again")
-            stop.wait(_POLL_SECONDS)
 
     def _send(self, notice: Sequence[Any], now: float) -> bool:
         division, key, body, attempts, _ = notice

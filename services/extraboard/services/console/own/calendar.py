@@ -5,6 +5,7 @@ import datetime as dt
 from icalendar import Calendar, Event, vDuration
 
 from extraboard.domain.calendar import DAY
+from extraboard.domain.wording import printable
 from extraboard.events.envelope import digest
 from extraboard.services.console.own.view import OwnDuty, OwnView
 
@@ -14,7 +15,7 @@ _REFRESH = dt.timedelta(hours=1)
 
 def feed_of(own: OwnView) -> bytes:
     """An event keeps its id when it changes, so that a calendar moves it rather than adds another."""
-    calendar, name = Calendar(), _text(f"Extraboard, {own.division.settings.name}")
+    calendar, name = Calendar(), printable(f"Extraboard, {own.division.settings.name}")
     calendar.add("prodid", "-//extraboard//reserve calendar//EN")
     calendar.add("version", "2.0")
     calendar.add("name", name)
@@ -29,7 +30,7 @@ def feed_of(own: OwnView) -> bytes:
     for duty in duties:
         times = (duty.report.astimezone(dt.UTC), duty.release.astimezone(dt.UTC))
         event = _event(own, f"duty {duty.date}", f"Work: {duty.summary}", *times)
-        event.add("location", _text(own.division.settings.name))
+        event.add("location", printable(own.division.settings.name))
         event.add("description", _described(own, duty))
         calendar.add_component(event)
     return bytes(calendar.to_ical())
@@ -39,7 +40,7 @@ def _event(own: OwnView, key: str, summary: str, start: dt.date, end: dt.date) -
     event = Event()
     event.add("uid", f"{digest(repr((own.division.id, own.id, key)))}@extraboard")
     event.add("dtstamp", own.division.store.now.astimezone(dt.UTC))
-    event.add("summary", _text(summary))
+    event.add("summary", printable(summary))
     event.add("dtstart", start)
     event.add("dtend", end)
     return event
@@ -49,12 +50,7 @@ def _described(own: OwnView, duty: OwnDuty) -> str:
     zone = own.division.calendar.zone
     lines = [
         f"{each.start.astimezone(zone):%H:%M}–{each.end.astimezone(zone):%H:%M} "
-        f"{_text(each.run) or 'Open work'}{' (may change)' * each.may_change}"
+        f"{printable(each.run) or 'Open work'}{' (may change)' * each.may_change}"
         for each in duty.work
     ]
     return "\n".join([*lines, "A calendar can lag by hours. Your page in extraboard has the latest."])
-
-
-def _text(name: str) -> str:
-    """The format has no way to write a control character."""
-    return "".join(each if each.isprintable() else " " for each in name)

@@ -9,6 +9,7 @@ from starlette.exceptions import HTTPException
 
 from extraboard.domain.briefing import LEAVE, OFF, WORK
 from extraboard.domain.calendar import DAY
+from extraboard.domain.lineup import ShiftLine
 from extraboard.domain.record import Record
 from extraboard.domain.roster import Reserve
 from extraboard.events.lineups import LineupDrafted
@@ -45,6 +46,16 @@ class OwnDuty(Record):
     def summary(self) -> str:
         runs = dict.fromkeys(f"run {each.run}" if each.run else "open work" for each in self.work)
         return ", ".join(runs) or (VACANT_RUN if self.open_duty else "on report")
+
+
+def duty_of(posting: Posting, line: ShiftLine) -> OwnDuty:
+    return OwnDuty(
+        date=posting.sheet.date,
+        **line.model_dump(include={"report", "release", "open_duty"}),
+        work=[
+            OwnWork(run=w.run, start=w.start, end=w.end, may_change=posting.may_change(w)) for w in line.work
+        ],
+    )
 
 
 class OwnHorizon(Record):
@@ -121,17 +132,9 @@ class OwnView:
     def day(self, date: dt.date) -> tuple[DayState, OwnDuty | None]:
         lineup = lineup_on(self.division.store, date)
         if lineup and not isinstance(lineup, LineupDrafted):
-            posting = Posting(lineup, self.division.settings, "posted")
             for line in lineup.shifts:
                 if line.reserve == self.id and not line.call_in:
-                    return "working", OwnDuty(
-                        date=date,
-                        **line.model_dump(include={"report", "release", "open_duty"}),
-                        work=[
-                            OwnWork(run=w.run, start=w.start, end=w.end, may_change=posting.may_change(w))
-                            for w in line.work
-                        ],
-                    )
+                    return "working", duty_of(Posting(lineup, self.division.settings, "posted"), line)
             if self.id in lineup.absent:
                 return "absent", None
         return next(

@@ -30,7 +30,12 @@ def boards(request: Request) -> Response:
     with reading(site.engine) as connection:
         divisions = model.settings_in_force(connection, site.clock())
         boards = [
-            (id_, settings.name, len(board := _board(site, id_)), len(_waiting(site, connection, id_, board)))
+            (
+                id_,
+                settings.name,
+                len(board := board_of(site, id_)),
+                len(_waiting(site, connection, id_, board)),
+            )
             for id_, settings in divisions.items()
         ]
     is_local = is_loopback(urlsplit(address(request, "/")).hostname or "")
@@ -42,10 +47,10 @@ def invite(request: Request, division: Annotated[Id, Form()]) -> Response:
     site = site_of(request)
     if site.user.name is None:
         raise InputError("make your own account first, under People")
-    board, slips = _board(site, division), []
+    board, slips = board_of(site, division), []
     with site.acting() as acting:
         for reserve, account in _waiting(site, acting.connection, division, board):
-            account = account or _add(acting, division, reserve)
+            account = account or add_account(acting, division, reserve)
             secret = directory.give(acting, account, "link")
             slips.append((reserve, account.name, address(request, link("/welcome", key=secret))))
     return page(
@@ -53,7 +58,7 @@ def invite(request: Request, division: Annotated[Id, Form()]) -> Response:
     )
 
 
-def _board(site: Site, division: str) -> list[Reserve]:
+def board_of(site: Site, division: str) -> list[Reserve]:
     with site.division(division) as opened:
         return list(WishRound(opened).staff.values())
 
@@ -73,7 +78,7 @@ def _waiting(
     return [(each, idle.get((division, each.id))) for each in board if (division, each.id) not in served]
 
 
-def _add(acting: Acting, division: str, reserve: Reserve) -> Account:
+def add_account(acting: Acting, division: str, reserve: Reserve) -> Account:
     """They sign in with their id, unless another division has it too."""
     id_, place = (text.replace(":", " ")[:80] for text in (reserve.id, division))
     names = (id_, f"{id_} {place}", f"{id_} {place} {keys.new_secret()[-4:]}")

@@ -4,6 +4,7 @@ from fastapi import APIRouter, Request, Response
 
 from extraboard.runtime.database import reading
 from extraboard.services.console.monitoring.standings import standings
+from extraboard.services.console.notices.outbox import is_troubled
 from extraboard.services.console.rendering import page
 from extraboard.services.console.site import may_set_up, site_of
 
@@ -15,4 +16,10 @@ def overview(request: Request) -> Response:
     site = site_of(request)
     with reading(site.engine) as connection:
         found = standings(connection, site.clock())
-        return page(request, "overview.html", standings=found, may_set_up=may_set_up(request))
+        return page(
+            request,
+            "overview.html",
+            standings=found,
+            may_set_up=may_set_up(request),
+            notices_fail=is_troubled(connection),
+        )
