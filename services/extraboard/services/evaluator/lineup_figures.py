@@ -15,6 +15,7 @@ def figures_of(lineup: LineupVersion) -> LineupFigures:
         overtime_hours=lineup.overtime_hours,
         cost=lineup.cost,
         shifts=len(lineup.shifts),
+        reserves=[line.reserve for line in lineup.shifts if not line.call_in],
         call_ins=sum(line.call_in for line in lineup.shifts),
         gaps=[OpenGap(start=g.start, end=g.end, hours=g.hours) for g in lineup.uncovered if g.rule != LEFT],
     )

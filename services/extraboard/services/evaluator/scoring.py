@@ -115,18 +115,24 @@ def score_day(
         trial=under(plan.trial).measures if plan.trial else None,
         agency_cancelled_hours=shape.agency_cancelled_hours,
         uncovered_hours=worked.uncovered_hours if worked else None,
-        lineup=_measures_of(worked, plan.settings, rostered) if worked else None,
+        lineup=_measures_of(worked, plan, shape) if worked else None,
         expected_uncovered=expectation.days[index].uncovered if expectation else None,
     )
 
 
-def _measures_of(lineup: LineupFigures, settings: Settings, rostered: int) -> LineupMeasures:
-    guarantee = settings.duties.guarantee_hours
+def _measures_of(lineup: LineupFigures, plan: PlannedHorizon, shape: ShapeUpdated) -> LineupMeasures:
+    """A call-in, and anyone whom the markup lacks, has the division's own guarantee."""
+    settings, index = plan.settings, (shape.date - plan.horizon_start).days
+    guarantees = {kind: settings.for_kind(kind).duties.guarantee_hours for kind in settings.kind_names}
+    usual, at_work = settings.duties.guarantee_hours, set(lineup.reserves)
+    own = [guarantees.get(line.kind, usual) for line in plan.schedule.lines if line.reserve in at_work]
+    rostered, _ = attendance_by_kind(plan.schedule, index, shape, settings.kind_names)
+    owed = sum(count * hours for count, hours in zip(rostered, guarantees.values(), strict=True))
     return LineupMeasures(
         open_hours=lineup.open_hours,
         overtime_hours=lineup.overtime_hours,
-        paid_hours=lineup.shifts * guarantee + lineup.overtime_hours,
-        cost=rostered * guarantee * settings.costs.hour + lineup.cost,
+        paid_hours=sum(own) + (lineup.shifts - len(own)) * usual + lineup.overtime_hours,
+        cost=owed * settings.costs.hour + lineup.cost,
     )
 
 

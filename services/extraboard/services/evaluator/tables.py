@@ -77,6 +77,8 @@ class LineupFigures(Record):
     overtime_hours: float = 0
     cost: float = 0
     shifts: int = 0
+    reserves: tuple[str, ...] = ()
+    """Those who have a shift."""
     call_ins: int = 0
     gaps: tuple[OpenGap, ...] = ()
 
