@@ -68,7 +68,7 @@ def test_a_carried_action_shows_what_it_overrides_and_can_be_left_out(desk):
     desk.amend("Ann", pin={"R1": "Mon-Tue", "R3": "Wed-Thu"})
     desk.approve(desk.amend("Ben", pin={"R1": "Tue-Wed"}, reason="clinic"))
     (conflict,) = (carried := desk.drafted()).conflicts
-    assert "overrides that R1 is pinned to Tue-Wed (by Ben: clinic)" in conflict.message
+    assert "overrides that R1 is pinned to Tue-Wed (by Ben)." in conflict.message
     rest = desk.amend("Ann", draft=carried.draft, without=[conflict.action])
     assert (rest.conflicts, rest.assignment["R1"], rest.assignment["R3"]) == ((), "Tue-Wed", "Wed-Thu")
     assert desk.last(DraftClosed).fate == "was discarded by Ann for draft 4"

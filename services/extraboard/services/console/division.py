@@ -15,19 +15,22 @@ from extraboard.runtime.service import Store
 from extraboard.services.console import read_model as model
 from extraboard.services.console.markup_history import MarkupHistory
 from extraboard.services.console.read_model import Headline, markup_key
+from extraboard.services.console.reasons import without_reason, without_reasons
 
 
 @dataclass(frozen=True)
 class DivisionView:
     store: Store
     settings: Settings
+    gives_reasons: bool = False
+    """For what was done to the markups. Only dispatchers may read them."""
 
     @classmethod
-    def open(cls, store: Store) -> Self:
+    def open(cls, store: Store, *, gives_reasons: bool = False) -> Self:
         settings = model.settings_in_force(store.connection, store.now, store.division).get(store.division)
         if settings is None:
             raise HTTPException(404, f"division: there is none called {store.division!r}")
-        return cls(store, settings)
+        return cls(store, settings, gives_reasons)
 
     @property
     def id(self) -> str:
@@ -44,7 +47,8 @@ class DivisionView:
     @cached_property
     def headlines(self) -> list[Headline]:
         """By horizon; within one, the drafts in order and then the versions."""
-        return model.headlines.all(self.store)
+        found = model.headlines.all(self.store)
+        return found if self.gives_reasons else list(map(without_reasons, found))
 
     @cached_property
     def published_horizons(self) -> list[dt.date]:
@@ -77,7 +81,8 @@ class DivisionView:
 
     def history(self, horizon: dt.date) -> MarkupHistory:
         keys = markup_key(horizon, draft=1), markup_key(horizon, draft=2**31)
-        closed = {each.draft: each for each in model.closed_drafts.between(self.store, *keys)}
+        found = model.closed_drafts.between(self.store, *keys)
+        closed = {each.draft: each if self.gives_reasons else without_reason(each) for each in found}
         return MarkupHistory(
             [each for each in self.headlines if each.horizon_start == horizon], closed, self.today
         )
@@ -104,7 +109,7 @@ class DivisionView:
         if found is None:
             name, number = ("draft", draft) if draft else ("version", version)
             raise HTTPException(404, f"{name}: the horizon from {horizon} has no {name} {number}")
-        return found
+        return found if self.gives_reasons else without_reasons(found)
 
     def existing_markup(
         self, horizon: dt.date | None, version: int | None = None, draft: int | None = None

@@ -21,7 +21,7 @@ from extraboard.services.console.accounts.audit import Acting
 from extraboard.services.console.accounts.roles import NOBODY, User
 from extraboard.services.console.division import DivisionView
 from extraboard.services.console.narrowing import narrowable
-from extraboard.services.console.policy import ADMINS, Roles, permission_for
+from extraboard.services.console.policy import ADMINS, DISPATCHERS, Roles, permission_for
 from extraboard.services.console.read_model import NAME
 
 
@@ -58,7 +58,8 @@ class Site:
         self.check(division)
         self.opened = division
         with reading(self._whole) as connection:
-            yield DivisionView.open(Store(connection, division, self.clock()))
+            store = Store(connection, division, self.clock())
+            yield DivisionView.open(store, gives_reasons=self.user.holds(DISPATCHERS, division))
 
     def find(self, division: str) -> DivisionView:
         """For its id and settings alone: it can read nothing more."""

@@ -21,7 +21,8 @@ def overridden(
             unseen = log.version_of.get(old.action, 0) > action.based_on
             settled = old.action in log.ids or old.author != action.author
             if unseen or (not only_unseen and (old.dated if lifts else settled)):
-                yield conflict(action, f"overrides that {old.reserve} is {old.signed}")
+                # Without its reason, since every reader of the markup gets this message.
+                yield conflict(action, f"overrides that {old.reserve} is {old.label} (by {old.author})")
         for other in log.in_effect if action.slots else ():
             unseen = log.version_of[other.id] > action.based_on
             if unseen and other.slots not in (None, action.slots) and other.patterns == action.patterns:
