@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import Field
 
@@ -20,6 +20,9 @@ class SignupSlot(Record):
     author: Text = ""
     """Who entered the pick, unless it came with the sheet."""
 
+    def vacated(self) -> Self:
+        return self.model_copy(update={"reserve": None, "author": ""})
+
 
 class SignupPick(Record):
     pattern: PatternName | None
@@ -34,7 +37,7 @@ SignupSheet = Annotated[tuple[SignupSlot, ...], Field(max_length=MOST_SLOTS)]
 
 def with_picks(sheet: SignupSheet, picks: Mapping[str, SignupPick]) -> SignupSheet:
     """Picks that were entered one by one stand over the sheet's own. One that finds no slot is left out."""
-    slots = [slot.model_copy(update={"reserve": None}) if slot.reserve in picks else slot for slot in sheet]
+    slots = [slot.vacated() if slot.reserve in picks else slot for slot in sheet]
     free = defaultdict(list)
     for place, slot in enumerate(slots):
         if slot.reserve is None:

@@ -25,6 +25,11 @@ class PickTurn(NamedTuple):
     entered: SignupSlot | None
     """Without it, the pattern is what their wishes would get."""
 
+    @property
+    def by_default(self) -> str:
+        """How they come by the pattern when no pick is entered."""
+        return "by their wishes" if self.pattern in self.member.choices else "left over"
+
 
 @dataclass(frozen=True)
 class PickSheet:
@@ -47,6 +52,7 @@ class PickSheet:
     def counts(self) -> list[SlotCount]:
         posted = Counter((slot.kind, slot.pattern) for slot in self.slots)
         left = Counter((slot.kind, slot.pattern) for slot in self.slots if not slot.reserve)
+        left -= Counter((t.member.kind, t.pattern) for t in self.turns if t.member.pinned and not t.entered)
         return [SlotCount(*which, slots, left[which]) for which, slots in posted.items()]
 
     @cached_property

@@ -8,8 +8,9 @@ from extraboard.domain.calendar import DAY
 from extraboard.events.alerts import AlertCleared, AlertRaised
 from extraboard.events.markups import MarkupDrafted, MarkupPublished
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, PickEntered, SignupPosted
+from extraboard.printouts.signup import PickSheet
 from extraboard.runtime.database import open_folder
-from tests.services.markup_solver.dispatchers import Dispatchers
+from tests.services.markup_solver.dispatchers import NEXT, Dispatchers
 from tests.support.console import serving
 from tests.support.garage import CUTOFF, DIVISION, START, at, board
 
@@ -56,6 +57,54 @@ def test_a_late_pick_needs_approval_and_then_the_picks_are_held(desk):
     assert desk.amend().assignment == {"R2": "Sun-Mon", "R3": "Tue-Wed"}
 
 
+def test_a_discarded_pick_is_not_published_at_the_cutoff(desk):
+    desk.send(SignupPosted(**HORIZON, slots=[*SLOTS[:3], SLOTS[3] | {"reserve": "R2"}]))
+    desk.run_now()
+    enter(desk, "R2", None)
+    shown = enter(desk, "R1", "Tue-Wed")
+    desk.discard(enter(desk, "R2", "Thu-Fri"))
+    desk.discard(enter(desk, "R1", "Sat-Sun"))
+    assert desk.amend(forbid={"R3": ["Mon-Tue"]}).assignment == shown.assignment
+    assert desk.cut_off().assignment == {"R1": "Tue-Wed", "R2": "Sat-Sun", "R3": "Sun-Mon"}
+
+
+def test_discarding_its_draft_takes_back_the_posting_of_slots(desk):
+    desk.run_now()
+    desk.send(SignupPosted(**HORIZON, slots=SLOTS, author="Ann"))
+    desk.discard(desk.drafted())
+    assert not desk.cut_off().briefing.signup
+
+
+def test_a_dated_pin_says_how_long_it_really_holds_and_can_be_ended_ahead_of_time(desk):
+    desk.send(SignupPosted(**HORIZON | {"horizon_start": NEXT}, slots=SLOTS))
+    desk.cut_off()
+    desk.approve(desk.amend(pin={"R1": "Mon-Tue"}, until=NEXT + 6 * DAY))
+    assert not any("holds for all" in warning for warning in desk.published().warnings)
+    assert (
+        "R1 is pinned to Mon-Tue, Jan 4 – Jan 24, 2026, but that holds for all of Jan 18 – Jan 31, 2026, "
+        "since a version gives each reserve one pattern. To end it on its day, amend the markup from "
+        "Sun, Jan 25."
+    ) in desk.cut_off(NEXT).warnings
+    ended = desk.amend(start=NEXT, effective_from=NEXT + 7 * DAY)
+    assert ended.assignment == {"R1": "Tue-Wed", "R2": "Sat-Sun", "R3": "Sun-Mon"}
+    assert not any("holds for all" in warning or "slots" in warning for warning in ended.warnings)
+
+
+def test_a_slot_that_a_pin_overfills_blames_no_other_kind(desk):
+    desk.configure(board(3), rules={"award": "seniority"}, kinds={"tens": {"patterns": ["Fri-Sat-Sun"]}})
+    desk.send(SignupPosted(**HORIZON, slots=SLOTS))
+    desk.cut_off()
+    (flag,) = (rule for rule in desk.amend(pin={"R1": "Mon-Tue"}).broken_rules if rule.rule == "slots")
+    assert flag.conflicts_with == ("pin", "slots") and "Mon-Tue has 1 reserve, but" in flag.message
+
+
+def test_a_slot_that_a_pin_takes_is_not_shown_as_left(desk):
+    desk.send(SignupPosted(**HORIZON, slots=SLOTS))
+    desk.run_now()
+    counts = PickSheet(desk.amend(pin={"R3": "Tue-Wed"})).counts
+    assert [each.pattern for each in counts if not each.left] == ["Tue-Wed"]
+
+
 def test_a_dispatcher_posts_the_slots_and_enters_a_pick_in_the_console(desk):
     draft, form = desk.run_now(), {"division": DIVISION, "horizon": str(START), "author": "Ann"}
     with serving(desk.engine, lambda: desk.now) as console:
@@ -68,7 +117,9 @@ def test_a_dispatcher_posts_the_slots_and_enters_a_pick_in_the_console(desk):
         assert "Posted slots" in submit("/signup/post", draft=draft.draft)
         pattern = draft.assignment["R3"]
         assert "Entered by Ann" in submit("/signup/pick", reserve="R1", pattern=pattern)
-        assert "R1 picked it" in submit("/signup/pick", reserve="R2", pattern=pattern)
+        refusal = submit("/signup/pick", reserve="R2", pattern=pattern)
+        assert "R1 picked it" in refusal and "Back to the sign-up" in refusal
+        assert "has not been approved" not in console.get("/markup", params={"division": DIVISION}).text
         sheet = console.get("/signup.csv", params={"division": DIVISION, "horizon": str(START)})
         assert f"{START},,{pattern},R1" in sheet.text
 

@@ -66,8 +66,9 @@ def _show(sheet: "PickSheet") -> None:
     for each in sheet.counts:
         slots.add_row(*[plain(each.kind)] * kinds, each.pattern, str(each.slots), str(each.left))
     picks = table(*["Kind"] * kinds, "Pick", "Reserve", "Days off", "")
-    for number, member, pattern, entered in sheet.turns:
-        how = "pinned" if member.pinned else "entered" if entered else "by their wishes"
+    for turn in sheet.turns:
+        number, member, pattern, entered = turn
+        how = "pinned" if member.pinned else "entered" if entered else turn.by_default
         who = plain(f"{member.id} {member.name}".strip())
         picks.add_row(*[plain(member.kind)] * kinds, str(number), who, pattern, how)
     console().print(slots, picks)

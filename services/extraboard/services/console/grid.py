@@ -170,6 +170,8 @@ class MarkupGrid:
             held = Counter(self.markup.assignment.get(member.id) for member in members)
             limits = briefing.slots_of(kind)
             for name in briefing.settings.for_kind(kind).patterns if members or limits else ():
+                if briefing.signup and limits[name].most == 0 and not held[name]:
+                    continue  # it was not posted
                 words = slots_in_words(limits[name]) if name in limits else ""
                 found.append((f"{name} ({kind})" if kind else name, held[name], words))
         return found

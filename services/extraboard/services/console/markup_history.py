@@ -45,7 +45,7 @@ class MarkupHistory:
         drafts = [
             h for h in self.headlines if h.draft and h.draft not in self.closed and h.version > self.latest
         ]
-        ids = [{action.id for action in each.actions} for each in drafts]
+        ids = [{action.id for action in each.actions if action.kind != "run"} for each in drafts]
         return [each for n, each in enumerate(drafts) if not any(ids[n] <= later for later in ids[n + 1 :])]
 
     def actions_behind(self, markup: MarkupPublished | MarkupDrafted) -> list[tuple[str, AmendmentAction]]:

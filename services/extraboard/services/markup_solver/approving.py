@@ -8,7 +8,15 @@ from extraboard.events.markups import MarkupDrafted
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, DraftDiscarded
 from extraboard.runtime.jobs import JobStep
 from extraboard.runtime.service import Store
-from extraboard.services.markup_solver import action_log, amending, publishing, reminders, review, versions
+from extraboard.services.markup_solver import (
+    action_log,
+    amending,
+    publishing,
+    reminders,
+    review,
+    signups,
+    versions,
+)
 from extraboard.services.markup_solver.answering import done, refuse
 from extraboard.services.markup_solver.tables import MarkupJob
 
@@ -44,6 +52,7 @@ def discard(store: Store, job: MarkupJob, asked: DraftDiscarded) -> JobStep:
     state = versions.horizon(store, start)
     if not state.version and (state.last_open_draft or 0) < max(state.basis, 1):
         versions.update(store, start, planned=False)  # or the markup could never be run again
+    signups.take_back(store, draft)
     return done(store, job, closed, *reminders.review(store))
 
 

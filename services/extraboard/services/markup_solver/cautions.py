@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from extraboard.domain import wording
 from extraboard.domain.briefing import GONE, OFF, WORK, Briefing
+from extraboard.domain.calendar import DAY
 from extraboard.events.markups import Change, Schedule
 from extraboard.planning.markup.problem import Problem
 from extraboard.planning.markup.rules.checking import listed
@@ -20,7 +21,8 @@ def shortages(briefing: Briefing, schedule: Schedule) -> Iterator[str]:
     for index, (date, known) in enumerate(zip(briefing.dates, briefing.known_duties, strict=True)):
         rostered = sum(line.days[index] == WORK for line in schedule.lines)
         if known > rostered:
-            yield f"Too few reserves: {date:%A} {date} has {known} known duties and {rostered} rostered."
+            duties = f"{known} known {'duty' if known == 1 else 'duties'}"
+            yield f"Too few reserves: {date:%A} {date} has {duties} and {rostered} rostered."
     if schedule.expectation:
         measures = schedule.expectation.measures
         work = measures.open_hours + measures.known_duties * briefing.settings.duties.known_duty_hours
@@ -90,6 +92,18 @@ def days_moved(before: Schedule, after: Schedule, changes: Sequence[Change]) -> 
     ]
     if moved:
         yield f"Same pattern but other days off, for a holiday or a transition: {wording.in_full(moved)}."
+
+
+def held_beyond_their_dates(briefing: Briefing) -> Iterator[str]:
+    """A version has one pattern for each reserve, so a pin or ban binds all of any that it touches."""
+    first, last = briefing.dates[briefing.days_done], briefing.dates[-1]
+    for each in briefing.restrictions:
+        if each.dated and each.touches(first, last) and (first < each.first_day or each.last_day < last):
+            cure = f" To end it on its day, amend the markup from {wording.date(each.last_day + DAY)}."
+            yield (
+                f"{each.reserve} is {each.label}, but that holds for all of {wording.between(first, last)}, "
+                f"since a version gives each reserve one pattern.{cure if each.last_day < last else ''}"
+            )
 
 
 def picks_not_had(

@@ -1,5 +1,6 @@
 """Keeps a sign-up's sheet, and runs its pick again when the sheet changes."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -72,6 +73,20 @@ def carry(store: Store, job: MarkupJob, overtaken: MarkupDrafted, then: Then) ->
     author = overtaken.author or "import"
     picks = _picks_on(overtaken.briefing.signup, state)
     return _pick_again(store, job, base, state.signup, picks, author, overtaken.draft, close)
+
+
+def take_back(store: Store, discarded: MarkupDrafted) -> None:
+    """Until a version is out, the sheet is that of the last open draft, which is the one on show."""
+    state = versions.horizon(store, discarded.horizon_start)
+    if state.version or discarded.draft != state.basis or not state.signup:
+        return
+    left = [each for each in versions.open_drafts(store, state.start, 1) if each.origin == "solver"]
+    if shown := max(left, key=lambda each: each.draft, default=None):
+        sheet, filled = state.signup, shown.briefing.signup
+        picks = _picks_on(filled, state)
+        if Counter(with_picks(sheet, picks)) != Counter(filled):  # other slots were posted then, or none
+            sheet = tuple(slot.vacated() if slot.author else slot for slot in filled)
+        versions.update(store, state.start, signup=sheet, picks=picks if sheet else {}, basis=shown.draft)
 
 
 def _standing_picks(store: Store, state: Horizon) -> Mapping[str, SignupPick]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from extraboard.domain.broken_rule import BrokenRule
+from extraboard.domain.wording import count
 from extraboard.planning.markup.problem import Plan, Problem
 from extraboard.planning.markup.rules.constraints import Constraints
 from extraboard.planning.markup.rules.linking import LINKING_RULES, Quota
@@ -39,7 +40,9 @@ def _linking(constraints: Constraints, plan: Plan) -> Iterator[BrokenRule]:
             continue
         too_few = len(holders) < quota.least
         limit = f"at least {quota.least}" if too_few else f"at most {quota.most}"
-        message = f"{quota.subject} has {len(holders)} reserves, but its {rule.plural} call for {limit}"
+        message = (
+            f"{quota.subject} has {count(len(holders), 'reserve')}, but its {rule.plural} call for {limit}"
+        )
         yield _broken(rule.name, holders, quota.pattern, message, _rivals(constraints, plan, quota, too_few))
 
 
@@ -52,7 +55,7 @@ def _rivals(constraints: Constraints, plan: Plan, missed: Quota, too_few: bool) 
         return np.asarray(quota.counted - quota.counted[np.arange(len(plan)), plan].astype(int)[:, None])
 
     helps = steps(missed) == (1 if too_few else -1)
-    unblocked = helps.copy()
+    unblocked, of_another_kind = helps.copy(), False
     for other, rule in zip(constraints.quotas, constraints.quota_rules, strict=True):
         blocked = helps & (steps(other) != 0) & (other.violation(len(other.holders(plan)) + steps(other)) > 0)
         if other is not missed and blocked.any():
@@ -60,8 +63,11 @@ def _rivals(constraints: Constraints, plan: Plan, missed: Quota, too_few: bool) 
             unblocked &= ~blocked
     for mover, target in np.argwhere(unblocked):
         against = objections(problem, problem.reserves[mover], problem.patterns[target])
-        rivals |= set(against) or ({"seniority"} if constraints.seniority else set())
-    return rivals
+        if "kind" in against:  # no move at all, so its other objections are beside the point
+            of_another_kind = True
+        else:
+            rivals |= set(against) or ({"seniority"} if constraints.seniority else set())
+    return rivals or ({"kind"} if of_another_kind else set())
 
 
 def _seniority(constraints: Constraints, plan: Plan) -> Iterator[BrokenRule]:

@@ -160,6 +160,7 @@ def answer(
         horizon=horizon,
         refusal=found and found.refusal,
         instead=found and found.draft,
+        then=then,
     )
 
 
