@@ -9,6 +9,7 @@ from extraboard.events.absences import AbsenceRetracted
 from extraboard.events.alerts import AlertCleared, AlertRaised, AlertUpdated
 from extraboard.events.desk import DispatchRequested
 from extraboard.events.lineups import LineupChanged, LineupDrafted, LineupPublished
+from extraboard.events.markups import MarkupPublished
 from extraboard.events.scores import OutlookUpdated
 from extraboard.events.triggers import MarkupPosted
 from extraboard.runtime.child import TaskFailed
@@ -78,6 +79,13 @@ def test_an_open_alert_follows_its_figures_and_says_when_they_are_much_worse(noo
     assert [(each.revision, each.worse) for each in noon.said(AlertUpdated)] == [(1, False), (2, True)]
 
 
+def test_an_alert_that_turns_critical_as_its_day_nears_counts_as_worse(noon):
+    calls(noon, range(10), START + DAY)
+    assert [alert.severity for alert in still_open(noon, "day_short")] == ["warning"]
+    only_the_evaluator_ticks(noon, at(START, 4))
+    assert [(each.severity, each.worse) for each in noon.said(AlertUpdated)] == [("critical", True)]
+
+
 def test_a_short_day_needs_no_forecast(garage):
     calls(until_the_eve(garage, days=0, lineup={"method": "none"}), range(6), START + DAY)
     assert [alert.message for alert in still_open(garage, "day_short")] == [
@@ -107,6 +115,23 @@ def test_uncovered_work_stays_an_alert_into_its_day_until_it_is_over(noon):
         noon.tick(at(START, hour))
         assert len(still_open(noon, "lineup_uncovered")) == expected
     assert still_open(noon, "day_short") == []
+
+
+def test_uncovered_night_work_stays_an_alert_past_the_end_of_its_day(noon):
+    noon.send(*(absence(f"night-{n}", START, 23, 31, declared_at=noon.now) for n in range(5)))
+    noon.tick(at(EVE, 16))
+    for hour, expected in ((28, [START]), (31, [])):
+        only_the_evaluator_ticks(noon, at(START, hour))
+        assert [alert.day for alert in still_open(noon, "lineup_uncovered")] == expected
+
+
+def test_a_new_markup_does_not_clear_a_lineup_that_is_still_late(noon):
+    for minutes in (4, 5):
+        only_the_evaluator_ticks(noon, at(EVE, 16) + minutes * MINUTE)
+    (alert,) = still_open(noon, "lineup_late")
+    noon.send(noon.last(MarkupPublished))
+    only_the_evaluator_ticks(noon, noon.now)
+    assert still_open(noon, "lineup_late") == [alert]
 
 
 def test_a_lineup_is_late_when_the_clock_or_its_service_has_stopped(noon):

@@ -10,7 +10,16 @@ from extraboard.events.alerts import AlertChange
 from extraboard.events.scores import DAYS_AHEAD, OUTLOOK_LASTS, SLIGHT_HOURS, DayOutlook
 from extraboard.runtime.service import Store
 from extraboard.services.evaluator.raising import Cause, reconcile
-from extraboard.services.evaluator.tables import DAYS, LINEUPS, OUTLOOKS, PLANS, EvaluatorState, LineupFigures
+from extraboard.services.evaluator.tables import (
+    ALERTS,
+    DAYS,
+    LINEUPS,
+    OUTLOOKS,
+    PLANS,
+    Alerts,
+    EvaluatorState,
+    LineupFigures,
+)
 
 KINDS = ("day_short", "lineup_uncovered", "lineup_late")
 _KNOWN_AHEAD = 14 * DAY
@@ -22,7 +31,7 @@ def review(store: Store, division: EvaluatorState) -> list[AlertChange]:
     if (settings := division.settings) is None:
         return []
     today = settings.calendar.day_of(store.now)
-    lineups = {each.date: each for each in LINEUPS.between(store, today, today + DAY)}
+    lineups = {each.date: each for each in LINEUPS.between(store, today - DAY, today + DAY)}
     causes = [
         *_short_days(store, settings, today, lineups),
         *(cause for lineup in lineups.values() for cause in _gaps(store, settings, lineup)),
@@ -72,7 +81,8 @@ def _shortage(date: dt.date, likely: DayOutlook | None, certain: float | None) -
 
 def _gaps(store: Store, settings: Settings, lineup: LineupFigures) -> Iterator[Cause]:
     """Work that is over can no longer be covered, and what a dispatcher has left uncovered is decided."""
-    ahead = [gap for gap in lineup.gaps if gap.end is None or gap.end > store.now]
+    day_ends = settings.calendar.end_of(lineup.date)  # night work may run on past it
+    ahead = [gap for gap in lineup.gaps if (gap.end or day_ends) > store.now]
     hours = sum(gap.hours for gap in ahead)
     if hours >= SLIGHT_HOURS or (hours and lineup.is_draft):
         starts = [gap.start for gap in ahead if gap.start]
@@ -95,6 +105,8 @@ def _lateness(
     lineups: dict[dt.date, LineupFigures],
 ) -> Iterator[Cause]:
     """A day without a markup can have no lineup, and there the markup is what is late."""
+    alerts = ALERTS.get(store) or Alerts()
+    late = {alert.day for alert in alerts.open.values() if alert.kind == "lineup_late"}
     for date in (today, today + DAY):
         due, lineup = settings.posting_time(date), lineups.get(date)
         name = f"The lineup for {wording.date(date)} was due on {wording.moment(due, settings.timezone)}"
@@ -105,7 +117,7 @@ def _lateness(
             division.lineups_since is not None
             and division.lineups_since <= due
             and date >= settings.first_horizon
-            and store.now >= max(due, division.markup_heard_at or due) + _TIME_TO_POST
+            and (date in late or store.now >= max(due, division.markup_heard_at or due) + _TIME_TO_POST)
             and any(date in plan.dates for plan in PLANS.between(store, date - LONGEST_HORIZON, date))
         ):
             cure = "Check the clock and the lineups service."

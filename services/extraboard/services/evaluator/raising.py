@@ -50,6 +50,7 @@ def reconcile(
         elif cause.hours is not None and (alert.severity, alert.message) != tuple(said.values()):
             size = sizes.get(key) or AlertSize(hours=cause.hours)
             worse = cause.hours >= max(_MUCH_WORSE * size.hours, size.hours + _LEAST_RISE_HOURS)
+            worse |= (alert.severity, cause.severity) == ("warning", "critical")
             sizes[key] = AlertSize(hours=cause.hours if worse else size.hours, revision=size.revision + 1)
             still_open[key] = alert.model_copy(update=said)
             changes.append(
