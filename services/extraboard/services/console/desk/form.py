@@ -51,21 +51,41 @@ class DeskForm(SignedForm):
     def request(self, author: str) -> str:
         return digest(f"{author} {self.model_dump_json()}")
 
-    def span(self, calendar: Calendar) -> tuple[dt.datetime, dt.datetime]:
+    def instant(self, calendar: Calendar, time: dt.time, now: dt.datetime) -> dt.datetime:
+        """Within the operating day. Once the clock has gone back, a repeated time means the second."""
+        first = calendar.at(self.date, time)
+        last = _again(calendar, first)
+        has_gone_back = (
+            now.astimezone(calendar.zone).utcoffset() == last.astimezone(calendar.zone).utcoffset()
+        )
+        return last if first < now and has_gone_back else first
+
+    def span(self, calendar: Calendar, now: dt.datetime) -> tuple[dt.datetime, dt.datetime]:
         """It starts within the operating day, and ends when the clock next shows `end`."""
+        first, last = self._times()
+        start = self.instant(calendar, first, now)
+        return start, _next_at(calendar, start, last)
+
+    def sign_off(self, calendar: Calendar, report: dt.datetime, now: dt.datetime) -> dt.datetime:
+        """Of a repeated time, the last that has passed."""
+        if self.end is None:
+            return now
+        first = _next_at(calendar, report, self.end)
+        return last if (last := _again(calendar, first)) <= now else first
+
+    def _times(self) -> tuple[dt.time, dt.time]:
         if self.start is None or self.end is None:
             raise InputError(f"{'To' if self.start else 'From'}: give a time, such as 6, 615 or 14:30")
         if self.start == self.end:
             raise InputError("To: it is the same as the start; give the time at which the work ends")
-        start = calendar.at(self.date, self.start)
-        return start, next_at(calendar, start, self.end)
+        return self.start, self.end
 
-    def as_request(self, calendar: Calendar, author: str, at: dt.datetime | None) -> DispatchRequested:
+    def as_request(self, author: str, at: dt.datetime | None) -> DispatchRequested:
         days = {"reserve": self.reserve, "first_day": self.date, "last_day": self.until}
         if self.action == "pin" and not self.run:
             raise InputError("Run: name the run to pin them to")
         if self.action == "hold_down":
-            self.span(calendar)
+            self._times()
         return DispatchRequested(
             **self.model_dump(include={"division", "date", "based_on", "reason", "job", "reserve"}),
             request=self.request(author),
@@ -79,7 +99,12 @@ class DeskForm(SignedForm):
         )
 
 
-def next_at(calendar: Calendar, after: dt.datetime, time: dt.time) -> dt.datetime:
+def _next_at(calendar: Calendar, after: dt.datetime, time: dt.time) -> dt.datetime:
     date = after.astimezone(calendar.zone).date()
     times = (dt.datetime.combine(day, time, calendar.zone).astimezone(dt.UTC) for day in (date, date + DAY))
-    return next(at for at in times if at > after)
+    return next(at for first in times for at in (first, _again(calendar, first)) if at > after)
+
+
+def _again(calendar: Calendar, at: dt.datetime) -> dt.datetime:
+    """When the clock shows that time for the second time, as it does in one hour of autumn; or else `at`."""
+    return at.astimezone(calendar.zone).replace(fold=1).astimezone(dt.UTC)

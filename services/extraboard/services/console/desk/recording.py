@@ -52,16 +52,16 @@ class DeskRecorder:
     def _pieces(self, run: str) -> list[dict[str, Any]]:
         """Times that are typed narrow a scheduled run down, or stand for one that is not scheduled."""
         form, calendar, schedule = self.form, self.day.division.calendar, schedule_of(self.day.division)
-        tods = schedule.tods if schedule else None
+        tods, now = schedule.tods if schedule else None, self.day.now
         if not (schedule and tods and tods.of_run(run, None, form.date, is_due=True)):
             if not (form.start or form.end):
                 lack = f"The schedule has no run {run} on {wording.date(form.date)}. " * bool(tods)
                 raise InputError(f"{lack}Give its times, such as 6 and 1430.")
-            start, end = form.span(calendar)
+            start, end = form.span(calendar, now)
             return [{"run": run, "start": start, "end": end}]
-        first, last = (calendar.at(form.date, time) if time else None for time in (form.start, form.end))
+        first, last = (form.instant(calendar, time, now) if time else None for time in (form.start, form.end))
         if first and last:
-            first, last = form.span(calendar)
+            first, last = form.span(calendar, now)
         pieces = []
         for stint in schedule.of(None, run, form.date, is_sure=True) or ():
             start, end = instant(stint.start), instant(stint.end)
@@ -82,7 +82,7 @@ class DeskRecorder:
             raise InputError("Reserve: choose one from the roster")
         duties = division.settings.duties
         if form.start or form.end:
-            start, end = form.span(division.calendar)
+            start, end = form.span(division.calendar, day.now)
         elif (row := day.rows.get(form.reserve or "")) is None:
             start = division.calendar.start_of(day.date) + _USUAL_REPORT
             end = start + duties.guarantee_hours * _HOUR

@@ -9,7 +9,7 @@ from extraboard.feeds.records.corrections import Signature
 from extraboard.runtime.database import lock
 from extraboard.runtime.service import Store
 from extraboard.services.console.desk.day import DeskDay
-from extraboard.services.console.desk.form import DeskForm, next_at
+from extraboard.services.console.desk.form import DeskForm
 from extraboard.services.console.desk.recording import DeskRecorder
 from extraboard.services.console.desk.tables import DeskEntry, entries
 from extraboard.services.console.division import DivisionView
@@ -50,7 +50,7 @@ def _for_the_records(day: DeskDay, form: DeskForm, entry: DeskEntry) -> tuple[De
 
 
 def _for_the_lineup(day: DeskDay, form: DeskForm, entry: DeskEntry) -> tuple[DeskEntry, list[Event[Data]]]:
-    asked = form.as_request(day.division.calendar, entry.author, _moment(day, form))
+    asked = form.as_request(entry.author, _moment(day, form))
     return entry.model_copy(update={"asked": asked}), [announce(asked, NAME, day.now)]
 
 
@@ -59,8 +59,8 @@ def _moment(day: DeskDay, form: DeskForm) -> dt.datetime | None:
     if form.action == "report":
         if form.start is None:
             raise InputError("Report: give a time, such as 6, 615 or 14:30")
-        return calendar.at(day.date, form.start)
+        return form.instant(calendar, form.start, day.now)
     if form.action != "sign_off":
         return None
     row = day.rows.get(form.reserve or "")
-    return next_at(calendar, row.line.report, form.end) if row and form.end else day.now
+    return form.sign_off(calendar, row.line.report, day.now) if row else day.now
