@@ -8,6 +8,7 @@ import time
 
 from extraboard.domain.calendar import DAY
 from extraboard.events.absences import FeedChecked
+from extraboard.events.shapes import DaySettled, HistorySettled
 from extraboard.events.triggers import MarkupPosted
 from extraboard.feeds.division import load_division
 from extraboard.feeds.portable import pack_mapping
@@ -37,6 +38,12 @@ def staffed(garage, **settings):
 
 def hear_from_feed(garage):
     garage.send(FeedChecked(division=DIVISION, date=garage.now.astimezone(ZONE).date()))
+
+
+def doubt(garage, day):
+    """What absence-ingest says after it has refused a file for that day."""
+    marker = max(garage.said(DaySettled) + garage.said(HistorySettled), key=lambda each: each.revision)
+    garage.send(marker.model_copy(update={"revision": marker.revision + 1, "doubted_days": ((day, day),)}))
 
 
 def give_schedule(garage, folder):

@@ -15,6 +15,7 @@ from tests.services.console.agency import HERE
 from tests.services.console.desk_support import (
     EVE,
     MONDAY,
+    doubt,
     give_schedule,
     hear_from_feed,
     staffed,
@@ -213,6 +214,25 @@ def test_a_viewer_sees_no_absence_id_that_holds_a_badge(garage):
         for role, page in product(("dispatcher", "viewer"), pages):
             answer = guarded.get(f"{page}division={HERE['division']}", headers=signed_in(role))
             assert (answer.status_code, "-4711" in answer.text) == (200, role == "dispatcher"), page
+
+
+def test_a_viewer_sees_no_such_id_in_the_log(garage, console):
+    garage.send(absence("sick-4711", START, 12, 15, employee="4711", declared_at=garage.now))
+    lineup = garage.last(LineupChanged, date=START)
+    submit(console, "leave", job=lineup.jobs[0].id, based_on=lineup.version)
+    garage.settle()
+    assert "Left sick-4711 (12:00–15:00) uncovered." in words_at(console)
+    with serving(garage.engine, lambda: garage.now, users=USERS) as guarded:
+        page = guarded.get("/desk", params=HERE, headers=signed_in("viewer")).text
+    assert "(12:00–15:00) uncovered." in page and "-4711" not in page
+
+
+def test_an_open_page_loses_its_green_as_soon_as_its_day_is_in_doubt(garage, console):
+    hear_from_feed(garage)
+    seen = HERE | {"seen": re.search(r'data-stamp="(\w+)"', console.get("/desk", params=HERE).text)[1]}
+    doubt(garage, START)
+    answer = console.get("/desk", params=seen)
+    assert (answer.status_code, "pill good" in answer.text) == (200, False)
 
 
 def test_a_lineup_is_exported_as_it_stands(garage, console):

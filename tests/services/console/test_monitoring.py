@@ -15,11 +15,12 @@ from extraboard.events.markups import MarkupPublished
 from extraboard.events.scores import HorizonScored, OutlookUpdated
 from extraboard.services.wiring import SERVICES
 from tests.services.console.agency import HERE
+from tests.services.console.desk_support import doubt
 from tests.services.console.records.clerk import Clerk, words
 from tests.services.console.test_standing import stand
 from tests.services.evaluator.test_ahead import EVE, calls, until_the_eve
 from tests.support.console import serving
-from tests.support.garage import CUTOFF, START, absence, at
+from tests.support.garage import CUTOFF, START, Garage, absence, at, board
 from tests.support.snapshots import Snapshot
 
 ALL_CLEAR = "Nothing just now"
@@ -135,6 +136,35 @@ def test_a_day_without_word_of_its_absences_shows_no_zeros(north):
     north.garage.now = at(START, 17)
     page = north.see("/day", date=START)
     assert re.search("Uncovered so far Unknown .*Best case so far Unknown Open work so far Unknown", page)
+
+
+def test_a_day_in_doubt_is_not_green_beyond_the_week_either(north):
+    outlook, day = north.garage.last(OutlookUpdated), START + 9 * DAY
+    doubt(north.garage, day)
+    days = (*outlook.days, *(outlook.days[-1].model_copy(update={"date": d}) for d in (day - DAY, day)))
+    north.garage.send(outlook.model_copy(update={"revision": outlook.revision + 9, "days": days}))
+    (standing,) = stand(north.garage)
+    assert [standing.cover_on(each).state for each in (day - DAY, day)] == ["covered", "unknown"]
+
+
+def test_a_day_that_is_listed_as_unknown_has_no_zero_in_the_metrics(north):
+    north.garage.send(absence("noon", START, 12, 13, declared_at=at(EVE, 12)))
+    north.garage.tick(north.garage.now)
+    assert north.gauge("lineup_uncovered_hours", "day") == {"today": 0}
+    north.garage.configure(board(4), horizon_weeks=1, silent_after_days=9, unknown_days=[START])
+    assert north.gauge("lineup_uncovered_hours", "day") == {}
+    assert "The absences of Sun, Jan 4 are missing or in doubt." in north.see("/monitor")
+
+
+def test_a_lineup_that_has_not_taken_in_todays_calls_reassures_nobody(north):
+    without_lineups = Garage(north.garage.engine, "absence-ingest", "evaluator", "console")
+    without_lineups.now = north.garage.now
+    calls(without_lineups, range(30))
+    north.garage.now = without_lineups.now
+    (tone, headline), _, to_do = north.answers()
+    assert (tone, headline[:13], to_do) == ("warn", "Today: likely", ("warn", "1 thing to do"))
+    assert "lacks the latest absences" in north.see("/monitor")
+    assert north.gauge("lineup_uncovered_hours", "day") == {}
 
 
 def test_an_outlook_of_today_alone_says_so(north):

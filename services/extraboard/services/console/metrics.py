@@ -61,8 +61,7 @@ def _samples(standing: Standing) -> Iterator[tuple[str, tuple[str, ...], float |
         for kind in ("realized", "expected", "low", "high"):
             yield "uncovered_hours", (kind,), getattr(uncovered, kind)
     for name, date in (("today", standing.today), ("tomorrow", standing.today + DAY)):
-        hours = standing.days[date].uncovered_hours if date in standing.days else None
-        yield "lineup_uncovered_hours", (name,), None if standing.doubt and not hours else hours
+        yield "lineup_uncovered_hours", (name,), standing.uncovered_on(date)
     states = [day.state for day in standing.cover.days[:DAYS_AHEAD]]
     for state in get_args(CoverState):
         yield "days_ahead", (state,), states.count(state)

@@ -8,7 +8,7 @@ from extraboard.domain.amendments import AmendmentAction
 from extraboard.domain.record import Record
 from extraboard.domain.records.delivery import Delivery
 from extraboard.domain.settings import Settings
-from extraboard.domain.stretches import Stretches
+from extraboard.domain.stretches import Stretches, holds
 from extraboard.events.divisions import RosterUpdated
 from extraboard.events.lineups import LineupChanged, LineupPublished
 from extraboard.events.mappings import MappingUpdated
@@ -34,6 +34,10 @@ class Feed(Record):
     doubted_days: Stretches = ()
     next_update: tuple[int, int] = (1, 1)
     """The revision and part of the `records.updated` that is due."""
+
+    def doubts(self, day: dt.date, settings: Settings) -> bool:
+        """A faulty delivery has spoiled it, or the agency has called it unknown."""
+        return holds(self.doubted_days, day) or day in settings.unknown_days
 
 
 class Shape(Record):

@@ -11,10 +11,10 @@ from extraboard.printouts.posting import Completeness, Posting, Stage
 from extraboard.printouts.timeline import TimeBar, Timeline
 from extraboard.services.console.desk.absent import Absentee, absentees
 from extraboard.services.console.desk.log import DeskLogLine, log_of
-from extraboard.services.console.desk.masking import masked
+from extraboard.services.console.desk.masking import masked, masked_log
 from extraboard.services.console.desk.rows import DeskRow, job_at
 from extraboard.services.console.desk.tables import lineup_on
-from extraboard.services.console.desk.trust import doubts_about
+from extraboard.services.console.desk.trust import doubts_about, not_taken_in
 from extraboard.services.console.division import DivisionView
 from extraboard.services.console.records.listing import AbsenceListing
 
@@ -53,15 +53,22 @@ class DeskDay:
 
     @cached_property
     def log(self) -> list[DeskLogLine]:
-        return log_of(self.division.store, self.date, self.as_sent)
+        lines = log_of(self.division.store, self.date, self.as_sent)
+        if self.names_operators or not lines:
+            return lines
+        return masked_log(lines, self.date, AbsenceListing(self.division, names_operators=False))
 
     @cached_property
     def absentees(self) -> list[Absentee]:
         return absentees(self.division, self.date)
 
     @cached_property
+    def not_taken_in(self) -> list[str]:
+        return not_taken_in(self.as_sent, self.absentees, self.now) if self.as_sent else []
+
+    @cached_property
     def doubts(self) -> list[str]:
-        return list(doubts_about(self.division, self.date, self.as_sent, self.absentees))
+        return list(doubts_about(self.division, self.date, self.not_taken_in))
 
     @cached_property
     def posting(self) -> Posting:

@@ -1,11 +1,14 @@
 """Some sources build an absence's id from its operator's. A lineup holds those back as Records does."""
 
+import datetime as dt
+import re
 from collections.abc import Mapping
 from typing import TypeVar
 
 from extraboard.domain.calendar import DAY
 from extraboard.domain.record import Record
 from extraboard.events.lineups import LineupVersion
+from extraboard.services.console.desk.log import DeskLogLine
 from extraboard.services.console.read_model import register
 from extraboard.services.console.records.listing import AbsenceListing
 
@@ -13,13 +16,25 @@ R = TypeVar("R", bound=Record)
 V = TypeVar("V", bound=LineupVersion)
 
 
-def masked(lineup: V, listing: AbsenceListing) -> V:
+def _stand_ins(date: dt.date, listing: AbsenceListing) -> dict[str, str]:
     calendar = listing.division.calendar
-    span = calendar.start_of(lineup.date - DAY).timestamp(), calendar.end_of(lineup.date).timestamp()
+    span = calendar.start_of(date - DAY).timestamp(), calendar.end_of(date).timestamp()
     said = register.between(listing.division.store, *span)
     said.sort(key=lambda each: (each.stands, each.starts))
-    ids = {e.absence: id_ for e in said if (id_ := listing.id_of(e)) != e.absence}
-    if not ids:
+    return {e.absence: id_ for e in said if (id_ := listing.id_of(e)) != e.absence}
+
+
+def masked_log(lines: list[DeskLogLine], date: dt.date, listing: AbsenceListing) -> list[DeskLogLine]:
+    """An answer calls work that has no run by its absence's id."""
+    if not (ids := _stand_ins(date, listing)):
+        return lines
+    any_id = "|".join(map(re.escape, sorted(ids, key=len, reverse=True)))
+    whole = re.compile(rf"(?<![\w:])(?:{any_id})(?![\w:])")
+    return [line._replace(words=whole.sub(lambda found: ids[found[0]], line.words)) for line in lines]
+
+
+def masked(lineup: V, listing: AbsenceListing) -> V:
+    if not (ids := _stand_ins(lineup.date, listing)):
         return lineup
     return _with(
         lineup,

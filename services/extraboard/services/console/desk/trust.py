@@ -11,7 +11,7 @@ from extraboard.services.console.division import DivisionView
 from extraboard.services.console.read_model import register
 from extraboard.services.console.records.days import KnownDays
 
-FRESH_FOR = dt.timedelta(hours=24)
+_FRESH_FOR = dt.timedelta(hours=24)
 
 
 def last_heard(store: Store) -> dt.datetime | None:
@@ -23,21 +23,26 @@ def last_heard(store: Store) -> dt.datetime | None:
     return None
 
 
-def doubts_about(
-    division: DivisionView, date: dt.date, lineup: LineupVersion | None, absentees: Sequence[Absentee]
-) -> Iterator[str]:
+def silence_since(heard: dt.datetime | None, now: dt.datetime, timezone: str) -> str | None:
+    """The start of a sentence. None while the last word is fresh."""
+    if heard is None:
+        return "No word of absences has come in yet"
+    is_fresh = now - heard <= _FRESH_FOR
+    return None if is_fresh else f"No word of absences has come in since {wording.moment(heard, timezone)}"
+
+
+def doubts_about(division: DivisionView, date: dt.date, missing: Sequence[str]) -> Iterator[str]:
     heard, now = last_heard(division.store), division.store.now
     if KnownDays(division).status(date) == "unknown":
         yield "The absences for this day are missing or in doubt. See Records."
-    elif date >= division.today and (heard is None or now - heard > FRESH_FOR):
-        since = f"since {wording.moment(heard, division.settings.timezone)}" if heard else "yet"
-        yield f"No word of absences has come in {since}, so more work may be open than is shown."
-    if lineup and (missing := _not_taken_in(lineup, absentees, now)):
+    elif date >= division.today and (silence := silence_since(heard, now, division.settings.timezone)):
+        yield f"{silence}, so more work may be open than is shown."
+    if missing:
         names = ", ".join(missing[:5]) + " and more" * (len(missing) > 5)
         yield f"On record, but not in the lineup yet: {names}."
 
 
-def _not_taken_in(lineup: LineupVersion, absentees: Sequence[Absentee], now: dt.datetime) -> list[str]:
+def not_taken_in(lineup: LineupVersion, absentees: Sequence[Absentee], now: dt.datetime) -> list[str]:
     listed = {work.absence for line in lineup.shifts for work in line.work}
     listed |= {gap.absence or "" for gap in lineup.uncovered}
     at_work = {line.reserve: line for line in lineup.shifts}

@@ -17,6 +17,7 @@ from extraboard.services.console.desk.day import DeskDay
 from extraboard.services.console.desk.log import DeskLogLine
 from extraboard.services.console.desk.trust import last_heard
 from extraboard.services.console.division import DivisionView
+from extraboard.services.console.read_model import feeds
 
 _PATIENCE = dt.timedelta(seconds=15)
 
@@ -66,7 +67,8 @@ class DeskView:
         """It changes whenever the page would, and is cheap enough to ask for every second."""
         days = [(day.as_sent and day.as_sent.version, [line.status for line in day.log]) for day in self.days]
         minute = self.division.store.now.timestamp() // 60
-        return digest(repr((minute, days, self.heard, self.pins, self.is_stalled)))
+        feed = feeds.get(self.division.store)  # it changes with the records, and with any doubt about them
+        return digest(repr((minute, days, feed, self.heard, self.pins, self.is_stalled)))
 
     @cached_property
     def roster(self) -> dict[str, Reserve]:

@@ -17,7 +17,7 @@ from extraboard.events.scores import (
     OutlookUpdated,
 )
 from extraboard.services.console.alerts.listing import Alert
-from extraboard.services.console.desk.trust import FRESH_FOR
+from extraboard.services.console.desk.trust import silence_since
 from extraboard.services.console.monitoring.cover import DayCover, WeekCover, cover_of
 from extraboard.services.console.monitoring.progress import HorizonProgress, Verdict
 from extraboard.services.console.monitoring.tasks import Chore, tasks_of
@@ -39,6 +39,8 @@ class Standing:
     outlook: OutlookUpdated | None
     days: dict[dt.date, DayScored]
     """Around today."""
+    lagging_lineups: list[dt.date]
+    """Days with absences on record that their lineups have not taken in."""
     draft_lineups: list[dt.date]
     alerts: list[Alert]
     headlines: list[Headline]
@@ -90,31 +92,51 @@ class Standing:
     def feed_is_silent(self) -> bool:
         return self.feed.silent_days >= self.settings.silent_after_days
 
+    @cached_property
+    def _silence(self) -> str | None:
+        silence = silence_since(self.heard, self.now, self.settings.timezone)
+        return silence or ("The absence feed is silent" if self.feed_is_silent else None)
+
     @property
     def is_fresh(self) -> bool:
-        return self.heard is not None and self.now - self.heard <= FRESH_FOR and not self.feed_is_silent
+        return self._silence is None
 
     @cached_property
     def doubt(self) -> str | None:
         """Why no coming day can be called covered."""
         if self.absences_are_unknown:
             return "The absences are missing or in doubt, so nobody can tell."
-        if not self.is_fresh:
-            since = f"since {wording.moment(self.heard, self.settings.timezone)}" if self.heard else "yet"
-            return f"No word of absences has come in {since}, so nobody can tell."
+        if self._silence:
+            return f"{self._silence}, so nobody can tell."
         through = self.outlook.shapes_through if self.outlook and self.foreseen else None
         if through is not None and through < self.feed.shapes_through:
             return "The latest absences have not been checked yet. If this lasts, look at the evaluator."
         return None
 
+    def doubt_on(self, date: dt.date) -> str | None:
+        """Why that day cannot be called covered."""
+        if self.doubt:
+            return self.doubt
+        if self.feed.doubts(date, self.settings):
+            return f"The absences of {wording.date(date)} are missing or in doubt."
+        if date in self.lagging_lineups:
+            lag = f"The lineup for {wording.date(date)} lacks the latest absences."
+            return f"{lag} If this lasts, look at the lineups service."
+        return None
+
+    def uncovered_on(self, date: dt.date) -> float | None:
+        """By its posted lineup. In doubt, none is not known to be none."""
+        hours = self.days[date].uncovered_hours if date in self.days else None
+        return None if self.doubt_on(date) and not hours else hours
+
     def cover_on(self, date: dt.date) -> DayCover:
         return cover_of(
             date,
             self.foreseen.get(date),
-            self.days[date].uncovered_hours if date in self.days else None,
+            self.uncovered_on(date),
             {alert.kind for alert in self.alerts if alert.day == date},
             has_begun=date <= self.today,
-            is_in_doubt=bool(self.doubt) or date in self.settings.unknown_days,
+            is_in_doubt=bool(self.doubt_on(date)),
         )
 
     @cached_property
@@ -128,8 +150,10 @@ class Standing:
     def why_unchecked(self) -> str | None:
         """Of the week's first unknown day."""
         if self.doubt or len(self.cover.checked) == DAYS_AHEAD:
-            return self.doubt
+            return self.doubt or next(map(self.doubt_on, self.lagging_lineups), None)
         date = self.today + len(self.cover.checked) * DAY
+        if doubt := self.doubt_on(date):
+            return doubt
         if not self.has_markup(self.calendar.horizon_of(date)):
             return f"No markup is published for {wording.date(date)}."
         return f"There is no outlook for {wording.date(date)}. It needs some history, and a day just closed."

@@ -5,12 +5,15 @@ import datetime as dt
 import sqlalchemy as sa
 
 from extraboard.domain.calendar import DAY, LONGEST_HORIZON
+from extraboard.events.scores import DayScored
 from extraboard.runtime.service import Store
 from extraboard.runtime.shelf import M, Shelf
 from extraboard.services.console import read_model as model
 from extraboard.services.console.alerts.listing import find_alerts
+from extraboard.services.console.desk.day import DeskDay
 from extraboard.services.console.desk.tables import unapproved
 from extraboard.services.console.desk.trust import last_heard
+from extraboard.services.console.division import DivisionView
 from extraboard.services.console.monitoring.standing import Standing
 from extraboard.services.console.read_model import Feed
 
@@ -34,6 +37,8 @@ def standings(connection: sa.Connection, now: dt.datetime, division: str | None 
     found = []
     for name, settings in in_force.items():
         store = Store(connection, name, now)
+        scored = {day.date: day for day in days.get(name, {}).values()}
+        division_view = DivisionView(store, settings)
         found.append(
             Standing(
                 id=name,
@@ -43,7 +48,8 @@ def standings(connection: sa.Connection, now: dt.datetime, division: str | None 
                 heard=last_heard(store),
                 score=scores.get(name),
                 outlook=outlooks.get(name, {}).get(""),
-                days={day.date: day for day in days.get(name, {}).values()},
+                days=scored,
+                lagging_lineups=[date for date, day in scored.items() if _lags(division_view, day)],
                 draft_lineups=unapproved(store, todays[name]) if settings.lineup.require_approval else [],
                 alerts=[alert for alert in alerts if alert.division == name],
                 headlines=list(headlines.get(name, {}).values()),
@@ -51,3 +57,9 @@ def standings(connection: sa.Connection, now: dt.datetime, division: str | None 
         )
     found.sort(key=lambda standing: standing.settings.name)
     return sorted(found, key=lambda standing: standing.trouble, reverse=True)
+
+
+def _lags(division: DivisionView, day: DayScored) -> bool:
+    """Reading a lineup is dear, so only one that claims to beat the best case is held against the records."""
+    is_suspect = day.uncovered_hours is not None and day.uncovered_hours < day.realized.cancelled_hours
+    return is_suspect and bool(DeskDay(division, day.date).not_taken_in)

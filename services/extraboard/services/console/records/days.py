@@ -40,8 +40,7 @@ class KnownDays:
         return bool(has_news) and not model.register.records(self.division.store, most=1)
 
     def status(self, day: dt.date) -> DayStatus:
-        is_doubted = holds(self._feed.doubted_days, day) or day in self.division.settings.unknown_days
-        if is_doubted or self.awaits_copy:
+        if self._feed.doubts(day, self.division.settings) or self.awaits_copy:
             return "unknown"
         if day >= self.division.today:
             return "open"
