@@ -5,6 +5,7 @@ from itertools import product
 
 import pytest
 
+from extraboard.domain.records.delivery import Delivery
 from extraboard.events.desk import DispatchRequested
 from extraboard.events.lineups import LineupChanged
 from extraboard.events.records import DeliveryMade
@@ -79,6 +80,16 @@ def test_a_day_is_green_only_with_a_lineup_and_fresh_data_that_it_has_taken_in(g
     assert not is_green(console)
     garage.now = at(START, 17)
     assert "It was due on Sun, Jan 4, 16:00" in words_at(console)
+
+
+def test_an_export_that_ended_yesterday_says_nothing_of_today(garage, console):
+    days = {"covers": [(EVE, MONDAY)], "vouches": [(EVE, EVE)]}  # it lists some leave ahead
+    export = Delivery(id="export", kind="upload", source="a.csv", time=garage.now, **days)
+    garage.send(DeliveryMade(**HERE, delivery=export))
+    assert not is_green(console)
+    assert "The absences sent end on Sat, Jan 3" in words_at(console)
+    hear_from_feed(garage)
+    assert is_green(console)
 
 
 def test_a_scheduled_run_needs_only_its_name(garage, console, tmp_path):
