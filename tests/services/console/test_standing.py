@@ -38,7 +38,8 @@ def test_a_horizon_in_progress_is_held_against_its_days_so_far(agency):
 
 def test_the_shortest_day_is_named_first(agency, console):
     days = stand(agency)[0].cover.lacking
-    assert (days[0].date, days[1].date) == (TUESDAY, TODAY)
+    assert days[0].date == TUESDAY and TODAY in [day.date for day in days[1:]]
+    assert [day.hours for day in days] == sorted((day.hours for day in days), reverse=True)
     assert "Tomorrow: likely" in console.get("/").text
 
 
