@@ -16,6 +16,7 @@ def folder(tmp_path):
     return small_division(tmp_path / "north")
 
 
+@pytest.mark.slow
 def test_init_gives_a_folder_that_makes_a_markup_and_is_never_overwritten(tmp_path):
     assert extraboard("init", tmp_path / "new").code == 0
     markup = extraboard("markup", tmp_path / "new", "--json").json
@@ -34,6 +35,7 @@ def test_the_sample_settings_put_the_award_first_and_show_the_true_defaults(tmp_
     assert Settings.model_validate(uncommented, extra="forbid") == Settings(**required)
 
 
+@pytest.mark.slow
 def test_the_table_shows_every_reserve_and_keeps_their_text_as_text(folder):
     (folder / "reserves.csv").write_text("id,name,choice_1\nR1,[bold]x[/] \x1b[2J,Sat-Sun\nR2,,\n")
     shown = extraboard("markup", folder, *FIRST).out
@@ -42,6 +44,7 @@ def test_the_table_shows_every_reserve_and_keeps_their_text_as_text(folder):
     assert "with hindsight" in shown and "Too few reserves" in shown
 
 
+@pytest.mark.slow
 def test_a_dispatcher_can_pin_without_a_server(folder):
     markup = extraboard(
         "markup", folder, *FIRST, "--pin", "R001=mon/tue", "--slots", "Sat-Sun=..1", "--json"
@@ -69,6 +72,7 @@ def test_why_not_names_a_tie_of_hire_dates_and_a_pinned_junior(tmp_path):
     assert pin["cause"] == "pinned_colleague" and "B Ben is pinned to it" in pin["message"]
 
 
+@pytest.mark.slow
 def test_a_malformed_row_is_reported_and_the_rest_go_on(folder):
     with (folder / "absences.csv").open("a") as file:
         file.write("bad,E1,regular,someday,2026-01-05T10:00,\n")
@@ -110,6 +114,7 @@ def test_a_wrong_option_gets_a_message_and_exit_code_2(folder, options, message)
     assert result.code == 2 and message in result.err
 
 
+@pytest.mark.slow
 def test_a_markup_before_its_cutoff_is_a_draft_even_with_a_pin(folder):
     shown = extraboard("markup", folder, "--for", dt.date.today() + 30 * DAY, "--pin", "R001=Mon-Tue").out
     assert "draft markup" in shown and "may change it" in shown
@@ -136,6 +141,7 @@ def test_call_ins_have_a_column_only_where_they_are_allowed(folder, tmp_path):
     assert "Call-ins" not in extraboard("markup", folder, *FIRST).out
 
 
+@pytest.mark.slow
 def test_a_draft_far_ahead_says_that_it_expects_too_little(tmp_path):
     extraboard("init", tmp_path)
     with (tmp_path / "division.toml").open("a") as file:

@@ -134,6 +134,7 @@ def test_a_division_without_lineups_says_so(tmp_path):
     assert result.code == 2 and 'lineup.method is "none"' in result.err
 
 
+@pytest.mark.slow
 def test_with_posted_markups_no_service_is_started(tmp_path):
     script = (
         "import atexit, sys; from extraboard.cli.main import main;"

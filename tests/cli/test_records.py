@@ -42,6 +42,7 @@ def send(folder, name, *rows, flags=()):
     return ask("import", name, *flags)
 
 
+@pytest.mark.slow
 def test_a_file_adds_and_says_when_replacing_is_probably_meant(north):
     assert hours(TUESDAY) is None
     first = send(north, "tue.csv", ("", "", TUESDAY, 8))
@@ -57,6 +58,7 @@ def test_a_file_adds_and_says_when_replacing_is_probably_meant(north):
     assert (hours(TUESDAY), hours()) == (2, 12)
 
 
+@pytest.mark.slow
 def test_undoing_the_second_of_three_versions_says_that_the_first_comes_back(north):
     sent = send(north, "v1.csv", ("", "", TUESDAY, 8))["deliveries"]
     for name, length in (("v2.csv", 5), ("v3.csv", 2)):
@@ -111,6 +113,7 @@ def test_a_followed_folder_s_roster_is_a_repeat_to_an_import(north):
     assert ask("deliveries")["roster"] == uploaded
 
 
+@pytest.mark.slow
 def test_importing_a_folder_again_reverses_nothing_that_a_person_did(north):
     (north.parent / "roster.csv").write_text("id,seniority\nR1,1\n")
     uploaded = ask("import", "roster.csv")
@@ -126,6 +129,7 @@ def test_importing_a_folder_again_reverses_nothing_that_a_person_did(north):
     assert "only roster" in extraboard("undo", ask("deliveries")["roster"], *WHY).err
 
 
+@pytest.mark.slow
 def test_an_absence_is_added_edited_and_withdrawn_under_a_name(north):
     ask("correct", "--add", "--start", f"{MONDAY} 22:00", "--end", "01:00", "--employee", "E5", *WHY)
     ask("correct", "1", "--start", "07:00", "--declared", "21:30", "--author", "Ana", *WHY)

@@ -140,6 +140,7 @@ def as_if_it_had_been(copy, change):
     path.write_text(json.dumps(schema))
 
 
+@pytest.mark.slow
 def test_regenerating_takes_in_a_compatible_change_and_removes_strays(copy):
     as_if_it_had_been(copy, lambda fields: fields.pop("planned"))
     (copy / "events/stray.json").write_text("{}")

@@ -68,6 +68,7 @@ def test_a_markup_with_unknown_names_is_scored_and_shown(garage):
     assert "<dd>Bid" in page and "· bid" in page and "R1 rides alone" in page
 
 
+@pytest.mark.slow
 def test_an_alert_with_unknown_names_is_shown_below_the_critical_ones(garage):
     alert = AlertRaised(
         division=DIVISION, alert="a", kind="feed_silent", date=CUTOFF, severity="critical", message="Silence"

@@ -72,6 +72,7 @@ def test_a_schema_refuses_a_wrong_field(wrong):
     assert [fault.partition(":")[0] for fault in faults(event)] == [f"$.data.{name}" for name in wrong]
 
 
+@pytest.mark.slow
 def test_what_the_services_really_send_is_what_the_contract_says():
     events = story.tell()
     assert {event["type"] for event in events} == set(BY_TYPE)

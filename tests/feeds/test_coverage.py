@@ -4,6 +4,8 @@ import datetime as dt
 from collections import Counter
 from unittest.mock import ANY
 
+import pytest
+
 from extraboard.domain.calendar import days_between
 from extraboard.feeds.folder import read_division
 from extraboard.replay.history import replay
@@ -54,6 +56,7 @@ def test_the_days_before_a_stray_row_and_in_a_gap_are_unknown_to_a_replay(folder
     assert Counter(day.month for day in unknown) == {2: 28, 4: 30, 5: 31, 6: 30}
 
 
+@pytest.mark.slow
 def test_a_stray_date_and_a_stamp_in_the_future_leave_a_replay_as_it_was(folder):
     folder.configure("forecast.totals = 2\nforecast.shapes = 2")
     now = dt.datetime(2026, 1, 8, 12, tzinfo=ZONE)

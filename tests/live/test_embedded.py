@@ -50,6 +50,7 @@ def catch_up(site):
     site.wait_for(lambda: site.node.metric("extraboard_lag_events") == 0)
 
 
+@pytest.mark.slow
 def test_status_shows_each_division(site):
     (north,) = status(site)["divisions"]
     assert (north["latest_markup"]["horizon_start"], north["parked_events"]) == (str(HORIZON), 0)

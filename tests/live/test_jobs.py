@@ -50,6 +50,7 @@ def errands(deployment):
     engine.dispose()
 
 
+@pytest.mark.slow
 def test_a_slow_job_holds_up_only_its_division_and_short_ones_share_a_child(deployment, errands, tmp_path):
     slow = f"until {tmp_path / 'go'}"
     send(deployment, [roster("a"), roster("b"), errand(slow, "a"), errand("next", "a")])

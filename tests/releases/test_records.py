@@ -29,6 +29,7 @@ def standing(site):
     return [(day["known"], day["hours"], sorted(each["id"] for each in day["absences"])) for day in days]
 
 
+@pytest.mark.slow
 def test_its_files_double_nothing_and_then_answer_for_their_rows(site):
     before, uploaded = standing(site), site.ask("deliveries", *NORTH)["roster"]
     assert all(known and hours for known, hours, _ in before)
@@ -42,6 +43,7 @@ def test_its_files_double_nothing_and_then_answer_for_their_rows(site):
     assert site.ask("import", "north")["absences"]["withdrawn"] == 1
 
 
+@pytest.mark.slow
 def test_they_are_corrected_and_undone_like_any_others(site):
     before = standing(site)
     corrected = site.ask("correct", "1222-0", "--withdraw", *NORTH, *WHY)

@@ -25,6 +25,7 @@ def test_an_embedded_store_opens_and_goes_on(release, tmp_path):
     ],
 )
 class TestCopies:
+    @pytest.mark.slow
     def test_a_backup(self, release, sequels, tmp_path):
         release.unpack("sqlite", tmp_path)
         (tmp_path / "store").rename(tmp_path / "lost")
@@ -32,6 +33,7 @@ class TestCopies:
             assert site.command("restore", "backup.sqlite").code == 0
             site.follow(release, "sqlite", *sequels)
 
+    @pytest.mark.slow
     def test_a_postgresql_dump(self, release, sequels, postgres, tmp_path):
         release.unpack("postgresql", tmp_path)
         with Today(tmp_path, database_url=restore(postgres, tmp_path / "dump.sql")) as site:

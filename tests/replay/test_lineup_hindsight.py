@@ -77,6 +77,7 @@ def test_the_command_decides_the_same_without_later_rows(tmp_path, method, seed)
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_the_services_decide_as_the_command_does(tmp_path, seed):
     def figures(shifts):
         return [(s["reserve"], s["report"], [(w["absence"], w["start"]) for w in s["work"]]) for s in shifts]

@@ -1,5 +1,7 @@
 import datetime as dt
 
+import pytest
+
 from extraboard.feeds.folder import read_division
 from extraboard.replay.history import replay
 from extraboard.runtime.database import open_folder, reading
@@ -18,6 +20,7 @@ def test_progress_moves_with_each_lineup(tmp_path):
     assert {(done, 8) for done in range(4, 9)} <= set(seen)
 
 
+@pytest.mark.slow
 def test_a_resumed_replay_can_go_back_to_earlier_pins(tmp_path):
     for reserve in ("R1", "R2", "R1"):
         pins = ["reserve,first_day,run", f"{reserve},{MONDAY},run-A"]
@@ -27,6 +30,7 @@ def test_a_resumed_replay_can_go_back_to_earlier_pins(tmp_path):
     assert [pin.reserve for pin in kept.listed.pins] == ["R1"]
 
 
+@pytest.mark.slow
 def test_the_posting_after_a_cutoff_knows_nothing_of_that_evenings_calls(tmp_path):
     """The services catch up at each cutoff, so Thursday is posted when its calls come, and Friday is not."""
     thursday, friday = "2025-11-06", "2025-11-07"

@@ -47,6 +47,7 @@ def plan(markup):
     return markup["assignment"], markup["expected"] | {"cancelled_hours_to_date": None}
 
 
+@pytest.mark.slow
 def test_every_markup_up_to_the_last_absence_is_scored(unbroken):
     folder, result = unbroken
     assert result["records"]["accepted"] == len(rows_of(folder))
@@ -66,6 +67,7 @@ def test_stopping_early_keeps_what_was_declared_for_the_days_after(unbroken):
     assert outcome.markup.expected.cancelled_hours == result["markups"][0]["expected"]["cancelled_hours"]
 
 
+@pytest.mark.slow
 def test_markup_gives_the_replays_first_entry(unbroken):
     folder, result = unbroken
     assert extraboard("markup", folder, "--for", "2026-01-10", "--json").json == result["markups"][0]

@@ -22,6 +22,7 @@ def test_each_service_goes_by_the_name_that_it_is_listed_under():
 @pytest.mark.parametrize(
     "name", [name if name in UNNEEDED else pytest.param(name, marks=pytest.mark.slow) for name in NAMES]
 )
+@pytest.mark.slow
 def test_a_service_runs_without_the_others_and_their_libraries(name, tmp_path):
     others = [f"extraboard.services.{other.replace('-', '_')}" for other in NAMES if other != name]
     barred = [*others, "matplotlib", *UNNEEDED.get(name, ())]

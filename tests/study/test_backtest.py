@@ -71,6 +71,7 @@ def test_later_absences_do_not_change_an_earlier_horizon(folder):
     assert cut[1]["days_scored"] == 2
 
 
+@pytest.mark.slow
 def test_the_report_stands_alone_and_keeps_a_name_as_text(folder):
     toml = folder / "division.toml"
     toml.write_text(toml.read_text().replace("Synthetic division", "<b>Süd</b> & co"))
@@ -84,6 +85,7 @@ def test_the_report_stands_alone_and_keeps_a_name_as_text(folder):
     assert cancelled in page
 
 
+@pytest.mark.slow
 def test_without_reserves_all_the_work_is_cancelled(folder):
     (folder / "reserves.csv").write_text("id\n")
     result = backtest(folder, "--horizons", 1, "--json").json

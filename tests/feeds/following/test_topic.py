@@ -32,6 +32,7 @@ def catch_up(north, condition):
     wait_for(lambda: north.wait(minutes=15) or condition())
 
 
+@pytest.mark.slow
 def test_records_go_through_the_mapping_and_take_effect_once(north, topic):
     topic.create().send(call(1), call(2), call(3), call(4, garage="South"), call(1, 7, "09:00"))
     topic.send(call(1, 5, "07:00"), call(5), partition=1)

@@ -164,6 +164,7 @@ def test_embedded_ends_with_the_hours_of_a_plain_model(seed, tmp_path):
 
 
 @pytest.mark.parametrize("seed", [100, *(pytest.param(n, marks=pytest.mark.slow) for n in (101, 102))])
+@pytest.mark.slow
 def test_kafka_and_postgresql_end_with_the_hours_of_a_plain_model(seed, kafka, postgres, tmp_path):
     engine = open_url(postgres.new_database())
     office = Office(engine, silent_after_days=1)

@@ -99,6 +99,7 @@ def test_a_second_piece_turns_a_night_run_into_a_known_duty_on_both_days(garage)
     assert (shape(garage).known_duties, shape(garage, START + DAY).open_minutes) == (1, 0)
 
 
+@pytest.mark.slow
 def test_shapes_built_up_piece_by_piece_equal_those_worked_out_at_once(garage):
     rng, standing = random.Random(5), {}
     for _ in range(60):

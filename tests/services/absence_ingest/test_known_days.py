@@ -1,5 +1,7 @@
 """Unknown is not zero."""
 
+import pytest
+
 from extraboard.domain.calendar import DAY
 from extraboard.events.absences import DayClosed, FeedChecked, HistoryLoaded
 from extraboard.events.alerts import AlertCleared, AlertRaised
@@ -103,6 +105,7 @@ def test_a_fresh_start_forgets_the_days_too_until_it_is_undone(office):
     assert (office.hours(), office.known(), len(office.alerts())) == ({MONDAY: 24}, {MONDAY, TUESDAY}, 1)
 
 
+@pytest.mark.slow
 def test_a_markup_says_that_its_history_is_in_doubt_and_scores_follow_a_correction(garage):
     def upload(day, rejected):
         text = days_sheet(day, rejected)

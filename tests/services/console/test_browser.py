@@ -100,6 +100,7 @@ def open_panel(page, name):
     return page.locator("details[open]")
 
 
+@pytest.mark.slow
 def test_from_the_overview_to_an_alert_its_cause_and_one_day(page, agency):
     score = agency.last(HorizonScored)
     check_layout(page)
@@ -120,6 +121,7 @@ def test_from_the_overview_to_an_alert_its_cause_and_one_day(page, agency):
     see(page, "Fri, Jan 9")
 
 
+@pytest.mark.slow
 def test_pin_swap_approve_print_and_export(page, agency):
     first = agency.last(MarkupPublished).assignment
     one, other = "R1", next(reserve for reserve in first if first[reserve] != first["R1"])
@@ -193,6 +195,7 @@ def test_an_upload_is_previewed_before_it_is_sent(page, agency):
     assert agency.last(DeliveryMade).reported[0].start.date() == TODAY
 
 
+@pytest.mark.slow
 def test_a_sheet_is_uploaded_corrected_and_undone(browser, newcomer, width):
     def day_shows(hours):
         newcomer.settle()

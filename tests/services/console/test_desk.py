@@ -65,6 +65,7 @@ def open_hours(garage):
     return garage.last(LineupChanged, date=START).open_hours
 
 
+@pytest.mark.slow
 def test_a_day_is_green_only_with_a_lineup_and_fresh_data_that_it_has_taken_in(garage, console):
     assert not is_green(console)
     assert "Open and uncovered hours: unknown" in words_at(console)
@@ -168,6 +169,7 @@ def test_the_feeds_report_stands_when_the_call_for_it_is_undone(garage, console)
     assert [job.absences[0] for job in garage.last(LineupChanged, date=START).jobs] == ["fed"]
 
 
+@pytest.mark.slow
 def test_absences_are_withdrawn_and_can_be_called_in_again(garage, console):
     for _ in range(2):
         submit(console, "call", run="7", start="22", end="2510")

@@ -108,6 +108,7 @@ def day_of(page, date):
         pytest.param("desktop", Keys, marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.slow
 def test_a_whole_day(browser, newcomer, width, using):  # noqa: F811
     garage = staffed(newcomer, lineup={"require_approval": True})
     garage.tick(at(EVE, 15))

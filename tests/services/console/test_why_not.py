@@ -19,6 +19,7 @@ def markup(agency):
     assert not multiprocessing.active_children()
 
 
+@pytest.mark.slow
 def test_people_who_ask_at_once_each_get_their_own_answer_or_error(markup):
     questions = list(zip(markup.assignment, ("Tue-Wed", "Sat-Sun"), strict=False))
     with ThreadPoolExecutor(3) as people:

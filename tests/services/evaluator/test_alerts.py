@@ -34,6 +34,7 @@ def amend(garage, draft, **wishes):
     )
 
 
+@pytest.mark.slow
 def test_a_silent_feed_whose_days_count_as_unknown(garage):
     garage.configure(**NO_LINEUPS).load().plan()
     garage.live_through(CUTOFF + DAY, START)

@@ -62,6 +62,7 @@ def other(reserve):
     return "R2" if reserve == "R1" else "R1"
 
 
+@pytest.mark.slow
 def test_a_call_gets_a_suggestion_with_its_reason_and_runners_up(morning):
     found = job(morning, "A")
     assert (found.state, found.run) == ("open", "12")
@@ -250,6 +251,7 @@ def test_a_request_about_a_day_without_a_lineup_is_answered(morning):
     assert (answer.done, answer.message) == (False, "There is no lineup for Mon, Jan 5 yet.")
 
 
+@pytest.mark.slow
 def test_under_the_rotation_the_first_up_is_suggested_and_another_can_still_be_chosen(garage):
     planned(garage, lineup={"method": "rotation"}).tick(at(EVE, 16))
     for reserve, hour in (("R2", 5), ("R1", 6), ("R3", 7)):

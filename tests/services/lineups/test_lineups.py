@@ -69,6 +69,7 @@ def test_no_regular_operators_id_leaves_absence_ingest(garage):
     assert not any("4711" in body for body in sent)
 
 
+@pytest.mark.slow
 def test_the_evaluator_scores_what_goes_uncovered_beside_the_best_case(garage):
     planned(garage).tick(at(EVE, 16))
     # Declared an hour after it began: hindsight covers that hour, and no dispatcher could.
@@ -163,6 +164,7 @@ def test_a_posting_that_is_made_up_for_knows_nothing_of_later_revisions(garage):
     assert holders(posted, "gone") and not holders(latest(garage), "gone")
 
 
+@pytest.mark.slow
 def test_work_under_way_stays_put_when_an_earlier_call_is_learned_late(garage):
     planned(garage).tick(at(EVE, 16))
     call(garage, "under-way", 9, 15, at(START, 8))
@@ -177,6 +179,7 @@ def test_work_under_way_stays_put_when_an_earlier_call_is_learned_late(garage):
     assert after.open_hours == 30 and after.breaches == ()
 
 
+@pytest.mark.slow
 def test_a_withdrawal_frees_its_reserve_but_does_not_cover_the_past(garage):
     planned(garage).tick(at(EVE, 16))
     for number in range(4):
@@ -193,6 +196,7 @@ def test_a_withdrawal_frees_its_reserve_but_does_not_cover_the_past(garage):
     assert latest(garage).uncovered_hours < before.uncovered_hours
 
 
+@pytest.mark.slow
 def test_undoing_a_late_correction_brings_the_day_back(garage):
     planned(garage).live_through(EVE, MONDAY + DAY)
     before, scored = latest(garage), garage.last(DayScored, date=START)
@@ -228,6 +232,7 @@ def test_a_pin_takes_effect_after_posting_and_lifting_it_restores_the_posted_wor
     assert holders(latest(garage), "A1") == {holder}
 
 
+@pytest.mark.slow
 def test_a_new_version_of_the_markup_changes_who_is_on_the_lineup(garage):
     call(planned(garage), "A1", 6, 14, at(EVE, 12))
     garage.tick(at(EVE, 17))

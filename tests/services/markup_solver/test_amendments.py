@@ -120,6 +120,7 @@ def test_a_wrong_request_is_refused_with_its_reason(planned, wishes, reason):
     assert reason in planned.last(RequestRefused).reason
 
 
+@pytest.mark.slow
 def test_a_draft_that_another_version_has_overtaken_cannot_be_approved(planned):
     stale, fresh = amend(planned, pin={"R1": "Mon-Tue"}), amend(planned, pin={"R2": "Mon-Tue"})
     approve(planned, fresh)
@@ -148,6 +149,7 @@ def test_a_markup_posted_before_the_cutoff_is_never_replaced_by_ours(garage):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_no_published_markup_breaks_a_rule_without_flagging_it(garage, seed):
     rng, award = random.Random(seed), ["optimized", "seniority"][seed % 2]
     reserves = [

@@ -98,6 +98,7 @@ def test_approval_can_be_required(garage):
 
 
 @pytest.mark.parametrize(("limit", "held"), [(6, True), (28, False)])
+@pytest.mark.slow
 def test_the_limit_on_days_in_a_row_holds_across_each_join(garage, limit, held):
     late_week = ("Thu-Fri", "Fri-Sat", "Wed-Thu")
     reserves = [reserve.model_copy(update={"choices": late_week}) for reserve in rotating_board()]
@@ -115,6 +116,7 @@ def test_the_limit_on_days_in_a_row_holds_across_each_join(garage, limit, held):
     assert (max(runs) <= 6) == held
 
 
+@pytest.mark.slow
 def test_those_who_fared_badly_weigh_more_next_time_and_a_new_hire_is_average(garage):
     garage.configure().load().plan()
     garage.send(RosterUpdated(division=DIVISION, effective_from=START + DAY, reserves=board(8)))
