@@ -55,7 +55,8 @@ def test_every_markup_up_to_the_last_absence_is_scored(unbroken):
     assert (first["horizon_start"], first["realized"]["days_scored"]) == ("2026-01-04", 14)
     assert (second["horizon_start"], second["realized"]["days_scored"]) == ("2026-01-18", 11)
     assert first["expected"]["cancelled_hours_to_date"] == first["expected"]["cancelled_hours"]
-    assert [first["expected"][f"uncovered_{name}"] for name in ("hours", "low", "high")] == [None] * 3
+    low, hours, high = (first["expected"][f"uncovered_{name}"] for name in ("low", "hours", "high"))
+    assert 0 <= low < hours < high
     assert second["expected"]["cancelled_hours_to_date"] < second["expected"]["cancelled_hours"]
 
 
