@@ -16,7 +16,9 @@ from extraboard.events.mappings import MappingUpdated
 from extraboard.events.rankings import ChoicesRanked
 from extraboard.feeds.records.corrections import Signature, undo
 from extraboard.runtime import outbox, tables
+from extraboard.runtime.child import TaskFailed
 from extraboard.runtime.database import open_folder, reading
+from extraboard.runtime.worker import Worker
 from tests.support.garage import CUTOFF, DIVISION, START, Garage, absence, at, board
 
 NEXT_HORIZON = START + 7 * DAY
@@ -87,7 +89,8 @@ def _work(garage):
         (undone,) = undo(DIVISION, Signature("clerk", "Wrong file", garage.now), DeliveryLog(()), mistake)
         garage.send(undone.data)
     garage.send(records.RecordsRequested(**_OURS, expected=2, received=9))
-    garage.tick(at(today, 16))
+    _fail_to_line_up(garage, at(today, 16))
+    garage.tick(at(today, 16.1))
     _fall_short(garage, today + DAY)
     draft = garage.last(lineups.LineupDrafted)
     garage.send(
@@ -101,6 +104,16 @@ def _work(garage):
     picked = {"reserve": "R1", "pattern": "Sat-Sun", "author": "dispatch"}
     garage.send(triggers.PickEntered(**_OURS, horizon_start=NEXT_HORIZON, **picked))
     garage.send(triggers.MarkupPosted(**_OURS, horizon_start=NEXT_HORIZON, assignment=posted))
+
+
+def _fail_to_line_up(garage, now):
+    def failing(task, still_working):
+        raise TaskFailed("it ran out of memory")
+
+    garage.runners["clock"].tick(garage.engine, now)
+    garage.bus.drain(now)
+    while Worker(garage.engine, garage.runners["lineups"], failing, alone=True).work(lambda: now):
+        pass
 
 
 def _fall_short(garage, day):
