@@ -10,6 +10,7 @@ from random import Random
 import pytest
 from pydantic import TypeAdapter
 
+from extraboard.planning.lineup import rotation
 from extraboard.planning.lineup.day import LineupDay
 from extraboard.planning.lineup.dispatch import Dispatch
 from extraboard.planning.lineup.facts import Facts
@@ -52,6 +53,13 @@ def test_the_order_of_the_rows_does_not_matter(seed):
     depot = random_depot(seed)
     Random(seed).shuffle(depot.rows)
     assert depot.play() == played(seed)
+
+
+def test_the_rotation_leaves_out_only_offers_that_would_fail(monkeypatch):
+    seeds = [seed for seed in SEEDS if random_depot(seed).settings.lineup.method == "rotation"]
+    quick = [played(seed) for seed in seeds]
+    monkeypatch.setattr(rotation._Turns, "may_take", lambda turns, gaps: True)
+    assert seeds and [random_depot(seed).play() for seed in seeds] == quick
 
 
 def test_another_process_makes_the_same_lineups():
