@@ -113,6 +113,7 @@ class DayClosed(_OnAbsences):
     """An operating day has ended."""
 
     event_name: ClassVar[str] = "day.closed"
+    said_once: ClassVar[bool] = True
 
     date: Date
     settings_event: EventId | None = None

@@ -27,6 +27,7 @@ _KINDS = (
     "records_set_aside",
     "folder_not_followed",
     "clock_jumped",
+    "closed_early",
     "calendar_changing",
     "markup_out_of_date",
     "draft_carried_over",

@@ -18,6 +18,8 @@ class Data(Record):
 
     event_name: ClassVar[str]
     topic: ClassVar[str]
+    said_once: ClassVar[bool] = False
+    """Its key is a date without a revision, so saying it again for a reopened day takes another id."""
 
     division: Id
 

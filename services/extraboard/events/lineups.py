@@ -20,6 +20,7 @@ class LineupDue(Data):
     """It is time to post a day's lineup. It shares the absences' topic, so the log says what came before."""
 
     event_name: ClassVar[str] = "lineup.due"
+    said_once: ClassVar[bool] = True
     topic: ClassVar[str] = "absences"
 
     date: Date
@@ -48,6 +49,7 @@ class PiecesSettled(Data):
     """Passes on `lineup.due`: the pieces that came before it have all been listed."""
 
     event_name: ClassVar[str] = "pieces.settled"
+    said_once: ClassVar[bool] = True
     topic: ClassVar[str] = "pieces"
 
     date: Date

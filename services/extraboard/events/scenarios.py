@@ -29,6 +29,7 @@ class ScenariosPublished(Data):
     """All that a markup needs to know of absences, as declared by the end of `as_of`. Never revised."""
 
     event_name: ClassVar[str] = "scenarios.published"
+    said_once: ClassVar[bool] = True
     topic: ClassVar[str] = "scenarios"
 
     as_of: dt.date

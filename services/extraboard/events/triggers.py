@@ -22,6 +22,7 @@ class MarkupDue(Trigger):
     """Make the horizon's markup. Before the cutoff it makes only a draft; a second one does nothing."""
 
     event_name: ClassVar[str] = "markup.due"
+    said_once: ClassVar[bool] = True
 
     settings_event: EventId | None = None
     """The id of the `division.configured` to wait for and use. By default, the one in force."""

@@ -19,7 +19,7 @@ from extraboard.events.decoding import LARGEST_EVENT_BYTES, UnknownType, structu
 from extraboard.events.envelope import Data, Event, announce
 from extraboard.events.oversize import LARGEST_JOINED_BYTES
 from extraboard.events.timeliness import check_time
-from extraboard.runtime import dead_letters, inbox, outbox
+from extraboard.runtime import dead_letters, inbox, outbox, reopening
 from extraboard.runtime.database import OUTAGES, lock, lock_each, reading
 from extraboard.runtime.joining import whole_event
 from extraboard.runtime.logs import explain
@@ -86,7 +86,8 @@ class Runner:
 
     def emit(self, store: Store, outgoing: Outgoing) -> None:
         name = self.service.name
-        outbox.write(store.connection, name, [announce(data, name, store.now) for data in outgoing or ()])
+        events = [announce(data, name, store.now, reopening.key_of(store, data)) for data in outgoing or ()]
+        outbox.write(store.connection, name, events)
 
     def lack_of(self, store: Store, event: Event[Data]) -> Lack | None:
         """What a parked event waits for. Whatever its handler writes is undone."""

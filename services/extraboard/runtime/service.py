@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import sqlalchemy as sa
 
+from extraboard.domain.calendar import DAY
 from extraboard.domain.record import Record
 from extraboard.events.envelope import Data, Event
 
@@ -48,6 +49,20 @@ class Concern(NamedTuple):
     severity: Literal["warning", "critical"] = "warning"
 
 
+class Reopening(Record):
+    """Where a division really stands, after a clock that was ahead has closed days."""
+
+    time: dt.datetime
+    today: dt.date
+    next_lineup: dt.date
+    """The first day whose lineup is not yet due."""
+
+    @property
+    def closed_through(self) -> dt.date:
+        """Yesterday is closed again at once, which renews the forecast."""
+        return self.today - 2 * DAY
+
+
 class NotYet(Exception):
     """The handler lacks something from another topic.
 
@@ -82,6 +97,8 @@ class Service:
     """The divisions that it has work for, where one query can tell."""
     jobs: "Jobs[Any] | None" = None
     concerns: Callable[[Store], Iterable[Concern]] | None = None
+    reopen: Callable[[Store, Reopening], Outgoing] | None = None
+    """Takes back what it holds of a future that has not come."""
 
     @property
     def topics(self) -> tuple[str, ...]:

@@ -81,6 +81,10 @@ class Shelf(Generic[M]):
                 mine.where(Among(self.table.c.key, "keys")), {"keys": listed(map(str, keys))}
             )
 
+    def remove_from(self, store: Store, day: dt.date) -> None:
+        """Where the keys are days."""
+        self.remove(store, *(key for key in self.keys(store) if key >= str(day)))
+
     def _select(self, store: Store, query: sa.Executable, **values: object) -> list[M]:
         bodies = store.connection.scalars(query, {"division": store.division, **values})
         return [self._parse(body) for body in bodies]

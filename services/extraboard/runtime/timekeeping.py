@@ -38,6 +38,13 @@ class KeptTime(Record):
     accepted: int = 0
     """How often a person has accepted the machine's time."""
 
+    def without_jump(self, machine: dt.datetime) -> dt.datetime:
+        """For a command, or a process that starts again, under a clock whose jump is being held."""
+        jump = self.jump
+        if jump and not jump.stands_still and abs(machine - jump.by - self.reached) < TOLERANCE:
+            return machine - jump.by
+        return machine
+
 
 _KEPT = Shelf(TABLES, "runtime_time", KeptTime)
 
@@ -65,10 +72,7 @@ def for_a_command(connection: sa.Connection, machine: dt.datetime) -> dt.datetim
     lock(connection, "time")
     if (kept := kept_time(connection)) is None:
         return machine
-    is_held = (
-        kept.jump and not kept.jump.stands_still and abs(machine - kept.jump.by - kept.reached) < TOLERANCE
-    )
-    now = max(machine - kept.jump.by if kept.jump and is_held else machine, kept.reached + _MOMENT)
+    now = max(kept.without_jump(machine), kept.reached + _MOMENT)
     if now - kept.reached < TOLERANCE:  # or one command on a wrong machine would stop the time for all
         _keep(connection, kept.model_copy(update={"reached": now}))
     return now
@@ -112,21 +116,19 @@ class Timekeeper:
         kept = kept_time(connection) or KeptTime(reached=self._machine())
         if kept.accepted != self._accepted:
             with self._lock:
-                self._accepted, self._trusted, self._trusted_at = (
-                    kept.accepted,
-                    self._machine(),
-                    self._elapsed(),
-                )
-                self._last, self._stands_still = kept.reached, self._trusted < kept.reached
+                machine, self._trusted_at = self._machine(), self._elapsed()
+                self._accepted, self._trusted = kept.accepted, kept.without_jump(machine)
+                self._last, self._stands_still = kept.reached, self._trusted == machine < kept.reached
         with self._lock:
             if self._stands_still:  # commands have gone on from the time on record
                 self._last = max(self._last, kept.reached)
         now, jump = self.now(), kept.jump
+        now = max(now, kept.reached)  # a process on another machine may have started under a later clock
         if abs(by := self._machine() - now) > TOLERANCE:
             jump = Jump(by=by, stands_still=self._stands_still, seen_by=self._name, seen_at=now)
         elif jump and (jump.seen_by == self._name or now - jump.seen_at > _FORGOTTEN_AFTER):
             jump = None
-        _keep(connection, kept := KeptTime(reached=max(now, kept.reached), jump=jump, accepted=kept.accepted))
+        _keep(connection, kept := KeptTime(reached=now, jump=jump, accepted=kept.accepted))
         return kept
 
 

@@ -23,7 +23,16 @@ from extraboard.events.records import DeliveryMade, RecordsRequested
 from extraboard.events.shapes import DaySettled, RequestSettled
 from extraboard.events.timeliness import LEEWAY, not_yet
 from extraboard.runtime.service import InBulk, NotYet, Service, Store
-from extraboard.services.absence_ingest import copies, deliveries, expiry, known, pieces, rosters, shapes
+from extraboard.services.absence_ingest import (
+    copies,
+    deliveries,
+    expiry,
+    known,
+    pieces,
+    reopening,
+    rosters,
+    shapes,
+)
 from extraboard.services.absence_ingest.tables import (
     DIVISIONS,
     SETTINGS,
@@ -139,4 +148,6 @@ SERVICE = Service(
     },
     tick=copies.catch_up,
     needs_tick=copies.never_sent,
+    concerns=reopening.concerns,
+    reopen=reopening.reopen,
 )

@@ -17,7 +17,7 @@ from extraboard.events.lineups import LineupDue
 from extraboard.events.shapes import HistorySettled
 from extraboard.events.triggers import MarkupDue
 from extraboard.runtime.editions import Editions
-from extraboard.runtime.service import Concern, Service, Store
+from extraboard.runtime.service import Concern, Reopening, Service, Store
 from extraboard.runtime.settings_editions import SettingsEditions
 from extraboard.runtime.shelf import Shelf
 
@@ -85,12 +85,6 @@ def _overtaken(store: Store, call: MarkupDue, today: dt.date) -> DivisionConfigu
 
 
 def concerns(store: Store) -> Iterator[Concern]:
-    if (closed := closed_through(store)) and closed > store.now.date():
-        message = (
-            f"Days through {closed} were closed under a clock that was ahead, and their markups and lineups "
-            "were made too early. Restore a backup from before that, or amend them by hand."
-        )
-        yield Concern("clock_jumped", "closed early", message, "critical")
     present = SETTINGS.in_force(store, store.now.date())
     for spell in present.edition.settings.calendars if present else ():
         if spell.since > store.now.date():
@@ -141,13 +135,37 @@ def _close(store: Store, day: dt.date) -> Iterator[Data]:
     calendar = settings.edition.settings.calendar
     horizon = calendar.next_horizon(day)
     if day == cutoff_day(horizon) and horizon >= calendar.first_horizon:
-        rules, roster = SETTINGS.in_force(store, horizon), ROSTERS.in_force(store, horizon)
-        yield MarkupDue(
-            division=store.division,
-            horizon_start=horizon,
-            settings_event=rules.event_id if rules else None,
-            roster_event=roster.event_id if roster else None,
-        )
+        yield _markup_due(store, horizon)
+
+
+def _markup_due(store: Store, horizon: dt.date) -> MarkupDue:
+    rules, roster = SETTINGS.in_force(store, horizon), ROSTERS.in_force(store, horizon)
+    return MarkupDue(
+        division=store.division,
+        horizon_start=horizon,
+        settings_event=rules.event_id if rules else None,
+        roster_event=roster.event_id if roster else None,
+    )
+
+
+def reopen(store: Store, back: Reopening) -> list[MarkupDue]:
+    """A markup that is really due may have been refused, as for a horizon that had ended."""
+    state, present = STATE.get(store), SETTINGS.in_force(store, back.today)
+    if state is None or state.closed_through is None or present is None:
+        return []
+    calendar = present.edition.settings.calendar
+    calls = [
+        _markup_due(store, start)
+        for start in (calendar.horizon_of(back.today), calendar.next_horizon(back.today))
+        if start >= calendar.first_horizon and cutoff_day(start) < back.today
+    ]
+    rewound = ClockState(
+        closed_through=min(state.closed_through, back.closed_through),
+        lineups_through=min(state.lineups_through or back.today, back.today - DAY),
+        last_call=calls[-1] if calls else None,
+    )
+    STATE.put(store, rewound)
+    return calls
 
 
 SERVICE = Service(
@@ -157,4 +175,5 @@ SERVICE = Service(
     handlers={DivisionConfigured: SETTINGS.keep, RosterUpdated: ROSTERS.keep, HistorySettled: start},
     tick=tick,
     concerns=concerns,
+    reopen=reopen,
 )

@@ -18,7 +18,7 @@ from extraboard.events.scores import DayScored, HorizonScored, OutlookUpdated
 from extraboard.events.shapes import DaySettled, HistorySettled, ShapeUpdated
 from extraboard.runtime.database import upsert
 from extraboard.runtime.revised import keep_highest
-from extraboard.runtime.service import InBulk, Service, Store
+from extraboard.runtime.service import InBulk, Reopening, Service, Store
 from extraboard.services.console import read_model as model
 from extraboard.services.console.accounts import tables as accounts
 from extraboard.services.console.alerts.keeping import keep_acknowledgement, keep_change
@@ -145,6 +145,15 @@ def keep_acknowledged(store: Store, event: Event[AlertAcknowledged]) -> None:
     _notify(store, event)
 
 
+def reopen(store: Store, back: Reopening) -> None:
+    feed = model.feeds.get(store) or Feed()
+    closed = feed.closed and min(feed.closed, back.closed_through)
+    last_change = feed.last_change and min(feed.last_change, store.now)
+    model.feeds.put(store, feed.model_copy(update={"closed": closed, "last_change": last_change}))
+    for lineups in (model.posted_lineups, model.changed_lineups, desk.drafted_lineups):
+        lineups.remove_from(store, back.next_lineup)
+
+
 def _headline(event: Event[MarkupDrafted | MarkupPublished]) -> Headline:
     return Headline.model_validate({**dict(event.data), "time": event.time})
 
@@ -209,4 +218,5 @@ SERVICE = Service(
         AlertAcknowledged: keep_acknowledged,
         AlertCleared: keep_alert,
     },
+    reopen=reopen,
 )

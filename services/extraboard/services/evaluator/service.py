@@ -14,7 +14,7 @@ from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.scores import DayScored, HorizonScored
 from extraboard.events.shapes import DaySettled, HistorySettled, ShapeUpdated
 from extraboard.runtime.revised import keep_highest
-from extraboard.runtime.service import InBulk, Service, Store
+from extraboard.runtime.service import InBulk, Reopening, Service, Store
 from extraboard.services.evaluator import ahead, alerts, outlook
 from extraboard.services.evaluator.lineup_figures import figures_of
 from extraboard.services.evaluator.scoring import score_day, score_horizon
@@ -124,6 +124,23 @@ def tick(store: Store) -> Iterator[Data]:
         _update(store, outlook_is_stale=False, **done)
 
 
+def reopen(store: Store, back: Reopening) -> Iterator[Data]:
+    before = DIVISIONS.get(store) or EvaluatorState()
+    if before.last_closed is None or before.last_closed <= back.closed_through:
+        return
+    SCENARIOS.remove(store, "")
+    LINEUPS.remove_from(store, back.next_lineup)
+    division = _update(
+        store,
+        first_closed=before.first_closed and min(before.first_closed, back.closed_through + DAY),
+        last_closed=back.closed_through,
+        lineups_since=before.lineups_since and min(before.lineups_since, store.now),
+        markup_heard_at=before.markup_heard_at and min(before.markup_heard_at, store.now),
+    )
+    scored = DAYS.between(store, back.closed_through + DAY, dt.date.max)
+    yield from _rescore(store, division, (score.date for score in scored))
+
+
 def _update(store: Store, **changes: object) -> EvaluatorState:
     division = (DIVISIONS.get(store) or EvaluatorState()).model_copy(
         update={"outlook_is_stale": True} | changes
@@ -151,7 +168,7 @@ def _rescore_plan(
     lineups = {each.date: each for each in LINEUPS.some(store, dates) if not each.is_draft}
     changed = {}
     for date in dates:
-        if date in shapes or (division.last_closed and date <= division.last_closed):
+        if date in shapes or date in scores or (division.last_closed and date <= division.last_closed):
             shape = shapes.get(date) or ShapeUpdated(division=store.division, date=date)
             if score := _revised(score_day(plan, shape, division, lineups.get(date)), scores.get(date)):
                 changed[date] = score
@@ -191,4 +208,5 @@ SERVICE = Service(
         ScenariosPublished: InBulk(take_scenarios),
     },
     tick=tick,
+    reopen=reopen,
 )

@@ -78,7 +78,8 @@ def keep(store: Store, dispatch: Dispatch, date: dt.date, **changes: object) -> 
     zone, names = dispatch.settings.calendar.zone, markup.names if markup else {}
     sheet = sheet_of(day, dispatch.facts.get(date, Facts()), zone, names)
     signed_off = [shift.reserve for shift in day.lineup.shifts if shift.signed_off is not None]
-    kept = (before or KeptDay(day=day, version=0, said="")).model_copy(update={"day": day, **changes})
+    kept = before or KeptDay(day=day, version=state_of(store).withdrawn.get(date, 0), said="")
+    kept = kept.model_copy(update={"day": day, **changes})
     said = gist(sheet, signed_off, kept.is_draft)
     is_new = said != kept.said
     if is_new:

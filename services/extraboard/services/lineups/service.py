@@ -11,7 +11,7 @@ from extraboard.events.markups import Markup, MarkupPublished, MarkupRepeated
 from extraboard.runtime.jobs import Jobs
 from extraboard.runtime.revised import keep_highest
 from extraboard.runtime.service import InBulk, Service, Store
-from extraboard.services.lineups import calls, desk, loading, pins, posting
+from extraboard.services.lineups import calls, desk, loading, pins, posting, reopening
 from extraboard.services.lineups.tables import (
     BOARDS,
     HOURS,
@@ -65,5 +65,6 @@ SERVICE = Service(
         DispatchRequested: desk.take_request,
     },
     tick=calls.tick,
+    reopen=reopening.reopen,
     jobs=Jobs(JOBS, posting.step, abandon=posting.abandon),
 )

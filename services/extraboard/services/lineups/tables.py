@@ -38,6 +38,8 @@ class LineupsState(Record):
     pins_revision: int = 0
     failed: dict[dt.date, dt.datetime] = {}
     """Days whose lineups could not be made, with when that was last tried."""
+    withdrawn: dict[dt.date, int] = {}
+    """The last version of each lineup that was posted under a clock that was ahead."""
 
 
 class KeptFacts(Record):

@@ -47,6 +47,10 @@ def forget(store: Store, job: MarkupJob) -> None:
     SCENARIOS.remove(store, _ANSWER + digest(job.request), *stale)
 
 
+def forget_after(store: Store, day: dt.date) -> None:
+    SCENARIOS.remove(store, *(later for later in _closed_days(store) if later > day))
+
+
 def latest(store: Store) -> ScenariosPublished | None:
     return next((SCENARIOS.get(store, day) for day in _closed_days(store)[-1:]), None)
 

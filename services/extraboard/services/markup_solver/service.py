@@ -29,6 +29,7 @@ from extraboard.services.markup_solver import (
     late_rosters,
     rankings,
     reminders,
+    reopening,
     versions,
 )
 from extraboard.services.markup_solver.answering import refuse
@@ -83,6 +84,7 @@ def service(grace_seconds: float = GRACE_SECONDS) -> Service:
             **dict.fromkeys(_FIELDS, queue),
         },
         tick=reminders.tick,
+        reopen=reopening.reopen,
         jobs=Jobs(
             JOBS,
             partial(next_step, grace=dt.timedelta(seconds=grace_seconds)),

@@ -21,6 +21,7 @@ from extraboard.services.markup_solver import (
     checkups,
     draw_up,
     publishing,
+    reopening,
     review,
     scenario_sets,
     signups,
@@ -87,7 +88,7 @@ def _answer_due(store: Store, job: MarkupJob, due: MarkupDue, grace: dt.timedelt
     briefing = briefing_for(store, start, settings, roster.reserves, choice.scenarios, by_hand=by_hand)
     warnings = filter(None, (job.warning, choice.warning))
     briefing = briefing.model_copy(update={"warnings": (*warnings, *briefing.warnings)})
-    theirs = None if early else versions.in_force(store, start)
+    theirs = None if early else reopening.standing_at_cutoff(store, start)
     if theirs is None:
         briefing = signups.under_its_sheet(briefing, versions.horizon(store, start))
     today = settings.calendar.day_of(job.sent_at)
@@ -98,7 +99,7 @@ def _answer_due(store: Store, job: MarkupJob, due: MarkupDue, grace: dt.timedelt
     briefing = review.up_to_date(store, briefing.model_copy(update={"slots": slots}))
     if due.author:
         actions = [*actions, *_signed(job, briefing, due.author, kind="run")]
-    before = versions.in_force(store, start) if early else None
+    before = None if theirs else versions.in_force(store, start)
     order = replace(order_for(store, job), author=due.author, before=before)
 
     def record(store: Store, markup: Markup) -> list[Data]:

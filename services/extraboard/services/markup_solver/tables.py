@@ -90,6 +90,8 @@ class Horizon(Record):
     start: dt.date
     planned: bool = False
     """Its `markup.due` has been answered."""
+    reopened: bool = False
+    """It was planned under a clock that was ahead, so its real cutoff makes another version."""
     drafts: int = 0
     version: int = 0
     lines: tuple[Line, ...] = ()

@@ -15,6 +15,7 @@ _KINDS = {
     "records_set_aside": Guidance("Records were set aside", "Send them again, or discard them", None),
     "folder_not_followed": Guidance("The folder is no longer followed", "Start its process again", None),
     "clock_jumped": Guidance("The machine's clock has jumped", "Set it right, or accept it", None),
+    "closed_early": Guidance("Days were closed before their end", "Open them again", None),
     "calendar_changing": Guidance(
         "The calendar is about to change", "Check the date, and tell the board", None
     ),
