@@ -6,6 +6,9 @@ from collections import Counter
 from extraboard.runtime.kafka.consuming import Consumer
 from extraboard.runtime.kafka.reader import Offsets, Reader
 
+_FIRST_JOIN_SECONDS = 60
+"""At least. A busy machine is slow to start a consumer, and starting afresh would only add to its work."""
+
 
 class Watchdog:
     def __init__(self, consumer: Consumer) -> None:
@@ -14,6 +17,7 @@ class Watchdog:
         self._last: Offsets = {}
         self._empty_before: Offsets = {}
         self._suspect_since: float | None = None
+        self._has_joined = False
         self.lag: dict[str, int] = {}
         """By topic, in this replica's partitions."""
 
@@ -23,13 +27,15 @@ class Watchdog:
         stuck = self._records_wait()
         if crash := self._consumer.crash:
             return crash
+        self._has_joined |= self._consumer.joined
         if self._intake.busy or (self._consumer.joined and not stuck):
             return None
         self._suspect_since = since
-        waited = (time.monotonic() - since) / self._intake.deployment.failover_seconds
+        waited, failover = time.monotonic() - since, self._intake.deployment.failover_seconds
         if self._consumer.joined:
-            return "records wait, and it fetches none" if waited > 1 else None
-        return "its rebalance does not end" if waited > 3 else None
+            return "records wait, and it fetches none" if waited > failover else None
+        allowed = max(3 * failover, 0 if self._has_joined else _FIRST_JOIN_SECONDS)
+        return "its rebalance does not end" if waited > allowed else None
 
     def close(self) -> None:
         self._reader.close()
