@@ -22,7 +22,7 @@ def test_faults_leave_the_state_of_a_faultless_run(own_postgres, tmp_path):
     events = story(seed=1, now=now(), divisions=4, horizons=2, absences=2000)
     with cluster() as brokers:
         wrong, state = trial.run(tmp_path, brokers, own_postgres, events, seed=1, choose=lambda _: FAULTS)
-    assert wrong == []
+    assert wrong == [], "\n".join(wrong)
     assert len(state["ingest_revisions"]) > 2000
     assert len(state["solver_markups"]) >= 12
     assert len(state["solver_drafts"]) >= 6

@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import partial
 from unittest import mock
 
+from extraboard.events.absences import HistoryLoaded
 from extraboard.events.triggers import MarkupDue
 from extraboard.live.loops import now
 from extraboard.runtime.database import reading
@@ -34,7 +35,7 @@ class Trial:
         self.site, self.kafka, self.postgres = site, kafka, postgres
         self.unsent, self.rng, self.faults_left = list(events), random.Random(seed), 0
         self.replicas = {name: [node] for name, node in site.start_each(SERVICES).items()}
-        self.producer, self.backups = Producer(site.deployment), []
+        self.producer, self.backups, self.handovers = Producer(site.deployment), [], []
         self.faults = {
             **{f"kill {name}": partial(self.kill, name) for name in SERVICES},
             "kill markup-solver in mid-solve": self.kill_in_mid_solve,
@@ -56,6 +57,7 @@ class Trial:
             self.faults_left = len(order) - number
             if name.removeprefix("kill ") not in SERVICES:  # kills overlap, which is harder and quicker
                 self.recover()
+                self.hand_over()
             self.feed()
             time.sleep(self.rng.uniform(0, 0.4))
             if (
@@ -66,14 +68,23 @@ class Trial:
             about = self.faults[name]()
             report(f"{number + 1:3} {name}" + (f" ({about})" if about else ""))
         self.feed(len(self.unsent))
-        self.producer.close()
         self.recover()
+        self.hand_over()
+        self.producer.close()
 
     def feed(self, count=None):
         """By default half of one fault's share."""
         count = len(self.unsent) // (2 * self.faults_left + 1) if count is None else count
         some, self.unsent = self.unsent[:count], self.unsent[count:]
-        self.producer.send(list(map(Message.of, some)))
+        self.handovers += [event for event in some if isinstance(event.data, HistoryLoaded)]
+        self.producer.send([Message.of(event) for event in some if not isinstance(event.data, HistoryLoaded)])
+
+    def hand_over(self):
+        """The clock asks for today's lineup at once. In the story, the amendments came days before that."""
+        if self.handovers:
+            self.wait_for(lambda: is_at_rest(self.site, SERVICES), 1)
+            self.producer.send(list(map(Message.of, self.handovers)))
+            self.handovers = []
 
     def wait_for(self, condition, pause=0.5):
         return self.site.wait_for(condition, _PATIENCE_SECONDS, pause)
@@ -211,7 +222,7 @@ def run(folder, kafka, postgres, events, seed, choose, report=print):
         site.launch = forker.launch
         trial = Trial(site, kafka, postgres, events, seed)
         trial.suffer(choose(list(trial.faults)), report)
-        clocks = "SELECT count(*) FROM clock_hands WHERE body NOT LIKE '%null%'"
+        clocks = "SELECT count(*) FROM clock_hands WHERE body NOT LIKE '%closed_through\":null%'"
         trial.wait_for(lambda: scalar(site.engine, clocks) == len(expected["clock_hands"]))
         trial.wait_for(lambda: is_at_rest(site, SERVICES), 2)
         found = state_of(site.engine)
