@@ -40,10 +40,8 @@ def _times_in(data: Data) -> Iterator[tuple[str, dt.datetime | None]]:
     elif isinstance(data, ChoicesRanked):
         yield from (("ranked_at", data.ranked_at), ("decided_at", data.decided_at))
     elif isinstance(data, RosterUpdated):
-        yield from (
-            ("restored_at", data.restored_at),
-            ("delivery.time", data.delivery and data.delivery.time),
-        )
+        yield "restored_at", data.restored_at
+        yield "delivery.time", data.delivery.time if data.delivery else None
     elif isinstance(data, DeliveryMade):
         yield "delivery.time", data.delivery.time
         yield from (("declared_at", row.declared_at) for row in data.reported)

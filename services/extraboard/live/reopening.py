@@ -8,6 +8,7 @@ from extraboard.domain.calendar import DAY
 from extraboard.domain.errors import NoResult
 from extraboard.events.catalogue import BY_TYPE
 from extraboard.events.decoding import decode_any_size
+from extraboard.events.envelope import Data
 from extraboard.events.lineups import LineupChanged, LineupDrafted, LineupPublished
 from extraboard.events.markups import MarkupPublished
 from extraboard.events.shapes import DaySettled
@@ -19,7 +20,7 @@ from extraboard.services import wiring
 from extraboard.services.absence_ingest.reopening import closed_early
 from extraboard.services.absence_ingest.tables import DIVISIONS, state_of
 
-_OF_A_CLOSING = (
+_OF_A_CLOSING: tuple[type[Data], ...] = (
     *(kind for kind in BY_TYPE.values() if kind.said_once),
     *(DaySettled, MarkupPublished, LineupDrafted, LineupPublished, LineupChanged),
 )
