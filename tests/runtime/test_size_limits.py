@@ -98,7 +98,7 @@ def test_parts_that_make_no_event_are_a_dead_letter(parts, tally, monkeypatch, b
 
 @pytest.mark.slow
 def test_the_largest_board_gets_its_markup_and_a_crowded_day_its_lineup_through_kafka(kafka, garage):
-    """1,000 reserves with the longest ids, a fifth of them away, and 3,000 pieces in a day."""
+    """1,000 reserves with the longest ids, a third of them away, and 3,000 pieces in a day."""
     rng, start = random.Random(1), north.START
     reserves = [Reserve(id=noise(rng, 200), seniority=number) for number in range(MOST_RESERVES)]
     away = [
@@ -111,7 +111,7 @@ def test_the_largest_board_gets_its_markup_and_a_crowded_day_its_lineup_through_
             start=north.at(start - 21 * DAY, 3),
             end=north.at(start + 14 * DAY, 3),
         )
-        for number, reserve in enumerate(reserves[::5])
+        for number, reserve in enumerate(reserves[::3])
     ]
     pieces = [
         north.absence(noise(rng, 100), start, 5 + n % 14, 8 + n % 14, declared_at=garage.now)
