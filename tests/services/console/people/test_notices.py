@@ -148,6 +148,16 @@ def test_days_off_are_told_once_and_a_new_version_only_to_those_it_moves(office,
     assert "Now off: Fri, Jan 16\nNow working: Sat, Jan 17" in text_of(mail)
 
 
+def test_a_day_off_that_becomes_leave_is_not_told_as_work(office, published):
+    def version(number, days):
+        line = published[0].lines[0].model_copy(update={"days": "OWWWWWO" + days})
+        return published[0].model_copy(update={"lines": (line,), "version": number})
+
+    office.after(10, version(1, "WWWLLOO"))
+    (mail,) = office.after(60, version(2, "WWWOOLW"))
+    assert "Now working: Sat, Jan 17\nNow on leave: Fri, Jan 16\n" in text_of(mail)
+
+
 def test_five_changes_in_a_minute_make_one_notice_and_an_undone_one_none(office, lineup):
     assert office.after(60, LineupDrafted(**dict(lineup))) == []
     mails = office.after(10, lineup)
@@ -372,3 +382,15 @@ def test_a_list_of_addresses_is_read_as_people_paste_it():
             "9,a@b.org\n77,c@b.org\nA,A@b.org\n0801,ann.b.org\n9,z@b.org\n0802,x@b.org,y@b.org", ids
         )
     assert [each[0] for each in str(refusal.value).split("Line ")[1:]] == list("23456")
+
+
+def test_an_address_is_read_without_what_a_mail_program_or_a_sentence_puts_around_it():
+    for form in ("'{}'", "Ann ({})", "{}.", "MAILTO:{}", "Ann [mailto:{}]", "“{}”", "Ann:{}"):
+        assert read_addresses("7, " + form.format("o'neil@example.org"), ["7"]) == {"7": "o'neil@example.org"}
+
+
+def test_a_list_of_addresses_may_have_a_title_and_every_cell_in_quotes():
+    pasted = 'North garage\n,,\n"Badge","Name","Email"\n"7","Ann","ann@example.org"\n"8","Bo",""\n'
+    assert read_addresses(pasted, ["7", "8"]) == {"7": "ann@example.org"}
+    with pytest.raises(InputError, match="Line 1: give one address"):
+        read_addresses("7, ann.example.org\n8, bo.gmail.com\n9, cy@example.org", ["7", "8", "9"])

@@ -1,7 +1,8 @@
 """Reads a list of reserves' email addresses, as it is typed or pasted from a spreadsheet."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -10,6 +11,7 @@ from extraboard.domain.roster import Reserve
 from extraboard.services.console.accounts.directory import Email
 
 _MOST_PROBLEMS = 10
+_LONGEST_HEADING = 10
 _SEPARATORS = "\t,;"
 
 
@@ -24,12 +26,10 @@ def read_addresses(text: str, ids: Collection[str]) -> dict[str, str]:
     found: dict[str, str] = {}
     problems = []
     lines = [(n, line) for n, line in enumerate(text.lstrip("\ufeff").splitlines(), 1) if line.strip()]
-    for number, line in lines:
+    for number, line in lines[_heading_length([line for _, line in lines], ids) :]:
         try:
-            if "@" not in line and line.rstrip(" ").endswith(tuple(_SEPARATORS)):
+            if "@" not in line and line.rstrip(" ").removesuffix('""').endswith(tuple(_SEPARATORS)):
                 continue  # left blank
-            if "@" not in line and number == lines[0][0] and "mail" in line.lower():
-                continue  # a heading
             id_, rest = _reserve_in(line.strip(), ids)
             address = _address_in(rest)
             if found.get(id_, address) != address:
@@ -48,6 +48,19 @@ def read_addresses(text: str, ids: Collection[str]) -> dict[str, str]:
     return found
 
 
+def _heading_length(lines: Sequence[str], ids: Collection[str]) -> int:
+    """In lines, with any title above it. It never takes in a reserve's line."""
+    for length, line in enumerate(lines[:_LONGEST_HEADING], 1):
+        with suppress(InputError):
+            _reserve_in(line.strip(), ids)
+            break
+        if "@" in line:
+            break
+        if "mail" in line.lower():
+            return length
+    return 0
+
+
 def _reserve_in(line: str, ids: Collection[str]) -> tuple[str, str]:
     """And the rest of the line. An id may hold a separator, and a spreadsheet drops its leading zeros."""
     ends = [each.start() for each in re.finditer(rf"[{_SEPARATORS}\s]|$", line[:210])]
@@ -62,7 +75,9 @@ def _reserve_in(line: str, ids: Collection[str]) -> tuple[str, str]:
 
 
 def _address_in(text: str) -> str:
-    words = {each.removeprefix("mailto:") for each in re.split(r'[\s,;<>"]+', text) if "@" in each[1:]}
+    """Without the brackets, quotes or "mailto:" that a mail program puts around it."""
+    parts = (each.strip("'\u2018\u2019.") for each in re.split(r'[\s,;:<>()\[\]"“”]+', text))
+    words = {each for each in parts if "@" in each[1:]}
     if len(words) == 1:
         try:
             return TypeAdapter[str](Email).validate_python(words.pop())

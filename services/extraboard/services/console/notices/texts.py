@@ -31,7 +31,8 @@ class NoticeText(NamedTuple):
 
 def of_days_off(division: DivisionView, markup: Markup, line: Line | None, told: str) -> NoticeText | None:
     dates = markup.briefing.dates
-    days = (line.days if line else "-" * len(dates)).replace(LEAVE, WORK)
+    letters = line.days if line else "-" * len(dates)
+    days = letters.replace(LEAVE, WORK)  # their own leave is no news to them
     ahead = [
         (date, letter, was)
         for date, letter, was in zip(dates, days, told.ljust(len(dates)), strict=False)
@@ -52,7 +53,10 @@ def of_days_off(division: DivisionView, markup: Markup, line: Line | None, told:
     ]
     if told:
         lines += _dates("Now off", [date for date, letter, was in ahead if letter == OFF != was])
-        lines += _dates("Now working", [date for date, letter, was in ahead if letter == WORK != was])
+        due = [date for date, letter, was in ahead if letter == WORK != was]
+        leave = {date for date, letter in zip(dates, letters, strict=True) if letter == LEAVE}
+        lines += _dates("Now working", [date for date in due if date not in leave])
+        lines += _dates("Now on leave", [date for date in due if date in leave])
     lines += _dates("Not on the board", [date for date, letter, _ in ahead if letter not in (OFF, WORK)])
     title = f"{'Changed: your' if told else 'Your'} days off, {span}"
     return NoticeText(days, title, "\n".join(lines), "/me", division.calendar.end_of(dates[-1]))
