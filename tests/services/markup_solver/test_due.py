@@ -60,7 +60,7 @@ def test_a_call_waits_for_the_scenarios_of_its_cutoff(garage):
     garage.send(DUE)
     assert garage.said(MarkupPublished) == []
     garage.send(DayClosed(division=DIVISION, date=CUTOFF))
-    assert not warned(garage.last(MarkupPublished), "missing")
+    assert not warned(garage.last(MarkupPublished), "the cutoff")
 
 
 def test_after_the_grace_period_it_makes_do_and_says_so(garage):
@@ -70,7 +70,7 @@ def test_after_the_grace_period_it_makes_do_and_says_so(garage):
     garage.now += dt.timedelta(minutes=2)
     garage.settle()
     markup = garage.last(MarkupPublished)
-    assert markup.expected and warned(markup, "were missing")
+    assert markup.expected and warned(markup, "as is usual for a first markup")
 
 
 def test_with_ingest_down_it_uses_the_last_set_that_it_has(garage):

@@ -71,7 +71,9 @@ def choose(
     will_never_come = bool(closed) and closed[-1] >= cutoff
     if answer and (will_never_come or waited >= grace):
         return Choice(
-            answer, f"The scenarios of the cutoff, {cutoff}, were missing: this uses the latest absences."
+            answer,
+            f"This uses the latest absences instead of those known at the cutoff, {cutoff}, "
+            "as is usual for a first markup or after downtime.",
         )
     if waited < _PATIENCE * grace or not job.scenarios_requested:
         return None
