@@ -155,7 +155,7 @@ def _own(site: Site) -> Iterator[OwnView]:
     division, id_ = _who(site)
     with site.division(division) as opened:
         own = OwnView(opened, id_)
-        assert own.reserve  # someone who has left the roster is told so, and sees nothing
+        _ = own.reserve  # someone who has left the roster is told so, and sees nothing
         yield own
 
 
