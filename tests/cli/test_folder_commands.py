@@ -67,7 +67,7 @@ def test_why_not_names_a_tie_of_hire_dates_and_a_pinned_junior(tmp_path):
         "id,name,seniority,choice_1\nA,Ana,2024-03-18,Sat-Sun\nB,Ben,2024-03-18,Sat-Sun\n"
     )
     tie = extraboard("why-not", folder, "B", "Sat-Sun", *FIRST, "--json").json
-    assert tie["cause"] == "tie" and "A Ana and B Ben have seniority 1" in tie["message"]
+    assert tie["cause"] == "tie" and "A Ana and B Ben have equal seniority" in tie["message"]
     pin = extraboard("why-not", folder, "A", "Sat-Sun", *FIRST, "--pin", "B=Sat-Sun", "--json").json
     assert pin["cause"] == "pinned_colleague" and "B Ben is pinned to it" in pin["message"]
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import Counter
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Self
 
@@ -51,6 +52,19 @@ class Member(Reserve):
     """Their place in the roster, where that breaks ties."""
     holidays_off: dict[str, tuple[dt.date, ...]] = {}
     """Under the pattern that they hold: its working days that a holiday's own roster spares them."""
+    transition_days: dict[str, tuple[dt.date, ...]] = {}
+    """Under the pattern that they had before an amendment: the days still to come that were moved."""
+    picked: str | None = None
+    """What was entered for them in a sign-up."""
+
+    def scores(self, patterns: Sequence[str]) -> tuple[float, ...]:
+        """As an award weighs them, with an entered pick above every wish."""
+        wishes = self.model_copy(update={"choices": (self.picked, *self.choices)}) if self.picked else self
+        return wishes.own_scores(patterns)
+
+    def own_scores(self, patterns: Sequence[str]) -> tuple[float, ...]:
+        """By their wishes alone, since a pick is only the best of what was left."""
+        return super().scores(patterns)
 
 
 class Briefing(Record):
@@ -90,14 +104,9 @@ class Briefing(Record):
         return self.model_copy(update={"settings": changed})
 
     def with_signup(self, sheet: SignupSheet) -> Self:
-        """Its slots take the place of the settings', and a pick is its reserve's first choice."""
+        """Its slots take the place of the settings'."""
         picked = {slot.reserve: slot.pattern for slot in sheet}
-        members = tuple(
-            m.model_copy(update={"choices": tuple(dict.fromkeys((picked[m.id], *m.choices)))[:42]})
-            if m.id in picked
-            else m
-            for m in self.members
-        )
+        members = tuple(m.model_copy(update={"picked": picked.get(m.id)}) for m in self.members)
         changes = {"signup": sheet, "members": members, "slots": self.slots if self.signup else {}}
         return self.under(award="seniority").model_copy(update=changes)
 
@@ -131,7 +140,7 @@ class Briefing(Record):
     def most_days_off(self, member: Member) -> int:
         """A week of under five days is only for those who rank or have one, or have no other to get."""
         own = self.patterns_of(member)
-        wanted = [*member.ranking(own), *filter(None, (member.current_pattern, member.pinned))]
+        wanted = [*member.ranking(own), *filter(None, (member.current_pattern, member.pinned, member.picked))]
         fewest = min(len(parse_pattern(name).days_off) for name in own)
         return max(2, fewest, *(len(parse_pattern(name).days_off) for name in wanted))
 
@@ -182,12 +191,16 @@ class Briefing(Record):
         )
 
     def week_of(self, days: str, first: int, pattern: str) -> str:
-        """The seven letters from `first`, with a holiday's own roster left out of account."""
+        """Up to seven letters from `first`, with a holiday's own roster left out of account."""
         works, own = parse_pattern(pattern).works, self.own_rosters
         return "".join(
             (WORK if works(weekday(date)) else OFF) if date in own and letter != GONE else letter
             for date, letter in zip(self.dates[first : first + 7], days[first:], strict=False)
         )
+
+    def days_off_due(self, first: int, pattern: str) -> int:
+        """In the week from `first`, which the end of a horizon that bridges two cycles may cut short."""
+        return sum(weekday(date) in parse_pattern(pattern).days_off for date in self.dates[first : first + 7])
 
     def due(self, member: Member, pattern: str) -> list[bool]:
         """By day: whether the pattern has them at work, once days are moved and holidays are named."""
@@ -206,12 +219,12 @@ class Briefing(Record):
         holidays = {dates.index(date) for date in own}
         past = [day for day in near if day < start and day not in holidays]
         surplus = sum((member.days_done[day] == OFF) - (not usual[day]) for day in past)
-        if len(near) < 7 or gone.intersection(near[:7]) or GONE in member.days_done[near[0] :]:
-            surplus = 0
+        comes_or_goes = gone.intersection(near[:7]) or GONE in member.days_done[near[0] :]
         real = [letter in (WORK, LEAVE) for letter in member.days_done]
         real += [works[day] and day not in gone for day in range(start, len(dates))]
         limit = self.settings.rules.max_consecutive_days
         transition = Transition(start, limit, member.days_in_a_row, member.days_after, gone | holidays)
-        for day in transition.moved(real, surplus):
+        earlier = frozenset(map(dates.index, member.transition_days.get(pattern, ())))
+        for day in transition.moved(real, None if comes_or_goes else surplus, earlier):
             works[day] = not works[day]
         return works

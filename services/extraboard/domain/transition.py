@@ -1,5 +1,6 @@
 """Transition days: a day off that is moved within its week, so that a change of pattern keeps the rules."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import combinations
@@ -18,19 +19,34 @@ class Transition:
     fixed: Collection[int]
     """Days that cannot be moved to or from."""
 
-    def moved(self, works: list[bool], surplus: int) -> frozenset[int]:
+    def moved(self, works: list[bool], surplus: int | None, earlier: frozenset[int]) -> frozenset[int]:
         """The days that turn from work to rest or back. None do if that is needless, or is no help.
 
-        `surplus` is how many days off too many the week of the change would have.
+        `surplus` is how many days off too many the week of the change would have, if it has a set number.
+        The days that an `earlier` version moved stay so, unless a rule needs others.
         """
-        for evened in self._evenings(works, surplus):
+        kept = frozenset(day for day in earlier if day >= self.start and day not in self.fixed)
+        if not self._keeps_the_weeks(works, kept, surplus):
+            kept = frozenset()
+        if kept and not self._breaches(_turned(works, kept)):
+            return kept
+        for evened in self._evenings(works, surplus or 0):
             days = _turned(works, evened)
             if not self._breaches(days):
                 return evened
             for swap in self._swaps(days):
                 if not self._breaches(_turned(days, swap)):
                     return evened ^ swap
-        return frozenset()
+        return kept
+
+    def _keeps_the_weeks(self, works: list[bool], turned: frozenset[int], surplus: int | None) -> bool:
+        """Whether each then has its number of days off."""
+        too_many = Counter({self.start // 7: surplus or 0})
+        for day in turned:
+            too_many[day // 7] += 1 if works[day] else -1
+        if surplus is None:
+            del too_many[self.start // 7]
+        return not any(too_many.values())
 
     def _open_days(self, works: list[bool], day: int) -> list[int]:
         """Of the week that holds it, which the horizon's end may cut short."""

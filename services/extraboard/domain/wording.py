@@ -42,6 +42,11 @@ def count(how_many: int, noun: str) -> str:
     return f"{how_many:,} {noun}{'' if how_many == 1 else 's'}"
 
 
+def amount(value: float, unit: str) -> str:
+    text = number(value)
+    return f"{text} {unit}{'' if text == '1' else 's'}"
+
+
 def spelled(how_many: int) -> str:
     return _SMALL_NUMBERS[how_many] if how_many < len(_SMALL_NUMBERS) else f"{how_many:,}"
 

@@ -4,10 +4,12 @@ import datetime as dt
 from typing import Annotated, ClassVar, Self
 
 from extraboard.domain.amendments import AmendmentAction, AmendmentConflict
-from extraboard.domain.briefing import LEAVE, OFF, WORK, Briefing
+from extraboard.domain.briefing import GONE, LEAVE, OFF, WORK, Briefing
 from extraboard.domain.broken_rule import BrokenRule
+from extraboard.domain.calendar import weekday
 from extraboard.domain.expectation import Expectation
 from extraboard.domain.open_list import OpenList
+from extraboard.domain.patterns import parse_pattern
 from extraboard.domain.record import Id, Record
 from extraboard.events.envelope import Data
 
@@ -121,6 +123,22 @@ class Markup(Schedule, Data):
         """Those on leave too, since it may yet be withdrawn."""
         index = self.briefing.dates.index(date)
         return [line.reserve for line in self.lines if line.days[index] in (WORK, LEAVE)]
+
+    def moved_days(self, line: Line) -> list[dt.date]:
+        """From this version on, those that a transition or a holiday's roster has changed."""
+        if not (line.pattern and (self.briefing.settings.rules.transition_days or self.briefing.own_rosters)):
+            return []
+        works = parse_pattern(line.pattern).works
+        return [
+            day
+            for day, letter in zip(self.briefing.dates, line.days, strict=True)
+            if day >= self.effective_from and letter != GONE and (letter == OFF) == works(weekday(day))
+        ]
+
+    @property
+    def is_pick(self) -> bool:
+        """Of a sign-up's posted slots."""
+        return self.origin == "solver" and bool(self.briefing.signup)
 
     @property
     def decided_by(self) -> str:

@@ -114,7 +114,7 @@ def test_the_solver_does_give_a_tie_to_the_senior():
 def test_under_seniority_a_pinned_junior_is_named():
     answer = why_not(one_weekend({}, {"pinned": "Sat-Sun"}, award="seniority"), HELD, "R0", "Sat-Sun", NAMED)
     assert answer.cause == "pinned_colleague" and "R1 Ben Cole is pinned to it" in answer.message
-    assert "Pick 2: R1 Ben Cole, seniority 9, is pinned to Sat-Sun" in answer.details
+    assert "Pick 2: R1 Ben Cole, seniority rank 9, is pinned to Sat-Sun" in answer.details
 
 
 def test_a_version_from_midweek_hides_no_cause_behind_the_odd_week():
@@ -129,7 +129,20 @@ def test_a_version_from_midweek_hides_no_cause_behind_the_odd_week():
 def test_equal_seniority_is_named_with_its_rule():
     facts = replace(NAMED, seniority={"R0": 4, "R1": 4})
     answer = why_not(one_weekend(award="seniority"), SENIOR_HAS_IT, "R1", "Sat-Sun", facts)
-    assert answer.cause == "tie" and "have seniority 4, and a tie is broken by id" in answer.message
+    assert answer.cause == "tie" and "have equal seniority, and a tie is broken by id" in answer.message
+    assert answer.details[0] == "Pick 1: R0 Ana Ruiz, seniority rank 4 (tied), has Sat-Sun"
+
+
+def test_one_point_is_singular():
+    answer = why_not(
+        one_weekend({"scores": (7, 1, 1)}, {"scores": (7, 2, 1)}), SENIOR_HAS_IT, "R1", "Sat-Sun"
+    )
+    assert "by 1 point before" in answer.message
+    assert answer.details[0].startswith("R1: Sun-Mon (2 points)")
+    assert (
+        "Sun-Mon (1 point)"
+        in why_not(one_weekend({"scores": (7, 1, 1)}, {}), HELD, "R0", "Sat-Sun").details[0]
+    )
 
 
 def test_full_slots_are_put_down_to_the_pin_that_fills_them_and_to_no_ban():

@@ -8,6 +8,7 @@ from extraboard.domain.calendar import DAY
 from extraboard.events.alerts import AlertCleared, AlertRaised
 from extraboard.events.markups import MarkupDrafted, MarkupPublished
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, PickEntered, SignupPosted
+from extraboard.planning.markup.briefing import explain
 from extraboard.printouts.signup import PickSheet
 from extraboard.runtime.database import open_folder
 from tests.services.markup_solver.dispatchers import NEXT, Dispatchers
@@ -43,6 +44,27 @@ def test_picks_are_entered_taken_back_and_published_at_the_cutoff(desk):
     desk.send(SignupPosted(**HORIZON, slots=SLOTS))
     published = desk.cut_off()
     assert published.assignment == by_wishes | {"R3": "Tue-Wed"} and not published.broken_rules
+
+
+def test_why_not_names_an_entered_pick_and_who_entered_it(desk):
+    desk.send(SignupPosted(**HORIZON, slots=SLOTS))
+    desk.run_now()
+    draft = enter(desk, "R2", "Sat-Sun")
+    senior, own, junior = (
+        explain(draft.briefing, draft.assignment, *question)
+        for question in [("R1", "Sat-Sun"), ("R2", "Sun-Mon"), ("R3", "Sat-Sun")]
+    )
+    assert (senior.cause, senior.rule, own.cause, own.rule) == ("pick_entered", None) * 2
+    assert "R2 picked it, as entered by Ann, though junior" in senior.message and "R2" not in senior.private
+    assert "R2 picked Sat-Sun, as entered by Ann" in own.message and "seniority" not in own.message
+    assert junior.cause == "seniority" and junior.details[0].endswith("has Sat-Sun, as entered by Ann")
+
+
+def test_an_entered_pick_counts_at_its_place_among_the_wishes(desk):
+    desk.send(SignupPosted(**HORIZON, slots=SLOTS))
+    by_wishes = desk.run_now().lines
+    assert by_wishes[1].choice == 2 and enter(desk, "R2", "Sun-Mon").lines == by_wishes
+    assert desk.cut_off().lines == desk.amend().lines == by_wishes
 
 
 def test_a_late_pick_needs_approval_and_then_the_picks_are_held(desk):
@@ -119,7 +141,10 @@ def test_a_dispatcher_posts_the_slots_and_enters_a_pick_in_the_console(desk):
         assert "Entered by Ann" in submit("/signup/pick", reserve="R1", pattern=pattern)
         refusal = submit("/signup/pick", reserve="R2", pattern=pattern)
         assert "R1 picked it" in refusal and "Back to the sign-up" in refusal
-        assert "has not been approved" not in console.get("/markup", params={"division": DIVISION}).text
+        page = console.get("/markup", params={"division": DIVISION}).text
+        assert "has not been approved" not in page
+        assert (page.count("the sign-up, entered by Ann"), page.count("by the solver")) == (2, 1)
+        assert page.count(">picked<") == 1
         sheet = console.get("/signup.csv", params={"division": DIVISION, "horizon": str(START)})
         assert f"{START},,{pattern},R1" in sheet.text
 

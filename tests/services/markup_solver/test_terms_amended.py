@@ -5,6 +5,7 @@ import pytest
 from extraboard.domain.calendar import DAY
 from extraboard.events.markups import DraftClosed
 from extraboard.events.triggers import PickEntered, SignupPosted
+from extraboard.planning.markup.audit import Audit
 from extraboard.runtime.database import open_folder
 from tests.services.markup_solver.dispatchers import NEXT, Dispatchers
 from tests.support.garage import DIVISION, START, at, board
@@ -131,16 +132,62 @@ def test_a_sheet_left_by_an_earlier_cycle_hides_no_join(office):
     assert "without days off: R2" in office.tasks["markup_out_of_date"]
 
 
-@pytest.mark.parametrize("transition_days", [False, True])
-def test_a_horizon_that_bridges_two_cycles_can_be_amended_in_its_broken_week(office, transition_days):
+@pytest.fixture
+def transition(office):
+    """R1 has Monday off in place of Wednesday in the second week, though Tuesday would do."""
+    rules = {"transition_days": True, "max_consecutive_days": 7}
+    office.configure(board(2, current_pattern="Sun-Mon"), rules=rules).run_now()
+    office.approve(office.amend(pin={"R1": "Sun-Mon"}), at_cutoff=True)
+    office.cut_off()
+    moved = office.approve(office.amend(pin={"R1": "Wed-Thu"}, effective_from=START + 2 * DAY))
+    assert moved.lines[0].days == "OOWWWWW" + "WOWWOWW"
+    return office
+
+
+def test_later_amendments_leave_a_bystanders_transition_day_where_it_is(transition):
+    line = transition.published().lines[0]
+    for day in (4, 7, 8, 9, 3):
+        later = transition.approve(
+            transition.amend(forbid={"R2": ["Mon-Tue"]}, effective_from=START + day * DAY)
+        )
+        assert (later.lines[0], later.broken_rules) == (line, ())
+        assert "other days off" not in " ".join(later.warnings)
+
+
+def test_a_transition_day_goes_with_the_pattern_that_needed_it(transition):
+    draft = transition.amend(pin={"R1": "Sun-Mon"}, effective_from=START + 4 * DAY)
+    assert (draft.lines[0].days, draft.broken_rules) == ("OOWWWWW" * 2, ())
+
+
+def bridged(office, transition_days):
+    """By a horizon of ten days, which ends on a Tuesday."""
     bridge = {"timezone": "America/Los_Angeles", "day_starts": "03:00", "horizon_weeks": 2}
     calendars = [
         {"since": "0001-01-01", "first_horizon": START, **bridge},
         {"since": START, "first_horizon": START + 10 * DAY, **bridge},
     ]
-    before = office.configure(calendars=calendars, rules={"transition_days": transition_days}).cut_off(
-        days=10
-    )
+    return office.configure(calendars=calendars, rules={"transition_days": transition_days}).cut_off(days=10)
+
+
+@pytest.mark.parametrize("transition_days", [False, True])
+def test_a_horizon_that_bridges_two_cycles_can_be_amended_in_its_broken_week(office, transition_days):
+    before = bridged(office, transition_days)
     draft = office.amend(effective_from=START + 8 * DAY)
     assert len(before.briefing.dates) == 10
     assert (draft.lines, draft.broken_rules) == (before.lines, ())
+
+
+def test_the_days_off_of_a_broken_week_are_checked_in_that_version_and_the_next(office):
+    assert bridged(office, False).assignment["R1"] == "Sat-Sun"
+    pinned = office.approve(office.amend(pin={"R1": "Mon-Tue"}, effective_from=START + 8 * DAY))
+    assert pinned.lines[0].days[7:] == "OOO" and rules_broken(pinned) == ["days_off_in_week"]
+    assert "3 days off in the horizon's last 3 days, not 2" in pinned.broken_rules[0].message
+    (found,) = Audit(pinned.briefing, {"R1": pinned.lines[0].days}, {START: {"R1": "Mon-Tue"}}).findings()
+    assert found.message == "R1 has 3 days off in the last 3 days, from Sun, Jan 11, and Mon-Tue has 2."
+    assert rules_broken(office.amend(effective_from=START + 9 * DAY)) == ["days_off_in_week"]
+
+
+def test_a_transition_day_evens_out_a_broken_week(office):
+    bridged(office, True)
+    draft = office.amend(pin={"R1": "Mon-Tue"}, effective_from=START + 8 * DAY)
+    assert (draft.lines[0].days[7:], draft.broken_rules) == ("OWO", ())

@@ -79,14 +79,15 @@ class Audit:
                 yield start + first * DAY, start + last * DAY
 
     def _days_off(self) -> Iterator[BrokenRule]:
-        for place, first in enumerate(self.briefing.dates[:-6:7]):  # whole weeks
+        for place, first in enumerate(self.briefing.dates[::7]):
             since = max((day for day in self.assignments if day <= first + 6 * DAY), default=None)
             for id_, pattern in (self.assignments[since] if since else {}).items():
                 week = self.briefing.week_of(self.days.get(id_, ""), 7 * place, pattern)
-                if not _keeps_its_days_off(week, pattern):
+                if not _keeps_its_days_off(week, due := self.briefing.days_off_due(7 * place, pattern)):
+                    span = "week" if len(week) == 7 else f"last {wording.count(len(week), 'day')},"
                     message = (
-                        f"{id_} has {wording.count(week.count(OFF), 'day')} off in the week from "
-                        f"{wording.date(first)}, and {pattern} has {len(parse_pattern(pattern).days_off)}."
+                        f"{id_} has {wording.count(week.count(OFF), 'day')} off in the {span} from "
+                        f"{wording.date(first)}, and {pattern} has {due}."
                     )
                     yield self._finding("days_off_in_week", id_, message)
 
@@ -151,14 +152,17 @@ class Audit:
         if member.pinned not in (None, pattern) or pattern in member.forbidden:
             return False
         days, done = self.briefing.days_of(member, pattern), self.briefing.days_done
+        first = done - done % 7
         return (
             longest_stretch(parse_pattern(pattern)) <= self.briefing.settings.rules.max_consecutive_days
             and all(last < max(self.assignments) for _, last in self._long_stretches(member, days))
-            and _keeps_its_days_off(self.briefing.week_of(days, done - done % 7, pattern), pattern)
+            and _keeps_its_days_off(
+                self.briefing.week_of(days, first, pattern), self.briefing.days_off_due(first, pattern)
+            )
             and len(parse_pattern(pattern).days_off) <= self.briefing.most_days_off(member)
         )
 
 
-def _keeps_its_days_off(week: str, pattern: str) -> bool:
+def _keeps_its_days_off(week: str, due: int) -> bool:
     """A week in which someone joins or leaves has no set number."""
-    return len(week) < 7 or GONE in week or week.count(OFF) == len(parse_pattern(pattern).days_off)
+    return not week or GONE in week or week.count(OFF) == due

@@ -73,6 +73,7 @@ def problem_of(briefing: Briefing, holds: Mapping[str, str] | None = None, *, aw
         slots=briefing.slots_of(PLAIN),
         kinds=_kinds(briefing),
         first_date=dates[0],
+        first_week_days=min(briefing.days_done % 7 + len(dates), 7),
     )
 
 
@@ -139,6 +140,7 @@ def explain(
         seniority={member.id: member.seniority for member in briefing.members},
         tie_break=TIE_BREAKS[briefing.settings.rules.tie_break],
         restrictions=by_reserve(briefing.restrictions),
+        picks={s.reserve: s for s in briefing.signup if s.reserve and assignment.get(s.reserve) == s.pattern},
         origin=origin,
         model=briefing.settings.solver.model,
     )
@@ -192,7 +194,7 @@ def _odd_weeks(briefing: Briefing, member: Member) -> frozenset[tuple[str, int]]
     odd, done = set(), briefing.days_done
     for name in briefing.patterns_of(member) if done % 7 else ():
         week = briefing.week_of(briefing.days_of(member, name), done - done % 7, name)
-        if len(week) == 7 and GONE not in week and week.count(OFF) != len(parse_pattern(name).days_off):
+        if GONE not in week and week.count(OFF) != briefing.days_off_due(done - done % 7, name):
             odd.add((name, week.count(OFF)))
     return frozenset(odd)
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from extraboard.domain.restrictions import Restriction
-from extraboard.domain.wording import count, in_full, number, signed
+from extraboard.domain.signup import SignupSlot
+from extraboard.domain.wording import amount, count, in_full, number, signed
 from extraboard.planning.markup.problem import Problem, ProblemReserve
 from extraboard.planning.markup.rules.personal import objections
 from extraboard.planning.markup.rules.seniority import pick_order
@@ -23,11 +24,17 @@ class BoardFacts:
     """As on the roster, where two may be equal."""
     tie_break: str = "by id, in alphabetical order"
     restrictions: Mapping[str, Sequence[Restriction]] = field(default_factory=dict)
+    picks: Mapping[str, SignupSlot] = field(default_factory=dict)
+    """Those entered in a sign-up that their reserves still have."""
     origin: str = "solver"
     model: str = "operational"
 
     def who(self, reserve: str) -> str:
         return f"{reserve} {self.names.get(reserve, '')}".strip()
+
+    def entry(self, reserve: str) -> str:
+        author = self.picks[reserve].author
+        return f"as entered by {author}" if author else "as entered on the sign-up's sheet"
 
     def signature(self, reserve: str, pattern: str | None, ban: bool = False) -> str:
         """Of a pin or a ban, to follow the words that name it."""
@@ -44,6 +51,11 @@ class AwardCause(NamedTuple):
     """For the reserve who asks: it names no colleague."""
     details: tuple[str, ...] = ()
 
+    @property
+    def rule(self) -> str | None:
+        """Of a cause that `by_the_pick` gives."""
+        return None if self.name == "pick_entered" else "seniority"
+
 
 def by_the_pick(
     problem: Problem, held: Mapping[str, str], asker: ProblemReserve, pattern: str, facts: BoardFacts
@@ -51,6 +63,10 @@ def by_the_pick(
     if problem.award != "seniority" or facts.origin == "posted":
         return None
     who, own = facts.who(asker.id), held[asker.id]
+    if asker.id in facts.picks:
+        stands = "An entered pick stands, whatever the wishes."
+        entered = f"{who} picked {own}, {facts.entry(asker.id)}. {stands}"
+        return AwardCause("pick_entered", entered, f"{own} was entered as your pick. {stands}")
     if _score(problem, asker, pattern) < _score(problem, asker, own):
         ranked = f"ranked {own} above {pattern}."
         return AwardCause("ranking", f"Patterns go by seniority, and {who} {ranked}", f"You {ranked}")
@@ -61,7 +77,9 @@ def by_the_pick(
         return None
     seniors = [pick for pick in holders if pick < turn and not holders[pick].pinned]
     pinned = [holders[pick] for pick in holders if pick > turn and holders[pick].pinned]
-    juniors = [facts.who(holders[pick].id) for pick in holders if pick > turn and not holders[pick].pinned]
+    later = [holders[pick].id for pick in holders if pick > turn and not holders[pick].pinned]
+    early = [id_ for id_ in later if id_ in facts.picks]
+    juniors = [facts.who(id_) for id_ in later if id_ not in early]
     name, slots = "seniority", f"{pattern} has {count(len(holders), 'slot')}."
     text, private = ["Patterns go by seniority.", slots], ["Patterns go by seniority.", slots]
     if seniors:
@@ -74,18 +92,22 @@ def by_the_pick(
         if tied := [
             holders[pick].id for pick in seniors if facts.seniority.get(holders[pick].id, -2) == rank
         ]:
-            name, equal = "tie", "no seniority on the roster" if rank is None else f"seniority {rank}"
+            name, equal = "tie", "no seniority on the roster" if rank is None else "equal seniority"
             rule = f"and a tie is broken {facts.tie_break}."
             text.append(f"{in_full([*map(facts.who, tied), who])} have {equal}, {rule}")
             private.append(f"You share your seniority with someone who has it, {rule}")
     else:
         text.append(f"{who} has pick {turn}.")
-    if outside := pinned or ([] if seniors or juniors else list(holders.values())):
+    if outside := pinned or ([] if seniors or later else list(holders.values())):
         name = "pinned_colleague"
         for each in outside:
             pin = f"{facts.who(each.id)} is pinned to it{facts.signature(each.id, pattern)}"
             text.append(f"{pin}, and so stands outside the pick{', though junior' * bool(pinned)}.")
         private.append(f"{count(len(outside), 'slot')} went to a pin, outside the pick.")
+    if early:
+        name, first = "pick_entered", "An entered pick takes its slot first, even ahead of a senior's wish."
+        text += [*(f"{facts.who(id_)} picked it, {facts.entry(id_)}, though junior." for id_ in early), first]
+        private += [f"{count(len(early), 'slot')} went to a pick that was entered.", first]
     if juniors and _score(problem, asker, pattern) > _score(problem, asker, own):
         name, stays = "pick_held", "An amendment does not run the pick again unless it has to."
         text.append(f"{in_full(juniors)} would pick later, but had it already. {stays}")
@@ -102,9 +124,12 @@ def by_the_pick(
 
 def _pick_line(pick: int, reserve: ProblemReserve, held: Mapping[str, str], facts: BoardFacts) -> str:
     rank = facts.seniority.get(reserve.id)
-    seniority = "" if rank is None else f", seniority {rank}"
+    # A roster's dates come here as ranks, so a bare number could be one that the roster does not have.
+    shared = " (tied)" * (list(facts.seniority.values()).count(rank) > 1)
+    seniority = "" if rank is None else f", seniority rank {rank}{shared}"
+    entry = f", {facts.entry(reserve.id)}" if reserve.id in facts.picks else ""
     has = "is pinned to" if reserve.pinned else "has"
-    return f"Pick {pick}: {facts.who(reserve.id)}{seniority}, {has} {held[reserve.id]}"
+    return f"Pick {pick}: {facts.who(reserve.id)}{seniority}, {has} {held[reserve.id]}{entry}"
 
 
 def by_the_figures(
@@ -120,7 +145,7 @@ def by_the_figures(
     gains = [_score(problem, r, after[r.id]) - _score(problem, r, before[r.id]) for r in movers]
     weighted = sum(reserve.weight * gain for reserve, gain in zip(movers, gains, strict=True))
     details = [
-        f"{facts.who(r.id)}: {before[r.id]} ({number(_score(problem, r, before[r.id]))} points) "
+        f"{facts.who(r.id)}: {before[r.id]} ({amount(_score(problem, r, before[r.id]), 'point')}) "
         f"to {after[r.id]} ({number(_score(problem, r, after[r.id]))}): "
         f"{signed(gain)} × fairness weight {r.weight:g} = {signed(r.weight * gain, 2)}"
         for r, gain in zip(movers, gains, strict=True)

@@ -10,7 +10,7 @@ from extraboard.domain.errors import InputError
 from extraboard.domain.patterns import Pattern
 from extraboard.domain.record import Record
 from extraboard.domain.settings import Slots
-from extraboard.domain.wording import in_full
+from extraboard.domain.wording import amount, in_full
 from extraboard.planning.markup.causes import AwardCause, BoardFacts, by_the_figures, by_the_pick
 from extraboard.planning.markup.problem import Problem, ProblemReserve
 from extraboard.planning.markup.rules.checking import broken_rules
@@ -89,7 +89,7 @@ def why_not(
     figures = {name: round(value, 1) + 0.0 for name, value in exact.items()}
     return Explanation(
         message=f"{cause.text} {_way(reserve_id, pattern, moves, facts)} {_price(**figures)}",
-        rule="seniority" if pick else None,
+        rule=pick.rule if pick else None,
         cause=cause.name,
         details=(*(pick.details if pick else ()), *weighed.details),
         private=cause.private,
@@ -150,7 +150,7 @@ def _no_room(
         full = f"The limits on {linking.plural} allow no more."
         return Explanation(
             message=f"{pick.text} {full}",
-            rule="seniority",
+            rule=pick.rule,
             cause=pick.name,
             details=(*pick.details, *limits),
             private=f"{pick.private} {full}",
@@ -239,15 +239,15 @@ def _price(
     preference_change: float, cost_change: float | None = None, cancelled_hours_change: float | None = None
 ) -> str:
     changes = (
-        ("expected cancelled service", cancelled_hours_change, "hours"),
-        ("the expected cost", cost_change, "hours of pay"),
-        ("the board's preference score", preference_change, "points before fairness weights"),
+        ("expected cancelled service", cancelled_hours_change, "hour", ""),
+        ("the expected cost", cost_change, "hour", " of pay"),
+        ("the board's preference score", preference_change, "point", " before fairness weights"),
     )
     effects = [
-        f"{'raise' if change > 0 else 'lower'} {what} by {abs(change):g} {unit}"
+        f"{'raise' if change > 0 else 'lower'} {what} by {amount(abs(change), unit)}{of}"
         if change
         else f"leave {what} the same"
-        for what, change, unit in changes
+        for what, change, unit, of in changes
         if change is not None
     ]
     return f"That would {in_full(effects)}."

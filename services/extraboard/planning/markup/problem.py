@@ -84,6 +84,8 @@ class Problem:
     kinds: Mapping[str, ProblemKind] = field(default_factory=dict)
     """In the order of `terms.kinds`. Those without a kind come first, and have the `slots` above."""
     first_date: dt.date | None = None
+    first_week_days: int = 7
+    """Of the week in which it begins, with any that are done. Fewer where the horizon's end cuts it short."""
 
     @property
     def has_scenarios(self) -> bool:

@@ -9,9 +9,7 @@ from functools import cached_property
 from extraboard.domain import wording
 from extraboard.domain.amendments import AmendmentAction, slots_in_words
 from extraboard.domain.briefing import GONE, LEAVE, OFF, WORK, Member
-from extraboard.domain.calendar import weekday
 from extraboard.domain.measures import Measures
-from extraboard.domain.patterns import parse_pattern
 from extraboard.domain.restrictions import Restriction, by_reserve
 from extraboard.events.markups import Line, MarkupDrafted, MarkupPublished
 from extraboard.services.console.markup_history import EditionStanding, MarkupHistory
@@ -178,19 +176,6 @@ class MarkupGrid:
 
     def patterns_of(self, reserve: str) -> tuple[str, ...]:
         return self.markup.briefing.patterns_of(self.members[reserve])
-
-    def moved_days(self, line: Line) -> list[dt.date]:
-        """From this version on, those that a transition or a holiday's roster has changed."""
-        rules = self.markup.briefing.settings.rules
-        if not (line.pattern and (rules.transition_days or self.markup.briefing.own_rosters)):
-            return []
-        works, since = parse_pattern(line.pattern).works, self.markup.effective_from
-        days = zip(self.dates, line.days, strict=True)
-        return [
-            day
-            for day, letter in days
-            if day >= since and letter != GONE and (letter == OFF) == works(weekday(day))
-        ]
 
     def who(self, reserve: str) -> str:
         return f"{reserve} {self.members[reserve].name if reserve in self.members else ''}".strip()

@@ -61,6 +61,14 @@ class Headline(Record):
     expected: Expected | None
     actions: tuple[AmendmentAction, ...] = ()
     carried_from: int | None = None
+    is_pick: bool = False
+    """Of a sign-up's posted slots."""
+
+    @property
+    def entered_by(self) -> str | None:
+        """Who made this draft of a sign-up by posting its slots or entering a pick."""
+        only_ran = self.actions and self.actions[-1].kind == "run"
+        return self.author if self.is_pick and not only_ran else None
 
 
 class Award(Record):

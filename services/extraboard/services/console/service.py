@@ -155,7 +155,7 @@ def reopen(store: Store, back: Reopening) -> None:
 
 
 def _headline(event: Event[MarkupDrafted | MarkupPublished]) -> Headline:
-    return Headline.model_validate({**dict(event.data), "time": event.time})
+    return Headline.model_validate({**dict(event.data), "time": event.time, "is_pick": event.data.is_pick})
 
 
 def _awards(markup: MarkupPublished) -> Awards:

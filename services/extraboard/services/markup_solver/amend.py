@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from extraboard.domain.briefing import GONE, Briefing, Member
 from extraboard.domain.calendar import DAY
 from extraboard.domain.roster import Reserve
-from extraboard.events.markups import Line
+from extraboard.events.markups import Line, Markup
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.planning.markup.rules.checking import listed
 
@@ -14,17 +14,28 @@ Members = dict[str, Member]
 
 
 def amended(
-    briefing: Briefing, effective: dt.date, roster: Sequence[Member], lines: Sequence[Line]
+    briefing: Briefing, effective: dt.date, roster: Sequence[Member], lines: Sequence[Line], replaced: Markup
 ) -> Briefing:
-    """The days before `effective` stay as `lines` has them."""
+    """The days before `effective` stay as `lines` has them. `replaced` is the markup for that day so far."""
     days_done = (effective - briefing.horizon_start).days
     done = {line.reserve: line.days[:days_done] for line in lines}
+    moved = dict(_transition_days(replaced, effective))
     members = {
-        id_: member.model_copy(update={"days_done": done.get(id_, GONE * days_done)})
+        id_: member.model_copy(
+            update={"days_done": done.get(id_, GONE * days_done), "transition_days": moved.get(id_, {})}
+        )
         for id_, member in _with_roster(briefing, roster, effective).items()
     }
     briefing = _with_members(briefing, members, days_done=days_done)
     return briefing.with_signup(briefing.signup) if briefing.signup else briefing
+
+
+def _transition_days(markup: Markup, since: dt.date) -> Iterator[tuple[str, dict[str, tuple[dt.date, ...]]]]:
+    holidays = markup.briefing.own_rosters
+    for line in markup.lines:
+        days = tuple(day for day in markup.moved_days(line) if day >= since and day not in holidays)
+        if line.pattern and days:
+            yield line.reserve, {line.pattern: days}
 
 
 def under_the_sheet_of(earlier: Briefing, briefing: Briefing, roster: Sequence[Member]) -> Briefing:
@@ -96,9 +107,8 @@ def as_posted(briefing: Briefing, assignment: Mapping[str, str], roster: Sequenc
     """For the whole horizon, with anyone whom the garage posted and the roster lacks."""
     for pattern in assignment.values():
         briefing.settings.offered(pattern)
-    members = {
-        member.id: member.model_copy(update={"days_done": ""}) for member in (*roster, *briefing.members)
-    }
+    afresh: dict[str, object] = {"days_done": "", "transition_days": {}, "picked": None}
+    members = {member.id: member.model_copy(update=afresh) for member in (*roster, *briefing.members)}
     posted = {id_: members.get(id_) or Member(id=id_) for id_ in assignment}
     return _with_members(briefing, posted, days_done=0, signup=(), slots=briefing.settings.rules.slots)
 
@@ -122,7 +132,9 @@ def _with_roster(briefing: Briefing, roster: Sequence[Member], effective: dt.dat
             facts = {
                 name: getattr(reserve, name) for name in Reserve.model_fields if name != "current_pattern"
             }
-            members[reserve.id] = members[reserve.id].model_copy(update=facts | {"row": reserve.row})
+            members[reserve.id] = members[reserve.id].model_copy(
+                update=facts | {"row": reserve.row, "picked": None}
+            )
         elif any(reserve.employed_on(day) for day in briefing.dates if day >= effective):
             members[reserve.id] = reserve
     return members

@@ -51,7 +51,7 @@ def carrying(
     store: Store, job: MarkupJob, draft: MarkupDrafted, asked: AmendmentRequested, then: Then = nothing_more
 ) -> Task[Markup]:
     """A sign-up's picks are no actions, so their draft is carried over by running the pick again."""
-    if versions.is_pick(draft) and versions.horizon(store, draft.horizon_start).version:
+    if draft.is_pick and versions.horizon(store, draft.horizon_start).version:
         return signups.carry(store, job, draft, then)
     return drafting(ProposedAmendment(store, job, asked), then)
 
@@ -87,8 +87,9 @@ def drafting(proposal: ProposedAmendment, then: Then = nothing_more) -> Task[Mar
 def _briefing(proposal: ProposedAmendment) -> Briefing:
     store, base, effective = proposal.store, proposal.base, proposal.effective
     roster = members_on(store, base.horizon_start, base.briefing.settings, effective)
+    replaced = next(iter(versions.in_force_on(store, base.horizon_start, [effective])), base)
     # The days before it stay as they were published, whatever a draft had in mind for them.
-    briefing = amended(base.briefing, effective, roster, proposal.state.lines or base.lines)
+    briefing = amended(base.briefing, effective, roster, proposal.state.lines or base.lines, replaced)
     slots = briefing.slots | ({} if proposal.state.version else slots_set_by(proposal.log.own))
     for action in proposal.actions:
         target = versions.version(store, base, action.version) if action.version else None

@@ -41,7 +41,7 @@ def check_up(store: Store, job: MarkupJob, checkup: Checkup) -> JobStep:
     if settings.calendar.day_of(store.now) > effective:
         return done(store, job)
     briefing = amended(
-        markup.briefing, effective, members_on(store, start, settings, effective), markup.lines
+        markup.briefing, effective, members_on(store, start, settings, effective), markup.lines, markup
     )
     briefing = review.up_to_date(store, started_afresh(briefing, scenario_sets.latest(store)))
     order = replace(order_for(store, job), origin="amendment", before=markup)

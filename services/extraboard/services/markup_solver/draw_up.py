@@ -120,7 +120,7 @@ def _schedule(briefing: Briefing, assignment: Mapping[str, str], expect: bool = 
                 kind=member.kind,
                 pattern=pattern,
                 choice=ranking.index(pattern) + 1 if pattern in ranking else None,
-                score=member.scores(patterns)[patterns.index(pattern)] if pattern in patterns else 0,
+                score=member.own_scores(patterns)[patterns.index(pattern)] if pattern in patterns else 0,
                 days=briefing.days_of(member, pattern),
             )
         )

@@ -128,7 +128,7 @@ def _pick_again(
         raise InputError(f"the sign-up began on {start}, and its picks are held; amend the markup instead")
     actions = action_log.read(store, start).in_effect
     unpicked = base.briefing.model_copy(update={"signup": ()})
-    briefing = amended(unpicked, start, members_on(store, start, settings, start), base.lines)
+    briefing = amended(unpicked, start, members_on(store, start, settings, start), base.lines, base)
     briefing = briefing.with_signup(with_picks(sheet, picks))
     briefing = briefing.model_copy(update={"slots": slots_set_by(actions)})
     order = replace(order_for(store, job), author=author, before=versions.in_force(store, start))

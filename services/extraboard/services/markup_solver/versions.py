@@ -49,14 +49,9 @@ def last_open_pick(store: Store, start: dt.date, version: int) -> MarkupDrafted 
         if number not in state.closed:
             if (each := existing_draft(store, start, number)).version < version:
                 return None
-            if each.version == version and is_pick(each):
+            if each.version == version and each.is_pick:
                 return each
     return None
-
-
-def is_pick(markup: Markup) -> bool:
-    """Of a sign-up's posted slots."""
-    return markup.origin == "solver" and bool(markup.briefing.signup)
 
 
 def starts_from(store: Store, day: dt.date) -> list[dt.date]:

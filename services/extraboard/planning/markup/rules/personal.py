@@ -45,8 +45,10 @@ def forbidden(problem: Problem, reserve: ProblemReserve, pattern: Pattern) -> Ob
 def days_off_in_week(problem: Problem, reserve: ProblemReserve, pattern: Pattern) -> Objection | None:
     if (days := dict(reserve.odd_weeks).get(pattern.name)) is None:
         return None
-    due = len(pattern.days_off)
-    why = f"{pattern.name} from midweek gives {reserve.id} {count(days, 'day')} off that week, not {due}"
+    end, length = problem.first_weekday + len(problem.days), problem.first_week_days
+    due = sum(day % 7 in pattern.days_off for day in range(end - length, end))
+    when = "that week" if length == 7 else f"in the horizon's last {count(length, 'day')}"
+    why = f"{pattern.name} from midweek gives {reserve.id} {count(days, 'day')} off {when}, not {due}"
     return Objection(why, excess=abs(days - due))
 
 
