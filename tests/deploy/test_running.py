@@ -153,7 +153,8 @@ class TestCompose:
             assert (minutes()["2025-01-05"], minutes()["2025-01-06"]) == (83, 83)
 
     def test_the_manuals_producer_takes_effect(self, host, addresses):
-        [program] = re.findall(r"```python\n(.*?)```", (ROOT / "docs/events.md").read_text(), flags=re.DOTALL)
+        programs = re.findall(r"```python\n(.*?)```", (ROOT / "docs/events.md").read_text(), flags=re.DOTALL)
+        [program] = (each for each in programs if "AIOKafkaProducer" in each)
         exec(program.replace("127.0.0.1:9092", addresses["kafka:9092"]), {})
         with Outsider(addresses["kafka:9092"]) as outsider:
             shapes = outsider.follow("shapes")
