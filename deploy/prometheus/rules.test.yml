@@ -176,10 +176,11 @@ tests:
             exp_annotations:
               summary: "north is short on 3 of the next seven days. See its monitoring page."
 
-  - name: a week that is all unknown, but not one whose markup ends
+  - name: one day that cannot be checked, but not a week whose markup ends
     interval: 1m
     input_series:
-      - {series: 'extraboard_days_ahead{division="north", state="unknown", instance="a"}', values: '7x70'}
+      - {series: 'extraboard_days_unchecked{division="north", instance="a"}', values: '1x70'}
+      - {series: 'extraboard_days_unchecked{division="south", instance="a"}', values: '0x70'}
       - {series: 'extraboard_days_ahead{division="south", state="unknown", instance="a"}', values: '3x70'}
     alert_rule_test:
       - {alertname: ExtraboardCoverUnknown, eval_time: 59m}
@@ -188,7 +189,7 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, division: north}
             exp_annotations:
-              summary: "Nobody can tell whether north is covered. Its monitoring page says why."
+              summary: "Nobody can tell whether north is covered on 1 of the next seven days. Its monitoring page says why."
 
   - name: uncovered hours far above the band, but not just above it
     interval: 1m

@@ -79,11 +79,11 @@ groups:
           summary: "{{ $labels.division }} is short on {{ $value }} of the next seven days. See its monitoring page."
 
       - alert: ExtraboardCoverUnknown
-        expr: min by (division) (extraboard_days_ahead{state="unknown"}) == 7
+        expr: min by (division) (extraboard_days_unchecked) > 0
         for: 1h
         labels: {severity: warning}
         annotations:
-          summary: "Nobody can tell whether {{ $labels.division }} is covered. Its monitoring page says why."
+          summary: "Nobody can tell whether {{ $labels.division }} is covered on {{ $value }} of the next seven days. Its monitoring page says why."
 
       - alert: ExtraboardUncoveredAboveBand
         expr: |

@@ -33,6 +33,8 @@ _KINDS = (
     "draft_carried_over",
     "amendment_would_pay",
 )
+OF_A_DELIVERY = "feed_problem-delivery-"
+"""Begins the name of a `feed_problem` that is about a faulty delivery, and not about a live source."""
 Severity = Annotated[Id, OpenList(("warning", "critical"))]
 
 

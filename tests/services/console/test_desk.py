@@ -189,7 +189,13 @@ def test_a_mistyped_form_says_what_to_mend_and_sends_nothing(garage, console):
     garage.now = at(START, 12)
     for action, fields, words in [
         ("call", {"run": "7"}, "Give its times"),
-        ("call", {"run": "7", "start": "675", "end": "14"}, "start: write a time on the 24-hour clock"),
+        ("call", {"run": "7", "start": "675", "end": "14"}, "From: write a time on the 24-hour clock"),
+        ("call", {"run": "7", "start": "6", "end": "2pm"}, "To: write a time"),
+        ("sick", {"reserve": "R1", "start": "6", "end": "x"}, "Absent to: write a time"),
+        ("sick", {"reserve": "R1", "end": "14"}, "Absent from: give a time"),
+        ("hold_down", {"reserve": "R1", "start": "x", "end": "14"}, "Not before: write a time"),
+        ("report", {"reserve": "R1", "start": "x"}, "Report at: write a time"),
+        ("sign_off", {"reserve": "R1", "end": "x"}, "Signed off: write a time"),
         ("call", {"run": "7", "start": "14", "end": "14"}, "To: it is the same as the start"),
         ("call", {"run": "7", "start": "6", "end": "10"}, "is over. Choose tomorrow"),
         ("sick", {"reserve": "R9"}, "choose one from the roster"),

@@ -11,11 +11,12 @@ from extraboard.domain.calendar import DAY
 from extraboard.domain.wording import number
 from extraboard.events.absences import AbsenceRetracted
 from extraboard.events.alerts import AlertAcknowledged, AlertRaised
+from extraboard.events.lineups import LineupChanged
 from extraboard.events.markups import MarkupPublished
 from extraboard.events.scores import HorizonScored, OutlookUpdated
 from extraboard.services.wiring import SERVICES
 from tests.services.console.agency import HERE
-from tests.services.console.desk_support import doubt
+from tests.services.console.desk_support import doubt, submit
 from tests.services.console.records.clerk import Clerk, words
 from tests.services.console.test_standing import stand
 from tests.services.evaluator.test_ahead import EVE, calls, until_the_eve
@@ -165,6 +166,44 @@ def test_a_lineup_that_has_not_taken_in_todays_calls_reassures_nobody(north):
     assert (tone, headline[:13], to_do) == ("warn", "Today: likely", ("warn", "1 thing to do"))
     assert "lacks the latest absences" in north.see("/monitor")
     assert north.gauge("lineup_uncovered_hours", "day") == {}
+
+
+def test_work_that_the_desk_leaves_uncovered_shows_without_the_evaluator(north):
+    garage = north.garage
+    garage.send(absence("noon", START, 12, 14, declared_at=at(EVE, 12)))
+    garage.tick(garage.now)
+    assert north.answers()[0][0] == "good"
+    lineup = garage.last(LineupChanged, date=START)
+    submit(north.console, "leave", job=lineup.jobs[0].id, based_on=lineup.version, reason="No bus")
+    without_evaluator = Garage(garage.engine, "lineups", "console")
+    without_evaluator.now = garage.now
+    without_evaluator.settle()
+    assert north.answers()[0] == ("bad", "Today: 2 h uncovered")
+    assert "look at the evaluator" in north.see("/monitor")
+    assert north.gauge("lineup_uncovered_hours", "day") == {"today": 2}
+    garage.settle()
+    assert "look at the evaluator" not in north.see("/monitor")
+
+
+def test_one_unknown_day_counts_as_unchecked_unless_it_only_awaits_its_markup(north):
+    north.garage.configure(board(4), horizon_weeks=1, silent_after_days=9, unknown_days=[START + 3 * DAY])
+    assert north.gauge("days_unchecked", "division") == {"north": 1}
+    north.garage.tick(at(START + DAY, 4))
+    heard(north.garage)
+    north.garage.tick(north.garage.now)
+    assert north.gauge("days_ahead", "state")["unknown"] == 2
+    assert north.gauge("days_unchecked", "division") == {"north": 1}
+
+
+def test_the_markup_page_leads_with_uncovered_hours(console, agency):
+    markup = agency.last(MarkupPublished)
+    page, expected = (
+        Watcher(agency, console, None).see("/markup", horizon=markup.horizon_start),
+        markup.expected,
+    )
+    band = f"{number(expected.uncovered_low)}–{number(expected.uncovered_high)}"
+    lead = f"Expected uncovered {number(expected.uncovered_hours)} h 10–90% band: {band} h"
+    assert f"{lead}; best case {number(expected.cancelled_hours)} h" in page
 
 
 def test_an_outlook_of_today_alone_says_so(north):

@@ -13,6 +13,8 @@ FOLDER = "division folder"
 BY_HAND = "by hand"
 EARLIER = ""
 """The source of what was stored before deliveries were recorded."""
+OPEN_ENDED = "open-ended absences"
+"""The name of a delivery that the clock makes, to carry a source's open-ended rows on by a day."""
 MOST_SPARED = 300
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from extraboard.domain.records.days import bridged
-from extraboard.domain.records.delivery import Delivery, delivery_id
+from extraboard.domain.records.delivery import OPEN_ENDED, Delivery, delivery_id
 from extraboard.domain.stretches import Stretches, merge, minus
 from extraboard.domain.workload import day_at
 from extraboard.events.absences import FeedChecked
@@ -116,7 +116,7 @@ class Visit:
             self.state.extended_on = self.today
             self.ledger.extend()
             if self.ledger.notices:
-                self.deliver(Delivery(**self.label("open-ended absences")))
+                self.deliver(Delivery(**self.label(OPEN_ENDED)))
 
     def set_alert(self, message: str | None) -> None:
         """A source has one alert at a time, and None clears it."""

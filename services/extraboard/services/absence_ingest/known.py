@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from extraboard.domain.records.days import bridged, open_faults, vouched
 from extraboard.domain.records.delivery import Delivery, DeliveryRecord
 from extraboard.domain.stretches import Stretches, merge, minus, spelled, through, without
-from extraboard.events.alerts import AlertChange, AlertCleared, AlertRaised
+from extraboard.events.alerts import OF_A_DELIVERY, AlertChange, AlertCleared, AlertRaised
 from extraboard.events.shapes import HistorySettled
 from extraboard.runtime.service import Store
 from extraboard.services.absence_ingest.tables import REGISTER, IngestState
@@ -74,7 +74,7 @@ def reviewed(store: Store, division: IngestState) -> tuple[IngestState, list[Ale
         kept.get(message)
         or AlertRaised(
             division=store.division,
-            alert=f"feed_problem-delivery-{division.revision}-{number}-{len(log.records)}",
+            alert=f"{OF_A_DELIVERY}{division.revision}-{number}-{len(log.records)}",
             kind="feed_problem",
             date=today,
             message=message,

@@ -27,6 +27,7 @@ _GAUGES = {
     ),
     "lineup_uncovered_hours": ("Hours that nobody has in a posted lineup.", "day"),
     "days_ahead": ("The seven days from today, by how they stand.", "state"),
+    "days_unchecked": ("Unknown days of the next seven, but for those after tomorrow without a markup.",),
     "open_alerts": ("Alerts whose cause has not passed.", "severity", "acknowledged"),
 }
 
@@ -65,6 +66,7 @@ def _samples(standing: Standing) -> Iterator[tuple[str, tuple[str, ...], float |
     states = [day.state for day in standing.cover.days[:DAYS_AHEAD]]
     for state in get_args(CoverState):
         yield "days_ahead", (state,), states.count(state)
+    yield "days_unchecked", (), standing.days_unchecked
     alerts = [(alert.severity == "critical", bool(alert.in_hand)) for alert in standing.alerts]
     for critical, in_hand in product((False, True), repeat=2):
         labels = "critical" if critical else "warning", str(in_hand).lower()

@@ -8,6 +8,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse, PlainTextResponse
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 from starlette.exceptions import HTTPException
 
 from extraboard.domain.errors import InputError, NoResult, describe
@@ -41,14 +42,17 @@ def _as_http(error: Exception) -> HTTPException:
     if isinstance(error, HTTPException):
         return error
     if isinstance(error, RequestValidationError):
-        causes = (
-            f"{each['loc'][-1]}: {each['msg'].removeprefix('Value error, ')}" for each in error.errors()
-        )
-        return HTTPException(422, "; ".join(causes))
+        return HTTPException(422, "; ".join(map(_cause, error.errors())))
     if isinstance(error, OUTAGES):
         log.warning("the database did not answer: %s", type(error).__name__)
         return HTTPException(503, "the database did not answer; try again shortly", {"Retry-After": "5"})
     return HTTPException(422, describe(error) if isinstance(error, ValidationError) else str(error))
+
+
+def _cause(error: ErrorDetails) -> str:
+    """A validator may give the label that its field has on the page."""
+    place = error.get("ctx", {}).get("label", error["loc"][-1])
+    return f"{place}: {error['msg'].removeprefix('Value error, ')}"
 
 
 def wants_page(request: Request) -> bool:

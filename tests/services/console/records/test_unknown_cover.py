@@ -3,6 +3,7 @@
 import pytest
 
 from extraboard.domain.calendar import DAY
+from extraboard.events.absences import FeedChecked
 from extraboard.events.scores import DayOutlook, OutlookUpdated
 from tests.services.console.records.clerk import CHRISTMAS
 
@@ -13,6 +14,7 @@ YES, UNKNOWN = "Are we covered? Yes", "Are we covered? Unknown"
 @pytest.fixture
 def covered(clerk):
     clerk.upload("id2.csv")
+    clerk.garage.send(FeedChecked(division="north", date=CHRISTMAS))  # the file is only history
     zeros = {name: 0 for name, field in DayOutlook.model_fields.items() if field.is_required()}
     calm = [DayOutlook(**zeros | {"date": date}) for date in (CHRISTMAS, CHRISTMAS + DAY)]
     clerk.garage.send(OutlookUpdated(division="north", revision=1, as_of=CHRISTMAS, days=calm))

@@ -4,7 +4,8 @@ import datetime as dt
 import re
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, ValidationInfo
+from pydantic_core import PydanticCustomError
 
 from extraboard.domain.calendar import DAY, Calendar
 from extraboard.domain.errors import InputError
@@ -14,12 +15,24 @@ from extraboard.events.envelope import digest
 from extraboard.services.console.forms import SignedForm
 
 
-def _typed_time(text: object) -> dt.time:
+def _typed_time(text: object, field: ValidationInfo) -> dt.time:
     """Hours from 24 on are those after midnight, as on a run sheet."""
     found = re.fullmatch(r"([0-9]{1,2}?)[:.]?([0-5][0-9])?", str(text).strip())
     if not found or int(found[1]) >= 36:
-        raise ValueError("write a time on the 24-hour clock, such as 6, 615 or 14:30")
+        label = time_labels(field.data.get("action"))[field.field_name == "end"]
+        advice = "write a time on the 24-hour clock, such as 6, 615 or 14:30"
+        raise PydanticCustomError("time", advice, {"label": label})
     return dt.time(int(found[1]) % 24, int(found[2] or 0))
+
+
+def time_labels(action: str | None) -> tuple[str, str]:
+    """What the page calls `start` and `end` in that action's form."""
+    return {
+        "sick": ("Absent from", "Absent to"),
+        "hold_down": ("Not before", "Not after"),
+        "report": ("Report at", "To"),
+        "sign_off": ("From", "Signed off"),
+    }.get(action or "", ("From", "To"))
 
 
 TypedTime = Annotated[dt.time, BeforeValidator(_typed_time)]
@@ -74,10 +87,11 @@ class DeskForm(SignedForm):
         return last if (last := _again(calendar, first)) <= now else first
 
     def _times(self) -> tuple[dt.time, dt.time]:
+        first, last = time_labels(self.action)
         if self.start is None or self.end is None:
-            raise InputError(f"{'To' if self.start else 'From'}: give a time, such as 6, 615 or 14:30")
+            raise InputError(f"{last if self.start else first}: give a time, such as 6, 615 or 14:30")
         if self.start == self.end:
-            raise InputError("To: it is the same as the start; give the time at which the work ends")
+            raise InputError(f"{last}: it is the same as the start; give the time at which the work ends")
         return self.start, self.end
 
     def as_request(self, author: str, at: dt.datetime | None) -> DispatchRequested:

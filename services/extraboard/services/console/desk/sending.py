@@ -58,7 +58,7 @@ def _moment(day: DeskDay, form: DeskForm) -> dt.datetime | None:
     calendar = day.division.calendar
     if form.action == "report":
         if form.start is None:
-            raise InputError("Report: give a time, such as 6, 615 or 14:30")
+            raise InputError("Report at: give a time, such as 6, 615 or 14:30")
         return form.instant(calendar, form.start, day.now)
     if form.action != "sign_off":
         return None

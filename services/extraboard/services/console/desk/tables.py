@@ -38,6 +38,13 @@ class DeskAnswer(Record):
     said: DispatchAnswered
 
 
+class _LineupTotal(Record):
+    """Far quicker to read than the whole lineup."""
+
+    date: dt.date
+    uncovered_hours: float
+
+
 drafted_lineups = Shelf(TABLES, "console_drafted_lineups", LineupDrafted)  # by day, the latest
 pins = Shelf(TABLES, "console_pins", PinsUpdated)
 entries = Shelf(TABLES, "console_desk_entries", DeskEntry)  # by day and request
@@ -55,6 +62,14 @@ def lineup_on(store: Store, date: dt.date) -> LineupVersion | None:
         or posted_lineups.get(store, date)
         or drafted_lineups.get(store, date)
     )
+
+
+def posted_hours(store: Store, today: dt.date) -> dict[dt.date, float]:
+    """What the posted lineups of today and tomorrow leave uncovered, as they stand."""
+    dates = today, today + DAY
+    texts = posted_lineups.texts(store, dates) | changed_lineups.texts(store, dates)
+    totals = map(_LineupTotal.model_validate_json, texts.values())
+    return {total.date: total.uncovered_hours for total in totals}
 
 
 def unapproved(store: Store, today: dt.date) -> list[dt.date]:

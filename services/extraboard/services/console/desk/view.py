@@ -15,8 +15,8 @@ from extraboard.events.envelope import digest
 from extraboard.services.console.desk import tables
 from extraboard.services.console.desk.day import DeskDay
 from extraboard.services.console.desk.log import DeskLogLine
-from extraboard.services.console.desk.trust import last_heard
 from extraboard.services.console.division import DivisionView
+from extraboard.services.console.freshness import Freshness, freshness_of
 from extraboard.services.console.read_model import feeds
 
 _PATIENCE = dt.timedelta(seconds=15)
@@ -54,8 +54,8 @@ class DeskView:
         return next((day for day in self.days if day.date == self.query.date), self.days[0])
 
     @cached_property
-    def heard(self) -> dt.datetime | None:
-        return last_heard(self.division.store)
+    def freshness(self) -> Freshness:
+        return freshness_of(self.division)
 
     @cached_property
     def pins(self) -> list[StandingPin]:
@@ -68,7 +68,7 @@ class DeskView:
         days = [(day.as_sent and day.as_sent.version, [line.status for line in day.log]) for day in self.days]
         minute = self.division.store.now.timestamp() // 60
         feed = feeds.get(self.division.store)  # it changes with the records, and with any doubt about them
-        return digest(repr((minute, days, feed, self.heard, self.pins, self.is_stalled)))
+        return digest(repr((minute, days, feed, self.freshness, self.pins, self.is_stalled)))
 
     @cached_property
     def roster(self) -> dict[str, Reserve]:

@@ -17,7 +17,7 @@ from extraboard.events.scores import (
     OutlookUpdated,
 )
 from extraboard.services.console.alerts.listing import Alert
-from extraboard.services.console.desk.trust import silence_since
+from extraboard.services.console.freshness import Freshness
 from extraboard.services.console.monitoring.cover import DayCover, WeekCover, cover_of
 from extraboard.services.console.monitoring.progress import HorizonProgress, Verdict
 from extraboard.services.console.monitoring.tasks import Chore, tasks_of
@@ -32,13 +32,14 @@ class Standing:
     settings: Settings
     now: dt.datetime
     feed: Feed
-    heard: dt.datetime | None
-    """When absences last came in, or a feed last said that there were none."""
+    freshness: Freshness
     score: HorizonScored | None
     """Of the latest horizon that has one, which may have ended."""
     outlook: OutlookUpdated | None
     days: dict[dt.date, DayScored]
     """Around today."""
+    posted_hours: dict[dt.date, float]
+    """Uncovered in the lineups of today and tomorrow, as the desk has them."""
     lagging_lineups: list[dt.date]
     """Days with absences on record that their lineups have not taken in."""
     draft_lineups: list[dt.date]
@@ -94,7 +95,7 @@ class Standing:
 
     @cached_property
     def _silence(self) -> str | None:
-        silence = silence_since(self.heard, self.now, self.settings.timezone)
+        silence = self.freshness.doubt_on(self.today, self.today)
         return silence or ("The absence feed is silent" if self.feed_is_silent else None)
 
     @property
@@ -122,11 +123,17 @@ class Standing:
         if date in self.lagging_lineups:
             lag = f"The lineup for {wording.date(date)} lacks the latest absences."
             return f"{lag} If this lasts, look at the lineups service."
+        if date in self.posted_hours and abs(self.posted_hours[date] - (self._scored_on(date) or 0)) > 0.01:
+            lag = f"The latest lineup for {wording.date(date)} has not been checked yet."
+            return f"{lag} If this lasts, look at the evaluator."
         return None
+
+    def _scored_on(self, date: dt.date) -> float | None:
+        return self.days[date].uncovered_hours if date in self.days else None
 
     def uncovered_on(self, date: dt.date) -> float | None:
         """By its posted lineup. In doubt, none is not known to be none."""
-        hours = self.days[date].uncovered_hours if date in self.days else None
+        hours = self.posted_hours.get(date) or self._scored_on(date)
         return None if self.doubt_on(date) and not hours else hours
 
     def cover_on(self, date: dt.date) -> DayCover:
@@ -150,13 +157,22 @@ class Standing:
     def why_unchecked(self) -> str | None:
         """Of the week's first unknown day."""
         if self.doubt or len(self.cover.checked) == DAYS_AHEAD:
-            return self.doubt or next(map(self.doubt_on, self.lagging_lineups), None)
+            return self.doubt or next(filter(None, map(self.doubt_on, (self.today, self.today + DAY))), None)
         date = self.today + len(self.cover.checked) * DAY
         if doubt := self.doubt_on(date):
             return doubt
         if not self.has_markup(self.calendar.horizon_of(date)):
             return f"No markup is published for {wording.date(date)}."
         return f"There is no outlook for {wording.date(date)}. It needs some history, and a day just closed."
+
+    @property
+    def days_unchecked(self) -> int:
+        """The week's unknown days, but for those after tomorrow that only wait for their markup."""
+        return sum(
+            day.date <= self.today + DAY or self.has_markup(self.calendar.horizon_of(day.date))
+            for day in self.cover.days[:DAYS_AHEAD]
+            if day.state == "unknown"
+        )
 
     def has_markup(self, horizon: dt.date) -> bool:
         return any(each.horizon_start == horizon and not each.draft for each in self.headlines)

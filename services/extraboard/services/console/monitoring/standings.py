@@ -11,9 +11,9 @@ from extraboard.runtime.shelf import M, Shelf
 from extraboard.services.console import read_model as model
 from extraboard.services.console.alerts.listing import find_alerts
 from extraboard.services.console.desk.day import DeskDay
-from extraboard.services.console.desk.tables import unapproved
-from extraboard.services.console.desk.trust import last_heard
+from extraboard.services.console.desk.tables import posted_hours, unapproved
 from extraboard.services.console.division import DivisionView
+from extraboard.services.console.freshness import freshness_of
 from extraboard.services.console.monitoring.standing import Standing
 from extraboard.services.console.read_model import Feed
 
@@ -39,19 +39,21 @@ def standings(connection: sa.Connection, now: dt.datetime, division: str | None 
         store = Store(connection, name, now)
         scored = {day.date: day for day in days.get(name, {}).values()}
         division_view = DivisionView(store, settings)
+        own_alerts = [alert for alert in alerts if alert.division == name]
         found.append(
             Standing(
                 id=name,
                 settings=settings,
                 now=now,
                 feed=feeds.get(name, {}).get("", Feed()),
-                heard=last_heard(store),
+                freshness=freshness_of(division_view, own_alerts),
                 score=scores.get(name),
                 outlook=outlooks.get(name, {}).get(""),
                 days=scored,
+                posted_hours=posted_hours(store, todays[name]),
                 lagging_lineups=[date for date, day in scored.items() if _lags(division_view, day)],
                 draft_lineups=unapproved(store, todays[name]) if settings.lineup.require_approval else [],
-                alerts=[alert for alert in alerts if alert.division == name],
+                alerts=own_alerts,
                 headlines=list(headlines.get(name, {}).values()),
             )
         )
