@@ -222,7 +222,7 @@ def run(folder, kafka, postgres, events, seed, choose, report=print):
         site.launch = forker.launch
         trial = Trial(site, kafka, postgres, events, seed)
         trial.suffer(choose(list(trial.faults)), report)
-        clocks = "SELECT count(*) FROM clock_hands WHERE body NOT LIKE '%closed_through\":null%'"
+        clocks = "SELECT count(*) FROM clock_hands WHERE body NOT LIKE '%closed_through__null%'"
         trial.wait_for(lambda: scalar(site.engine, clocks) == len(expected["clock_hands"]))
         trial.wait_for(lambda: is_at_rest(site, SERVICES), 2)
         found = state_of(site.engine)
