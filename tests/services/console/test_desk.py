@@ -25,6 +25,7 @@ from tests.services.console.desk_support import (
 )
 from tests.support.console import USERS, serving, signed_in
 from tests.support.garage import START, Garage, absence, at
+from tests.support.people import bearer, enrol
 from tests.support.snapshots import Snapshot
 
 
@@ -102,6 +103,13 @@ def test_a_scheduled_run_needs_only_its_name(garage, console, tmp_path):
     submit(console, "call", run="101", start="10")
     assert open_hours(garage) == 11
     assert "The schedule has no run 103" in submit(console, "call", run="103").json()["detail"]
+
+
+def test_a_dispatcher_of_this_division_alone_takes_a_call(garage, console):
+    console.headers.update(bearer(enrol(garage, "Ana", ("dispatcher", "north"))))
+    there = submit(console, "call", run="7", start="6", end="14").headers["location"]
+    assert open_hours(garage) == 8
+    assert "Took a call for run 7 (06:00–14:00)." in words_at(console, there)
 
 
 def test_a_call_counts_once_however_often_and_by_whomever_it_is_sent(garage, console):

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy.sql.visitors import replacement_traverse
 
 _LABEL = re.compile(r'[{,]division="((?:[^"\\]|\\.)*)"')
 
@@ -17,18 +18,23 @@ def narrowable(engine: sa.Engine) -> sa.Engine:
 
 
 def _narrow(connection: sa.Connection, statement: Any, many: Any, one: Any, _: Any) -> tuple[Any, Any, Any]:
-    if isinstance(statement, sa.Select):
-        divisions = sorted(connection.get_execution_options()["divisions"])
-        for source in _sources(statement.get_final_froms()):
-            if "division" in source.c:
-                statement = statement.where(source.c.division.in_(divisions))
-            elif not isinstance(source, sa.Table):
-                raise TypeError("a subquery needs a division column, or it cannot be narrowed")
-    elif not (
-        isinstance(statement, sa.UpdateBase) or statement.get_execution_options().get("reads_no_table")
-    ):
-        raise TypeError(f"a {type(statement).__name__} cannot be narrowed to some divisions")
-    return statement, many, one
+    if isinstance(statement, sa.UpdateBase) or statement.get_execution_options().get("reads_no_table"):
+        return statement, many, one
+    return _narrowed(statement, sorted(connection.get_execution_options()["divisions"])), many, one
+
+
+def _narrowed(query: Any, divisions: list[str]) -> Any:
+    if isinstance(query, sa.CompoundSelect):
+        parts = {id(part): _narrowed(part, divisions) for part in query.selects}
+        return replacement_traverse(query, {}, lambda element, **_: parts.get(id(element)))
+    if not isinstance(query, sa.Select):
+        raise TypeError(f"a {type(query).__name__} cannot be narrowed to some divisions")
+    for source in _sources(query.get_final_froms()):
+        if "division" in source.c:
+            query = query.where(source.c.division.in_(divisions))
+        elif not isinstance(source, sa.Table):
+            raise TypeError("a subquery needs a division column, or it cannot be narrowed")
+    return query
 
 
 def _sources(froms: Collection[sa.FromClause]) -> Iterator[sa.FromClause]:

@@ -109,7 +109,10 @@ def test_a_narrowed_query_sees_only_its_divisions_or_is_refused(two_garages):
         assert connection.scalar(sa.select(sa.func.count()).select_from(editions)) == 1
         crossed = sa.select(editions.c.division, rosters.c.division).join(rosters, sa.true())
         assert connection.execute(crossed).all() == [("south", "south")]
-        for beyond in (sa.text("SELECT 1"), sa.select(sa.select(editions.c.body).subquery())):
+        both = sa.union_all(sa.select(editions.c.division), sa.select(rosters.c.division))
+        assert connection.scalars(both).all() == ["south", "south"]
+        hidden = sa.select(sa.select(editions.c.body).subquery())
+        for beyond in (sa.text("SELECT 1"), hidden, sa.union_all(sa.select(editions.c.body), hidden)):
             with pytest.raises(TypeError, match="cannot be narrowed"):
                 connection.execute(beyond)
 
