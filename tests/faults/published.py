@@ -35,7 +35,8 @@ def contradictions(events, connection):
         (solver.DRAFTS, console.drafts): said["markup.drafted"],
         (console.posted_lineups,): said["lineup.published"],
         (evaluator.DAYS, console.days): days,
-        (evaluator.HORIZONS, console.horizons): horizons,
+        (evaluator.HORIZONS,): horizons,
+        (console.horizons,): [each for each in horizons if each["days_scored"]],  # it shows no others
     }
     for shelves, published in must_hold.items():
         for shelf in shelves:
