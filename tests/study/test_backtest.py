@@ -140,19 +140,23 @@ def test_a_bad_place_for_the_report_is_refused(folder, out):
     assert (folder / "absences.csv").read_bytes() == before
 
 
+def test_a_band_that_misses_too_often_is_reported(folder):
+    """Absences that treble after each cutoff."""
+    first = dt.date(2025, 11, 23)
+    days = [first + dt.timedelta(n) for n in range(98) for _ in range(3 ** max(n // 14 - 2, 0))]
+    rows = "".join(f"{n},{day} 06:00,{day} 14:00,{day} 05:00\n" for n, day in enumerate(days))
+    (folder / "absences.csv").write_text(f"id,start,end,declared_at\n{rows}")
+    result = backtest(folder, "--forecast-only", "--json").json
+    assert result["forecasts"]["calibrated"]["horizons_in_band"] == 0
+    assert any("only 0 of 4 horizons" in warning for warning in result["warnings"])
+
+
 @pytest.mark.slow
 @pytest.mark.skipif(not TRIPS.exists(), reason="needs the KVV data beside the checkout")
-def test_a_band_that_misses_too_often_is_reported(tmp_path):
-    """Karlsruhe's cancelled trips come in bursts."""
-    folder = write_kvv_division(tmp_path / "kvv")
-    (folder / "reserves.csv").write_text("id\n")
-    with (folder / "division.toml").open("a") as file:
-        file.write(
-            "forecast.totals = 1\nforecast.shapes = 1\nduties.max_work_hours = 8\nduties.pause_hours = []\n"
-        )
-    result = backtest(folder, "--json").json
-    held = round(17 * result["forecasts"]["calibrated"]["horizons_in_band"])
-    assert any(f"only {held} of 17 horizons" in warning for warning in result["warnings"])
+def test_the_band_learns_that_karlsruhes_cancelled_trips_come_in_bursts(tmp_path):
+    result = backtest(write_kvv_division(tmp_path / "kvv"), "--forecast-only", "--json").json
+    assert result["forecasts"]["calibrated"]["horizons_in_band"] >= 0.65
+    assert result["warnings"] == []
 
 
 def test_the_forecasts_alone_need_no_reserves_and_write_no_report(folder):

@@ -98,7 +98,7 @@ class Logbook:
             for generator in generators:
                 settings = with_generator(self.settings, generator)
                 marker = Marker(division=self.division, revision=0, settings=settings, known_days=known)
-                scenarios[generator] = scenario_set(marker, shapes, cutoff, dates)
+                scenarios[generator] = _at_cutoff(marker, shapes, dates)
             seen.append((scenarios, self._usual_hours(shapes, [day for day in days if day <= cutoff])))
         shapes = snapshots.read(float("inf"), dt.date.max)
         return [
@@ -136,6 +136,16 @@ class Logbook:
             known = shape.known_duties * self.settings.duties.known_duty_hours if shape else 0
             hours[weekday(day)].append(known + shape.open_minutes / 60 if shape else 0)
         return [sum(own) / max(len(own), 1) for own in hours]
+
+
+def _at_cutoff(
+    marker: Marker, shapes: Mapping[dt.date, ShapeUpdated], dates: Sequence[dt.date]
+) -> ScenariosPublished:
+    """The horizon's part of the cutoff's daily set. The days before it bear on its level too."""
+    cutoff = cutoff_day(dates[0])
+    whole = scenario_set(marker, shapes, cutoff, days_between(cutoff + DAY, dates[-1]))
+    forecast = whole.forecast and whole.forecast.select(dates)
+    return whole.model_copy(update={"days": whole.days[-len(dates) :], "forecast": forecast})
 
 
 def with_generator(settings: Settings, generator: Generator) -> Settings:

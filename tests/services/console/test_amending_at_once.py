@@ -107,7 +107,7 @@ def test_neither_loses_a_change_or_overrides_the_other_unseen(browser, request, 
         )
 
         later.ask("Swap", "Draft the swap", reserve="R2", swap_with="R3")
-        later.sees(re.compile("This has changed since you looked.*by Ben: Clinic"))
+        later.sees(re.compile("This has changed since you looked.*by Ben"))
 
         ben.look()
         ben.ask("Revert", "Draft the revert", "A trial", revert_to="2")

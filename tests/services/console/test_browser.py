@@ -250,6 +250,7 @@ def test_from_nothing_to_a_first_markup(browser, newcomer, width):
         for tab, words in (("Fairness", "No history"), ("Alerts", "No open"), ("Markup", "No markup")):
             open_tab(page, tab)
             see(page, words)
+        page.get_by_label("Your name").fill("Ann")
         press(page, newcomer, "Run now")
         see(page, "no history to forecast from")
         form = open_panel(page, "Re-solve")

@@ -296,13 +296,13 @@ def test_every_short_day_is_a_task_and_comes_before_the_days_gone_by(console, ag
 def test_a_new_horizon_borrows_no_verdict_and_an_alert_still_leads_to_the_old_ones_day(north):
     garage, last = north.garage, START + 6 * DAY
     garage.live_through(START, last - DAY, each_day=0)
-    calls(garage, range(15), last)
+    calls(garage, range(30), last)
     garage.tick(at(last + DAY, 3))
     assert north.answers()[1] == north.answers("/")[1] == ("quiet", "Too early to tell")
     assert "The last horizon with data, Jan 4 – Jan 10" in north.see("/monitor")
     cause = north.link("/alerts", "See what caused the miss")
     assert cause == f"/day?division=north&date={last}"
-    assert "15 absences of regular operators" in words(north.console.get(cause))
+    assert "30 absences of regular operators" in words(north.console.get(cause))
 
 
 def test_without_a_markup_nothing_is_green_and_making_one_is_a_task(north):
