@@ -20,8 +20,6 @@ _JUDGED_LEADS = 4, 17
 _MISS_HALF_LIFE_DAYS = 60
 _HORIZONS_OF_TRUST, _DAYS_OF_TRUST = 2.0, 20.0
 """How much evidence it takes to outweigh the model's own variance."""
-_CAUTION = 1.5
-"""Misses come in runs, and the dynamics were fitted to them, so an excess of them counts to this power."""
 
 
 class Signs(NamedTuple):
@@ -108,8 +106,7 @@ def _horizon_misses(root: Floats, surprises: Floats, ordinal: Ints) -> float:
         return 1
     unforeseen = (judged[enough] @ root) * (lead[enough] > 0)
     squares = (unforeseen @ surprises) ** 2 / (unforeseen**2).sum(axis=1)
-    misses = _ratio(squares, ordinal[cutoffs[enough]], 2 / 14, _HORIZONS_OF_TRUST)
-    return float(max(misses, misses**_CAUTION))
+    return _ratio(squares, ordinal[cutoffs[enough]], 2 / 14, _HORIZONS_OF_TRUST)
 
 
 def _ratio(squares: Floats, ordinal: Ints, worth: float, trust: float) -> float:
