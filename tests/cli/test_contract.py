@@ -96,6 +96,7 @@ def test_a_holiday_keeps_only_those_whom_it_needs(tmp_path):
 
 
 @pytest.mark.parametrize("more", [0, pytest.param(6, marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_each_kind_has_its_own_patterns_and_slots_and_is_scored(tmp_path, more):
     roster = [*MIXED, *(f"X{n},{('night', 'tens', '')[n % 3]}," for n in range(more))]
     folder = division(tmp_path, roster, KINDS, until=START + 2 * DAY)
@@ -138,6 +139,7 @@ def test_in_the_lineup_each_kind_keeps_its_hours_and_guarantee(tmp_path, method)
     assert 0 < shifts["R1"]["work_hours"] <= 5 and 4 <= hours("R1") < 8 and hours("R3") >= 10
 
 
+@pytest.mark.slow
 def test_slots_are_posted_and_then_picked_from_wishes_or_as_entered(tmp_path):
     folder, sheet = division(tmp_path, WEEKENDERS, "horizon_weeks = 13"), tmp_path / "signup.csv"
     ours = run("signup", folder, "--out", sheet)

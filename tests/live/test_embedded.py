@@ -59,6 +59,7 @@ def test_status_shows_each_division(site):
     assert f"{HORIZON} v1" in site.ask("status").out
 
 
+@pytest.mark.slow
 def test_one_port_serves_the_console_and_the_probes(site):
     for path in ("/", "/healthz", "/readyz", "/metrics", "/openapi.json"):
         assert site.node.get(path).status_code == 200, path
@@ -66,6 +67,7 @@ def test_one_port_serves_the_console_and_the_probes(site):
     assert site.node.metric("extraboard_failing") == 0
 
 
+@pytest.mark.slow
 def test_importing_twice_changes_nothing_and_one_file_adds_to_it(site):
     taken = "SELECT body FROM ingest_divisions"
     before = scalar(site.engine, taken), scalar(site.engine, REVISIONS)
@@ -80,6 +82,7 @@ def test_importing_twice_changes_nothing_and_one_file_adds_to_it(site):
     assert unknown.code == 2 and "choose from north" in unknown.err
 
 
+@pytest.mark.slow
 def test_a_dispatcher_amends_and_approves(site):
     unchanged = site.ask("amend", "--json").json["assignment"]
     wanted = "Sat-Sun" if unchanged["R001"] != "Sat-Sun" else "Sun-Mon"
@@ -99,6 +102,7 @@ def test_a_dispatcher_amends_and_approves(site):
     assert site.ask("approve", back["draft"], "--author", "Dispatch").code == 2
 
 
+@pytest.mark.slow
 def test_dead_letters_are_listed_mended_and_discarded(site):
     start = f"{TODAY}T14:00:00Z"
     bad = [event("absence.reported", "north", id=id_, start=start, end="[red]soon") for id_ in "xy"]

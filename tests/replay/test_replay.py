@@ -153,6 +153,7 @@ def test_a_posted_markup_is_scored_with_ours_beside_it(unbroken, copy):
     assert theirs["realized"]["cancelled_hours"] > ours["realized"]["cancelled_hours"]
 
 
+@pytest.mark.slow
 def test_a_live_systems_folder_is_refused(unbroken, tmp_path):
     (tmp_path / "extraboard.sqlite").touch()
     refused = extraboard("replay", unbroken[0], "--data-dir", tmp_path)

@@ -27,7 +27,7 @@ def serving(engine, clock, *, read_only=False, port=0, **settings):
         server.thread.start()
         try:
             address = address_of(listener)
-            with httpx.Client(base_url=address, timeout=120, trust_env=False) as client:
+            with httpx.Client(base_url=address, timeout=120, trust_env=False, verify=False) as client:
                 client.app = app
                 yield client
         finally:

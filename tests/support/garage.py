@@ -19,11 +19,11 @@ from extraboard.replay.simulation import Simulation
 from extraboard.runtime import outbox, tables
 from extraboard.runtime.database import reading
 from extraboard.runtime.embedded import EmbeddedBus
-from extraboard.runtime.migrate import migrate
 from extraboard.runtime.runner import Runner
 from extraboard.runtime.service import Store
 from extraboard.runtime.waits import Waits
 from extraboard.services.wiring import SERVICES
+from tests.support.stores import with_tables
 
 ZONE = ZoneInfo("America/Los_Angeles")
 DIVISION = "north"
@@ -64,7 +64,7 @@ class Garage:
         services = [
             service for name, service in SERVICES.items() if name in only or (not only and name != "console")
         ]
-        migrate(engine, *services)
+        with_tables(engine, *services)
         self.engine = engine
         self.runners = {service.name: Runner(service) for service in services}
         self.bus = EmbeddedBus(engine, list(self.runners.values()))

@@ -14,10 +14,10 @@ from extraboard.events.envelope import announce
 from extraboard.events.shapes import ShapeUpdated
 from extraboard.runtime import dead_letters, tables
 from extraboard.runtime.database import reading
-from extraboard.runtime.migrate import migrate
 from extraboard.runtime.runner import Received, Runner
 from extraboard.runtime.service import InBulk, NotYet, Service, Store
 from extraboard.runtime.shelf import Shelf
+from tests.support.stores import with_tables
 
 NOW = dt.datetime(2026, 1, 5, 12, tzinfo=dt.UTC)
 
@@ -62,7 +62,7 @@ def absence(id_, division="north", **fields):
 
 class Tally:
     def __init__(self, engine, service=SERVICE):
-        migrate(engine)
+        with_tables(engine)
         TABLES.create_all(engine)
         self.engine, self.runner = engine, Runner(service)
 

@@ -4,9 +4,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import sqlalchemy as sa
-from alembic import command, op
-from alembic.config import Config
-from alembic.util import CommandError
 
 from extraboard.domain.errors import InputError
 from extraboard.runtime.database import SortedText, lock
@@ -26,17 +23,32 @@ def migrate_to(
     """By default to the latest. With `versions`, a line that they do not name is left out."""
     _check_encoding(connection)
     lock(connection, "migrations")
+    stored = versions_of(connection, services)
     for name, folder in _lines(services).items():
-        if versions is not None and name not in versions:
-            continue
-        config = Config(attributes={"connection": connection, "version_table": version_table(name)})
-        config.set_main_option("path_separator", "newline")
-        config.set_main_option("script_location", str(_HERE / "alembic_env").replace("%", "%%"))
-        config.set_main_option("version_locations", str(folder).replace("%", "%%"))
-        try:
-            command.upgrade(config, versions[name] if versions else "head")
-        except CommandError as error:
-            raise InputError(f"a later release wrote this store; upgrade extraboard ({error})") from None
+        wanted = _latest(folder) if versions is None else versions.get(name)
+        if wanted and wanted != stored.get(name):
+            _upgrade(connection, name, folder, wanted)
+
+
+def _latest(folder: Path) -> str:
+    """A migration's file begins with its revision."""
+    return max(file.name for file in folder.glob("[0-9]*.py")).partition("_")[0]
+
+
+def _upgrade(connection: sa.Connection, name: str, folder: Path, version: str) -> None:
+    # Slow to import, and most starts have nothing to migrate.
+    from alembic import command
+    from alembic.config import Config
+    from alembic.util import CommandError
+
+    config = Config(attributes={"connection": connection, "version_table": version_table(name)})
+    config.set_main_option("path_separator", "newline")
+    config.set_main_option("script_location", str(_HERE / "alembic_env").replace("%", "%%"))
+    config.set_main_option("version_locations", str(folder).replace("%", "%%"))
+    try:
+        command.upgrade(config, version)
+    except CommandError as error:
+        raise InputError(f"a later release wrote this store; upgrade extraboard ({error})") from None
 
 
 def versions_of(connection: sa.Connection, services: Sequence[Service]) -> dict[str, str]:
@@ -69,6 +81,8 @@ def version_table(name: str) -> str:
 
 def create_shelves(*names: str) -> None:
     """For migrations. Released ones call this, so what it creates must never change."""
+    from alembic import op
+
     for name in names:
         op.create_table(
             name,

@@ -15,6 +15,8 @@ only = { garage = "north" }
 withdrawn = { state = "void" }
 """
 
+pytestmark = pytest.mark.slow
+
 
 def call(ref, hour=6, sent="08:00", **more):
     span = {"from": f"2026-03-09T{hour:02}:00", "to": "2026-03-09T14:00"}
@@ -32,7 +34,6 @@ def catch_up(north, condition):
     wait_for(lambda: north.wait(minutes=15) or condition())
 
 
-@pytest.mark.slow
 def test_records_go_through_the_mapping_and_take_effect_once(north, topic):
     topic.create().send(call(1), call(2), call(3), call(4, garage="South"), call(1, 7, "09:00"))
     topic.send(call(1, 5, "07:00"), call(5), partition=1)

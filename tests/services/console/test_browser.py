@@ -262,6 +262,7 @@ def test_from_nothing_to_a_first_markup(browser, newcomer, width):
         see(page, "The markup is not proven best")
 
 
+@pytest.mark.slow
 def test_a_viewer_signs_in_and_is_offered_no_change(browser, agency):
     viewer = {"username": "Vera", "password": SECRETS["viewer"]}
     with (

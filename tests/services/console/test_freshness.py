@@ -38,6 +38,7 @@ def deliver(garage, kind, through=None, **fields):
     return delivery.id
 
 
+@pytest.mark.slow
 def test_old_history_is_not_word_of_today(stale):
     deliver(stale.garage, "upload", EVE)
     assert not is_green(stale)

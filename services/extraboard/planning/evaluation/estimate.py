@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -112,13 +113,8 @@ def outlook(
     crews = np.atleast_1d(available)
     kinds = np.repeat(np.arange(len(crews)), crews)
     present = present_by_kind(np.full(len(kinds), absence_rate), kinds, len(crews), luck)
-    scorer = Scorer(terms)
-    cancelled = scorer.score_many(demands, known_duties, crews[None], present)["cancelled_hours"]
-    short = 0
-    if np.median(cancelled) > 0:
-        middling = np.argsort(cancelled, kind="stable")[_OUTLOOK_DRAWS // 2 - 1 :][:3]
-        short = _operators_short(scorer, demands[middling], present[middling].sum(axis=1) - known_duties)
-        short = max(short, 1) if terms.kinds else short  # counted as if all could work any hours
+    draws = np.hstack([demands, present]).astype(np.int64).tobytes()
+    cancelled, short = _shortfall(terms, draws, known_duties, tuple(crews.tolist()))
     return Outlook(
         date=date,
         open_hours=round(hours.sum(axis=1).mean(), 1),
@@ -131,6 +127,19 @@ def outlook(
 def band_of(draws: Floats) -> Band:
     low, high = np.quantile(draws, [0.1, 0.9], method="inverted_cdf").round(2).tolist()
     return Band(low=low, high=high, deviation=round(float(draws.std()), 2))
+
+
+@lru_cache(maxsize=256)
+def _shortfall(terms: Terms, draws: bytes, known_duties: int, crews: tuple[int, ...]) -> tuple[Floats, int]:
+    """Cancelled hours by draw, and the operators short. They are kept, since a call changes only its day."""
+    rows = np.frombuffer(draws, dtype=np.int64).reshape(_OUTLOOK_DRAWS, -1)
+    (demands, present), scorer = np.hsplit(rows, [-len(crews)]), Scorer(terms)
+    cancelled = scorer.score_many(demands, known_duties, np.array([crews]), present)["cancelled_hours"]
+    if np.median(cancelled) <= 0:
+        return cancelled, 0
+    middling = np.argsort(cancelled, kind="stable")[_OUTLOOK_DRAWS // 2 - 1 :][:3]
+    short = _operators_short(scorer, demands[middling], present[middling].sum(axis=1) - known_duties)
+    return cancelled, max(short, 1) if terms.kinds else short  # counted as if all could work any hours
 
 
 def _operators_short(scorer: Scorer, demands: Ints, spare: Ints) -> int:
