@@ -14,6 +14,7 @@ from tests.support.processes import Site
 from tests.support.traffic import scalar
 
 _SETTINGS = 'name = "Synthetic"\ntimezone = "America/Chicago"\nfirst_horizon = 2099-01-04\n'
+_DELIVERED = "SELECT count(*) FROM ingest_deliveries WHERE holds = 'absences' AND kind != 'check'"
 _UNREAD = "SELECT (SELECT max(position) FROM runtime_outbox) - min(position) FROM runtime_cursors"
 
 
@@ -38,10 +39,10 @@ def main():
         assert inspected > 1.05 * _peak_megabytes("self"), "a child's peak starts at ours; give more rows"
         print(f"inspect, {rows:,} synthetic rows: {inspected:.0f} MB", flush=True)
         node = site.start("--follow", folder)
+        site.wait_for(lambda: " read, " in node.log.read_text(), 1800, 1)
 
         def report(stage, readings):
-            site.wait_for(lambda: node.log.read_text().count(" read, ") >= readings, 1800, 1)
-            site.wait_for(lambda: scalar(site.engine, "SELECT count(*) FROM feeds_sources"), 1800, 1)
+            site.wait_for(lambda: scalar(site.engine, _DELIVERED) >= readings, 1800, 1)
             site.wait_for(lambda: scalar(site.engine, _UNREAD) == 0, 1800, 2)
             peak = _peak_megabytes(node.process.pid)
             print(f"--follow, {stage}: {peak:.0f} MB, {peak / inspected:.2f} times as much", flush=True)

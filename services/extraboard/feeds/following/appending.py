@@ -1,7 +1,6 @@
 """Rows added to the end of a long file, which are read without the rest."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from extraboard.domain.calendar import DAY
 from extraboard.domain.errors import InputError
@@ -78,7 +77,7 @@ def _has_only_grown(visit: Visit, arrival: Arrival) -> bool:
         and state.sound.name == arrival.title
         and content[state.length - 1] == content[-1] == ord("\n")
         and b"\0" not in content[:1000]
-        and replace(arrival, content=content[: state.length]).digest == state.content
+        and arrival.digest_up_to(state.length) == state.content
         and visit.revoked() == state.revoked
     )
 

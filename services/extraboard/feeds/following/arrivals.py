@@ -41,7 +41,10 @@ class Arrival:
 
     @cached_property
     def digest(self) -> str:
-        hashed = hashlib.blake2b(self.content, digest_size=12)
+        return self.digest_up_to(len(self.content))
+
+    def digest_up_to(self, length: int) -> str:
+        hashed = hashlib.blake2b(memoryview(self.content)[:length], digest_size=12)
         for page in self.later_pages:
             hashed.update(page)
         hashed.update(f"{self.total or ''}{self.lack or ''}".encode())

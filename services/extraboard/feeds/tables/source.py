@@ -83,9 +83,9 @@ def check_size(name: str, size: int, most: int) -> None:
 
 def read_whole(path: Path, most: int) -> bytes:
     check_size(str(path), path.stat().st_size, most)
-    content = bytearray()
+    content = io.BytesIO()  # which hands its bytes over without a copy
     with path.open("rb") as file:
         while chunk := file.read(MEGABYTE):
-            content += chunk
-            check_size(str(path), len(content), most)
-    return bytes(content)
+            content.write(chunk)
+            check_size(str(path), content.tell(), most)
+    return content.getvalue()
