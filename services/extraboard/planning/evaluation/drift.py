@@ -28,12 +28,17 @@ _LEAST_HOURS = 8.0
 """No alert is about less than one duty."""
 
 
+class PastWork(NamedTuple):
+    open_hours: float = 0
+    known_duties: float = 0
+
+
 class ClosedDay(NamedTuple):
     expected: DayExpectation
     """By the markup that was in force."""
     realized: Measures
-    before: Mapping[int, Measures] = {}
-    """The open work and known duties of the same day so many horizons back, where there is data."""
+    before: Mapping[int, PastWork] = {}
+    """Of the same day so many horizons back, where there is data."""
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from extraboard.planning.recourse.covering import BATCH, MixedCovering, covering_for
+from extraboard.planning.recourse.batches import in_batches
+from extraboard.planning.recourse.covering import MixedCovering, covering_for
 from extraboard.planning.recourse.simplex import Floats, Ints
 from extraboard.planning.recourse.terms import Terms
 
@@ -20,8 +21,8 @@ def score_mixed(
     sides = terms.sides(demands, known.clip(0), at_hand, last)
     covering = covering_for(terms.mixed(last), sides.shape[1])
     assert isinstance(covering, MixedCovering)
-    batches = np.array_split(np.arange(len(sides)), len(sides) // BATCH + 1)
-    duties = np.concatenate([covering.duties(sides[rows], at_hand[rows, last]) for rows in batches])
+    solved = in_batches(lambda rows: covering.duties(sides[rows], at_hand[rows, last]), np.arange(len(sides)))
+    duties = np.concatenate(solved)
 
     worked = (duties @ covering.works).astype(np.int64)
     cover, hours = worked[:, :-1], terms.period_hours

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from extraboard.domain.measures import Measures
 from extraboard.planning.evaluation.mixed_scoring import score_mixed
-from extraboard.planning.recourse.covering import BATCH, Covering, covering_for
+from extraboard.planning.recourse.batches import in_batches
+from extraboard.planning.recourse.covering import Covering, covering_for
 from extraboard.planning.recourse.terms import Terms
 
 Figures = dict[str, NDArray[np.float64]]
@@ -70,8 +71,7 @@ class Scorer:
         days, day_of_row = np.unique(
             np.column_stack([*counts, rows]).astype(np.int64), axis=0, return_inverse=True
         )
-        batches = np.array_split(days, len(days) // BATCH + 1)
-        parts = [self._score(batch[:, 3:], *batch[:, :3].T)[0] for batch in batches]
+        parts = in_batches(lambda at: self._score(days[at, 3:], *days[at, :3].T)[0], np.arange(len(days)))
         return {
             name: np.concatenate([part[name] for part in parts])[day_of_row] for name in Measures.model_fields
         }

@@ -9,8 +9,6 @@ from pyscipopt import Model, quicksum
 from extraboard.planning.recourse.simplex import Floats, Ints, LinearPrograms
 from extraboard.planning.recourse.terms import Terms
 
-BATCH = 1024
-"""Scenarios held in memory at once."""
 _MOST_CUTS = 12
 _TIE = 1 / 128
 

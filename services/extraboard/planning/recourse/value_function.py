@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from extraboard.planning.recourse.covering import BATCH, covering_for
+from extraboard.planning.recourse.batches import in_batches
+from extraboard.planning.recourse.covering import covering_for
 from extraboard.planning.recourse.simplex import MOST_PIVOTS, Floats, Ints, LinearPrograms
 from extraboard.planning.recourse.terms import Terms
 
@@ -96,10 +97,8 @@ class _ScenarioCosts:
 
     def fill(self, wanted: NDArray[np.bool_], check: Callable[[], None]) -> None:
         missing = wanted & np.isnan(self.whole[:, :, 0])
-        rows = np.flatnonzero(missing.any(axis=1))
-        for first in range(0, len(rows), 2 * BATCH):
-            batch = rows[first : first + 2 * BATCH]
-            self._sweep(batch, missing[batch], check)
+        if len(rows := np.flatnonzero(missing.any(axis=1))):
+            in_batches(lambda batch: self._sweep(batch, missing[batch], check), rows)
 
     def _sweep(self, rows: Ints, missing: NDArray[np.bool_], check: Callable[[], None]) -> None:
         """Adds operators one at a time, each a few pivots from the last. No scenario waits for another."""

@@ -5,7 +5,6 @@ from collections.abc import Container, Iterator, Sequence
 
 from extraboard.domain import wording
 from extraboard.domain.calendar import DAY, LONGEST_HORIZON, cutoff_day
-from extraboard.domain.measures import Measures
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import holds
 from extraboard.events.alerts import AlertChange
@@ -123,11 +122,11 @@ def _loss(plan: PlannedHorizon, day: DayScored) -> tuple[str, float, float, floa
 
 def _days_before(
     store: Store, division: EvaluatorState, cycle: dt.timedelta, dates: Sequence[dt.date]
-) -> dict[dt.date, dict[int, Measures]]:
+) -> dict[dt.date, dict[int, drift.PastWork]]:
     """For each date, its like in earlier horizons, of which as much was known at the cutoff."""
-    backs, nothing = range(1, drift.PAST_HORIZONS + 1), Measures()
+    backs, nothing = range(1, drift.PAST_HORIZONS + 1), drift.PastWork()
     work = {
-        shape.date: Measures(open_hours=shape.open_minutes / 60, known_duties=shape.known_duties)
+        shape.date: drift.PastWork(shape.open_minutes / 60, shape.known_duties)
         for shape in SHAPES.between(store, dates[0] - backs[-1] * cycle, dates[-1] - cycle)
     }
     return {
