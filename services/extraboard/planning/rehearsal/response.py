@@ -21,6 +21,9 @@ _EFFORT = 1_200_000
 _SHARES = (0.25, 0.5, 0.25)
 """Of the days, by timetable."""
 _NEIGHBORS = 9
+_OPTIMIZERS_EDGE = 0.75
+"""The optimizer searches further than a rehearsal, and in played lineups fares as well under this much more
+pressure. docs/expected.md has the measurement."""
 
 
 def learn(
@@ -43,7 +46,8 @@ def _learn(
     days, calls = made_up(settings, sample, scaled, service, rng)
     uncovered = rehearse(settings, days, calls, rng).uncovered_hours * boards
     guarantee, present = settings.duties.guarantee_hours, days.present.astype(float) * boards
-    pressure = _pressure(days.runs.work.sum(axis=1) / 60 * boards, present, guarantee)
+    edge = _OPTIMIZERS_EDGE * np.sqrt(present) if settings.lineup.method == "optimized" else 0
+    pressure = _pressure(days.runs.work.sum(axis=1) / 60 * boards + edge, present, guarantee)
     order = np.lexsort((pressure, service))
     return tuple(
         LineupResponse(
