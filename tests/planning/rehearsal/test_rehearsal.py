@@ -1,13 +1,15 @@
 import numpy as np
 import pytest
 
+from extraboard.domain.expectation import LineupResponse
 from extraboard.domain.runs import LONG_BEFORE
+from extraboard.planning.rehearsal.expecting import uncovered_outlook
 from extraboard.planning.rehearsal.past_days import DayToRehearse, rehearse_past
 from extraboard.planning.rehearsal.response import mean_hours
 from extraboard.services.markup_solver.brief import brief
 from extraboard.services.markup_solver.draw_up import MarkupOrder, posted
 from extraboard.study.logbook import Logbook
-from tests.support.histories import world
+from tests.support.histories import SUNDAY, dates_to_cutoff, forecast_of, past_day, world
 
 KNOWN_RUN = LONG_BEFORE, 300, 780
 
@@ -64,3 +66,11 @@ def test_what_is_expected_follows_the_method_the_rules_and_the_board(logbook):
     assert expectation(logbook, max_week_hours=30).uncovered.hours > usual
     assert expectation(logbook, away=3).uncovered.hours > usual
     assert expectation(logbook, method="none").uncovered is None
+
+
+def test_more_call_ins_than_work_leave_nothing_uncovered_and_no_less(logbook):
+    responses = [LineupResponse(known_duty_hours=8, guarantee_hours=8, pressure=(-9, 9), hours=(0, 9))] * 3
+    forecast = forecast_of([past_day(date, 0) for date in dates_to_cutoff(30)])
+    day = {"declared_minutes": 480, "known_duties": -3, "available": 0, "absence_rate": 0}
+    likely = uncovered_outlook(logbook.settings, responses, forecast, SUNDAY, **day)
+    assert (likely.hours, likely.low, likely.high) == (0, 0, 0)

@@ -116,3 +116,17 @@ def test_the_outlook_follows_the_absences_known_now_and_changes_no_expectation(g
     assert calm.days[1].date == MONDAY
     assert garage.last(OutlookUpdated).days[1].short >= calm.days[1].short + 6
     assert garage.last(HorizonScored).cumulative == expected
+
+
+def test_the_outlook_expects_the_leave_that_an_export_lacks(garage):
+    past = [START - back * DAY for back in range(5, 40)]
+    leave = [absence(f"{day} {n}", day, declared_at=at(day - 30 * DAY)) for day in past for n in range(12)]
+    garage.configure(horizon_weeks=1).load(*leave, each_day=1).plan()
+    garage.tick(garage.now)
+    expected = garage.last(MarkupPublished).expectation.days[1].uncovered.hours
+    assumed = garage.last(OutlookUpdated).days[1]
+    assert expected > 40
+    assert assumed.uncovered.hours == pytest.approx(expected, rel=0.2)
+    garage.send(*(absence(f"late {n}", MONDAY, declared_at=at(past[-1])) for n in range(12)))
+    garage.tick(garage.now)
+    assert garage.last(OutlookUpdated).days[1].short == pytest.approx(assumed.short, abs=1)

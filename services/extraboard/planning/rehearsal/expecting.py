@@ -65,7 +65,7 @@ def uncovered_outlook(
         return None
     response, rng = responses[timetable_on(settings, date)], np.random.default_rng(date.toordinal())
     work = (declared_minutes + undeclared_totals(forecast, date).repeat(_PAIRS)) / 60
-    work += known_duties * response.known_duty_hours
+    work = np.maximum(work + known_duties * response.known_duty_hours, 0)  # call-ins count as minus duties
     present = present_at(np.full(available, absence_rate), rng.permutation(even_ranks(len(work))))
     hours = drawn_hours(response, work, present, rng.random(len(work)))
     return _likely(float(mean_hours(response, work, present).mean()), hours, digits=1)

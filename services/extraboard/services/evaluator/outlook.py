@@ -1,9 +1,10 @@
 """The markups' remaining days, as they look now."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from extraboard.domain.calendar import LONGEST_HORIZON, weekday
 from extraboard.domain.forecast import Forecast
+from extraboard.events.scenarios import DayAhead
 from extraboard.events.scores import DayOutlook, OutlookUpdated
 from extraboard.events.shapes import ShapeUpdated
 from extraboard.planning.evaluation.estimate import outlook
@@ -22,7 +23,7 @@ def update(store: Store, shapes_through: int | None) -> list[OutlookUpdated]:
         division=store.division,
         revision=before.revision + 1 if before else 1,
         as_of=scenarios.as_of,
-        days=tuple(_days(store, scenarios.forecast)),
+        days=tuple(_days(store, scenarios.forecast, scenarios.days)),
         shapes_through=shapes_through,
     )
     if before and before.model_copy(update={"revision": updated.revision}) == updated:
@@ -31,10 +32,11 @@ def update(store: Store, shapes_through: int | None) -> list[OutlookUpdated]:
     return [updated]
 
 
-def _days(store: Store, forecast: Forecast) -> Iterator[DayOutlook]:
+def _days(store: Store, forecast: Forecast, ahead: Sequence[DayAhead]) -> Iterator[DayOutlook]:
     first, last = forecast.dates[0], forecast.dates[-1]
     shapes = {shape.date: shape for shape in SHAPES.between(store, first, last)}
     call_ins = {lineup.date: lineup.call_ins for lineup in LINEUPS.between(store, first, last)}
+    listed = {day.date: day.known_duties for day in ahead}
     for plan in PLANS.between(store, first - LONGEST_HORIZON, last):
         if plan.settings.period_minutes != forecast.period_minutes:
             continue
@@ -46,12 +48,15 @@ def _days(store: Store, forecast: Forecast) -> Iterator[DayOutlook]:
                 # The absences already reported are part of the day's usual number, not on top of it.
                 to_come = max(plan.absence_rates[weekday(date)] * rostered - (rostered - present), 0)
                 called_in = max(call_ins.get(date, 0) - plan.settings.call_in.per_day, 0)  # at the desk
+                # Leave that has been listed since the forecast is part of what it took to be missing.
+                since = max(shape.known_duties - listed.get(date, 0), 0)
+                duties = shape.known_duties + max(forecast.day(date).unlisted_duties - since, 0) - called_in
                 seen = outlook(
                     terms,
                     forecast,
                     date,
                     declared=at_once(plan.settings, shape, with_short_duties=True),
-                    known_duties=shape.known_duties - shape.short_duties - called_in,
+                    known_duties=duties - shape.short_duties,
                     available=attendance_by_kind(plan.schedule, index, shape, plan.settings.kind_names)[1],
                     absence_rate=min(to_come / max(present, 1), 1),
                 )
@@ -61,7 +66,7 @@ def _days(store: Store, forecast: Forecast) -> Iterator[DayOutlook]:
                     forecast,
                     date,
                     declared_minutes=shape.open_minutes,
-                    known_duties=shape.known_duties - called_in,
+                    known_duties=duties,
                     available=present,
                     absence_rate=min(to_come / max(present, 1), 1),
                 )
