@@ -3,13 +3,17 @@ import datetime as dt
 import pytest
 
 from extraboard.cli.folders import read_folder
+from extraboard.domain.briefing import WORK
+from extraboard.domain.roster import Reserve
+from extraboard.events.markups import Line, Schedule
+from extraboard.events.shapes import ShapeUpdated
 from extraboard.replay.lineups.setup import dispatch_for
 from extraboard.study.boards import real_board
 from extraboard.study.lineups import LinedUp, line_up, rehearsed
-from extraboard.study.logbook import Logbook
+from extraboard.study.logbook import Episode, Logbook
 from extraboard.study.policies import PolicyRun, markups
 from tests.support.commands import extraboard, small_division
-from tests.support.histories import world
+from tests.support.histories import SUNDAY, settings, world
 
 
 def test_a_logbook_gives_lineups_the_facts_that_the_folder_does(tmp_path):
@@ -51,3 +55,13 @@ def test_the_backtest_tells_the_markups_gain_from_the_lineups(tmp_path):
     assert lineup["after"] == pytest.approx(ours["uncovered_hours"])
     assert ours["expected_uncovered_hours"] > ours["expected_cancelled_hours"]
     assert f"would have left {ours['uncovered_hours']:,.0f} hours" in report.read_text(encoding="utf-8")
+
+
+def test_each_reserve_is_paid_the_guarantee_of_their_kind():
+    own = settings(kinds={"short": {"guarantee_hours": 4, "max_work_hours": 5}})
+    line = {"name": "", "seniority": 1, "pattern": "Fri-Sat", "choice": 1, "score": 7, "days": WORK}
+    lines = [Line(reserve=f"R{kind}", kind=kind, **line) for kind in own.kind_names]
+    roster = [Reserve(id=line.reserve, kind=line.kind) for line in lines]
+    quiet = Episode(SUNDAY, {}, (), [ShapeUpdated(division="d", date=SUNDAY)])
+    ((_, day),) = line_up(own, "rotation", roster, {}, [(quiet, Schedule.model_construct(lines=lines))])
+    assert day.cost == (8 + 4) * own.costs.hour

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 
 from extraboard.domain.briefing import LEAVE, WORK
+from extraboard.domain.kinds import PLAIN
 from extraboard.domain.roster import Reserve, by_seniority
 from extraboard.domain.runs import OpenRun
 from extraboard.domain.settings import Settings
@@ -20,7 +21,7 @@ from extraboard.planning.lineup.model import NEVER
 from extraboard.planning.lineup.sheets import sheet_of
 from extraboard.planning.lineup.times import bounds
 from extraboard.planning.rehearsal.past_days import DayToRehearse, rehearse_past
-from extraboard.services.evaluator.scoring import attendance
+from extraboard.services.evaluator.scoring import attendance, guaranteed_pay
 from extraboard.study.logbook import Episode
 
 LineupMethod = Literal["optimized", "rotation"]
@@ -38,10 +39,6 @@ class LinedUp(NamedTuple):
     @classmethod
     def total(cls, days: Iterable[Self]) -> Self:
         return cls(*map(sum, zip(*days, strict=True)))
-
-
-def guaranteed_pay(settings: Settings, schedule: Schedule, index: int, shape: ShapeUpdated) -> float:
-    return attendance(schedule, index, shape)[0] * settings.duties.guarantee_hours * settings.costs.hour
 
 
 def line_up(
@@ -75,6 +72,7 @@ def rehearsed(
     settings: Settings, facts: Mapping[dt.date, Facts], horizons: Iterable[tuple[Episode, Schedule]]
 ) -> Iterable[tuple[dt.date, LinedUp]]:
     """Near to `line_up` under the division's own method, in a small part of its time."""
+    settings = settings.for_kind(PLAIN)  # a rehearsal works everyone alike, so it pays them alike
     days, pay = [], {}
     for episode, schedule in horizons:
         for shape in episode.realized:

@@ -42,6 +42,13 @@ def attendance_by_kind(
     return rostered, present
 
 
+def guaranteed_pay(settings: Settings, schedule: Schedule, index: int, shape: ShapeUpdated) -> float:
+    """Of all who are rostered on one day, each by their kind."""
+    rostered, _ = attendance_by_kind(schedule, index, shape, settings.kind_names)
+    guarantees = (settings.for_kind(kind).duties.guarantee_hours for kind in settings.kind_names)
+    return settings.costs.hour * sum(count * hours for count, hours in zip(rostered, guarantees, strict=True))
+
+
 def realized_days(
     settings: Settings, schedule: Schedule, start: dt.date, shapes: Sequence[ShapeUpdated]
 ) -> list[DayScore]:
@@ -126,13 +133,11 @@ def _measures_of(lineup: LineupFigures, plan: PlannedHorizon, shape: ShapeUpdate
     guarantees = {kind: settings.for_kind(kind).duties.guarantee_hours for kind in settings.kind_names}
     usual, at_work = settings.duties.guarantee_hours, set(lineup.reserves)
     own = [guarantees.get(line.kind, usual) for line in plan.schedule.lines if line.reserve in at_work]
-    rostered, _ = attendance_by_kind(plan.schedule, index, shape, settings.kind_names)
-    owed = sum(count * hours for count, hours in zip(rostered, guarantees.values(), strict=True))
     return LineupMeasures(
         open_hours=lineup.open_hours,
         overtime_hours=lineup.overtime_hours,
         paid_hours=sum(own) + (lineup.shifts - len(own)) * usual + lineup.overtime_hours,
-        cost=owed * settings.costs.hour + lineup.cost,
+        cost=guaranteed_pay(settings, plan.schedule, index, shape) + lineup.cost,
     )
 
 
