@@ -63,3 +63,12 @@ def test_a_horizon_needs_28_days_before_its_cutoff():
     for covered in (None, (CUTOFF - 26 * DAY, SUNDAY), (dt.date(2025, 12, 1), CUTOFF)):
         with pytest.raises(NoResult, match="add older absences"):
             last_episode(covered=covered)
+
+
+def test_practices_weekday_averages_leave_out_holidays():
+    days = tuple(CUTOFF - back * DAY for back in (2, 9, 16))
+    holidays, unknown = (
+        last_episode(settings=LOGBOOK.settings.model_copy(update={name: days})).usual_hours
+        for name in ("holidays", "unknown_days")
+    )
+    assert holidays == unknown != last_episode().usual_hours

@@ -37,7 +37,7 @@ class Episode:
     scenarios: Mapping[Generator, ScenariosPublished]
     """As of the cutoff."""
     usual_hours: Sequence[float]
-    """By weekday: the mean of all the work left open in the weeks before the cutoff."""
+    """By weekday: the mean of all the work left open in the weeks before the cutoff, holidays aside."""
     realized: Sequence[ShapeUpdated]
     """Its days that have data."""
 
@@ -132,6 +132,8 @@ class Logbook:
     def _usual_hours(self, shapes: Mapping[dt.date, ShapeUpdated], past: list[dt.date]) -> list[float]:
         hours: list[list[float]] = [[] for _ in range(7)]
         for day in past[-7 * _USUAL_WEEKS :]:
+            if self.settings.service_on(day).holiday:
+                continue
             shape = shapes.get(day)
             known = shape.known_duties * self.settings.duties.known_duty_hours if shape else 0
             hours[weekday(day)].append(known + shape.open_minutes / 60 if shape else 0)
