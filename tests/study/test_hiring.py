@@ -55,3 +55,14 @@ def test_a_sign_up_changes_the_need_and_a_holiday_does_not():
     changes = {"from": JULY, "scale": 1.1}, {"date": JULY + 3 * DAY, "scale": 0.5}
     timetable = Timetable((), tuple(map(ServiceChange.model_validate, changes)))
     assert [sign_up_scale(timetable, JULY + days * DAY) for days in (-1, 0, 3)] == [1, 1.1, 1.1]
+
+
+def test_a_leaver_or_two_in_a_few_days_do_not_empty_the_board_within_a_day():
+    rate = attrition_of(board(5) + board(2, last_day=TODAY), TODAY, TODAY + DAY)
+    assert rate <= 0.95
+    assert plan_hiring(board(20), STEADY, rate, Training()).hires
+
+
+def test_unknown_attrition_is_not_stated_as_none_leaving():
+    plan = plan_hiring(board(20), STEADY, None, Training())
+    assert (plan.attrition, plan.hires) == (None, [])

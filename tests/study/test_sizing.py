@@ -1,14 +1,18 @@
 import datetime as dt
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from extraboard.domain.calendar import DAY
+from extraboard.domain.settings import LineupSettings
 from extraboard.study.boards import board_of
+from extraboard.study.hiring import Training
 from extraboard.study.logbook import Logbook
-from extraboard.study.sizing import BoardSearch, Size
+from extraboard.study.sizing import BoardSearch, Size, size_board
 from tests.support.commands import extraboard, small_division
-from tests.support.histories import world
+from tests.support.histories import SUNDAY, world
 
 
 def searched(search, size):
@@ -46,6 +50,36 @@ def test_a_board_twice_the_size_has_twice_the_wishes_leave_and_absences():
     for day, doubled in zip(real, met, strict=True):
         assert len(doubled.reserves_on_leave) == 2 * len(day.reserves_on_leave)
         assert doubled.nameless_reserves_absent == 2 * len(day.reserves_absent)
+
+
+def with_dates(logbook, *changes):
+    changed = [each.model_copy(update=own) for each, own in zip(logbook.roster, changes, strict=False)]
+    return replace(logbook, roster=(*changed, *logbook.roster[len(changes) :]))
+
+
+def test_a_board_is_of_its_size_on_every_day():
+    logbook = with_dates(Logbook.of_world(world(board=4, past_days=35)), {"off_board": ((SUNDAY, SUNDAY),)})
+    assert all(each.employed_on(SUNDAY) for each in board_of(8, logbook, []).roster)
+
+
+def test_trainees_are_not_todays_board_and_attrition_is_read_from_more_than_the_days_played():
+    logbook, today = Logbook.of_world(world(board=3, past_days=35)), SUNDAY + 14 * DAY
+    logbook = with_dates(logbook, {"first_day": today + 30 * DAY}, {"last_day": SUNDAY - 9 * DAY})
+    logbook = replace(
+        logbook, settings=logbook.settings.model_copy(update={"lineup": LineupSettings(method="none")})
+    )
+    sizing = size_board(logbook, 1, today, Training(), target_hours=1000, jobs=1)
+    assert sizing.current == 1
+    assert sizing.hiring.attrition
+
+
+@pytest.mark.slow
+def test_a_division_with_kinds_is_told_that_the_rehearsal_has_none(tmp_path):
+    kind = "kinds.short = { guarantee_hours = 4, max_work_hours = 5 }"
+    folder = small_division(tmp_path / "north", board=2, last_day=SUNDAY, settings=kind)
+    result = extraboard("board-size", folder, "--target", 1000, "--jobs", 1)
+    assert "every kind of reserve" in " ".join((result.out + result.err).split())
+    assert "if nobody else leaves" in result.out
 
 
 @pytest.fixture

@@ -16,6 +16,8 @@ from extraboard.events.shapes import ShapeUpdated
 from extraboard.planning.forecast.reserve_absence import ASSUMED_RATE
 from extraboard.study.logbook import Episode, Logbook
 
+_ALWAYS_THERE = {"first_day": None, "last_day": None, "off_board": ()}
+
 
 @dataclass(frozen=True)
 class Board:
@@ -71,8 +73,8 @@ def board_of(size: int, logbook: Logbook, episodes: Sequence[Episode]) -> Board:
     roster, copies = [], dict[str, list[str]]()
     for place in range(size):
         original = originals[place * len(originals) // size]
-        own = {"id": f"R{place + 1:04}", "seniority": place + 1, "first_day": None, "last_day": None}
-        roster.append(original.model_copy(update=own))
+        own = {"id": f"R{place + 1:04}", "seniority": place + 1}
+        roster.append(original.model_copy(update=own | _ALWAYS_THERE))
         copies.setdefault(original.id, []).append(roster[-1].id)
 
     def scaled(day: dt.date, count: int) -> int:

@@ -11,6 +11,8 @@ from extraboard.domain.roster import Reserve
 from extraboard.domain.timetable import Timetable
 
 _YEAR = 365
+_MOST_ATTRITION = 0.95
+"""A few days with a leaver would otherwise round to everyone, and no number of hires would do."""
 _SHORT = 0.5
 """Reserves. Less than this is rounding."""
 
@@ -42,8 +44,8 @@ class MonthAhead:
 
 @dataclass(frozen=True)
 class HiringPlan:
-    attrition: float
-    """The share of the board that leaves in a year."""
+    attrition: float | None
+    """The share of the board that leaves in a year. If it is unknown, the plan allows for none."""
     hires: list[Hires]
     months: list[MonthAhead]
     short_from: dt.date | None
@@ -55,7 +57,7 @@ def attrition_of(roster: Sequence[Reserve], first: dt.date, last: dt.date) -> fl
     """From those who left between these days. None if nobody did, since a roster may just not list them."""
     left = sum(first <= reserve.last_day < last for reserve in roster if reserve.last_day)
     years = sum(r.employed_on(day) for r in roster for day in days_between(first, last)) / _YEAR
-    return float(1 - np.exp(-left / years)) if left and years else None
+    return min(float(1 - np.exp(-left / years)), _MOST_ATTRITION) if left and years else None
 
 
 def sign_up_scale(timetable: Timetable, day: dt.date) -> float:
@@ -64,11 +66,11 @@ def sign_up_scale(timetable: Timetable, day: dt.date) -> float:
 
 
 def plan_hiring(
-    roster: Sequence[Reserve], needed: Mapping[dt.date, float], attrition: float, training: Training
+    roster: Sequence[Reserve], needed: Mapping[dt.date, float], attrition: float | None, training: Training
 ) -> HiringPlan:
     """`needed` has each day from today on. Everyone is hired for the latest class that is in time."""
     dates, need = list(needed), np.array(list(needed.values()))
-    staying = (1 - attrition) ** (np.arange(len(dates)) / _YEAR)
+    staying = (1 - (attrition or 0)) ** (np.arange(len(dates)) / _YEAR)
     listed = np.array([sum(reserve.employed_on(date) for reserve in roster) for date in dates]) * staying
     classes = training.classes or {date: None for date in dates[1:] if date.day == 1}
     ready = {start: (start - dates[0]).days + 7 * training.weeks for start in classes if start >= dates[0]}
@@ -82,7 +84,7 @@ def plan_hiring(
             board[ready[start] :] += staying[: len(dates) - ready[start]]
     short = np.flatnonzero(board < need - _SHORT)
     return HiringPlan(
-        attrition=round(attrition, 3),
+        attrition=attrition and round(attrition, 3),
         hires=[Hires(count, start, dates[ready[start]]) for start, count in hired.items() if count],
         months=[
             MonthAhead(date, *(round(float(each[day]), 1) for each in (need, listed, board)))

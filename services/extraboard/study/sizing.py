@@ -8,7 +8,7 @@ from statistics import fmean
 
 from extraboard.domain.calendar import DAY, days_between
 from extraboard.domain.roster import MOST_RESERVES
-from extraboard.study.boards import board_of, current_reserves, has_absent_reserves, stand_in_rate
+from extraboard.study.boards import board_of, has_absent_reserves, stand_in_rate
 from extraboard.study.hiring import HiringPlan, Training, attrition_of, plan_hiring, sign_up_scale
 from extraboard.study.logbook import Episode, Logbook
 from extraboard.study.parallel import Progress
@@ -20,7 +20,7 @@ DEFAULT_TARGET_SHARE = 0.01
 _RESERVES_PER_DAILY_DUTY = 1.9
 """Only where the search begins."""
 _USUAL_SIZES_TRIED = 12
-_AHEAD = 364 * DAY
+_A_YEAR = 364 * DAY
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def size_board(
     per_horizon = settings.calendar.horizon_days / len(days)
     if target_hours is None:
         target_hours = round(DEFAULT_TARGET_SHARE * daily_hours * settings.calendar.horizon_days, 1)
-    current = len(current_reserves(logbook))
+    current = sum(reserve.employed_on(today) for reserve in logbook.roster)
     search = BoardSearch(
         round(_RESERVES_PER_DAILY_DUTY * daily_hours / settings.duties.guarantee_hours), target_hours
     )
@@ -108,9 +108,10 @@ def size_board(
     cheapest, enough = _cheapest(tried), search.smallest_on_target(tried)
     scale = partial(sign_up_scale, settings.timetable)
     per_service = max(cheapest, enough or 0) / fmean(scale(day.date) for day in days)
-    needed = {day: per_service * scale(day) for day in days_between(today, today + _AHEAD)}
-    if attrition is None:
-        attrition = attrition_of(logbook.roster, days[0].date, days[-1].date)
+    needed = {day: per_service * scale(day) for day in days_between(today, today + _A_YEAR)}
+    if attrition is None and logbook.covered:
+        first, last = logbook.covered
+        attrition = attrition_of(logbook.roster, max(first, last - _A_YEAR), last)
     return Sizing(
         division=settings.name,
         horizons=len(episodes),
@@ -119,7 +120,7 @@ def size_board(
         cheapest=cheapest,
         smallest_on_target=enough,
         sizes=[tried[size] for size in sorted(tried)],
-        hiring=plan_hiring(logbook.roster, needed, attrition or 0, training),
+        hiring=plan_hiring(logbook.roster, needed, attrition, training),
         warnings=list(_warnings(logbook, episodes, late, attrition)),
     )
 
@@ -187,6 +188,11 @@ def _warnings(
     if not has_absent_reserves(episodes):
         rate = stand_in_rate(logbook)
         yield f"No absences of reserves are on record, so they are drawn at random, {rate:.0%} a day."
+    if logbook.settings.kinds and logbook.settings.lineup.method != "none":
+        yield (
+            "These lineups work and pay every kind of reserve under the division's own terms. "
+            "Only the figures at best follow each kind's."
+        )
     if attrition is None:
         yield "The roster shows nobody who left, so the hiring plan has no attrition. Give --attrition."
     if late:

@@ -137,7 +137,8 @@ def _show(sizing: "Sizing") -> None:
 def _show_hiring(plan: "HiringPlan") -> None:
     from extraboard.domain.wording import count
 
-    output.say(f"\nThe year ahead, with {plan.attrition:.0%} leaving", style="bold")
+    leaving = "if nobody else leaves" if plan.attrition is None else f"with {plan.attrition:.0%} leaving"
+    output.say(f"\nThe year ahead, {leaving}", style="bold")
     table = output.table("On", "Needed", "Without hiring", "With it", numbers_from=1)
     for month in plan.months:
         boards = month.needed, month.without_hiring, month.with_hiring
