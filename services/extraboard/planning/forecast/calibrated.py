@@ -29,6 +29,7 @@ _WILD, _NEVER_WILD_MINUTES = 2.5, 4 * 480
 _HINTED_DAYS = 28
 _FORTNIGHT = 14
 _PAST_WEEKS = 20
+_MOST_MOVED = 0.5
 _YOUNG_DAYS = 100
 """A history of about this length has shown only half of how the level can move."""
 
@@ -104,9 +105,8 @@ def distributions(
     lump = dynamics.lump * level.day_misses
     # A weekday's own load is an estimate too.
     doubt = np.diag(shared) + lump * mean / (1 + len(history) / 7)
-    deviation = np.sqrt(lump * mean + doubt)
     runs = days.scale[:, None] > 0
-    links = loadings(shared / np.outer(deviation, deviation))
+    links = _links(shared, lump * mean + doubt - np.diag(shared), level.horizon_misses)
     return Distributions(quantiles(mean, doubt, lump) * runs, links, mean / usual_ahead * season_ahead)
 
 
@@ -122,6 +122,22 @@ def _widening(level: Level, shared: Floats, noise: Floats) -> float:
     own, joint = noise[:_FORTNIGHT].sum(), shared[:_FORTNIGHT, :_FORTNIGHT].sum()
     called_for = level.horizon_misses * (joint + own) - level.day_misses * own
     return float(np.clip(called_for / joint, 0.25, 4 * level.horizon_misses))
+
+
+def _links(shared: Floats, own: Floats, misses: float) -> Floats:
+    """Misses come in runs, and the dynamics were fitted to them, so an excess of them is understated.
+
+    A fortnight's variance grows by its root, through moving part of each day's `own` variance into the
+    `shared`. No single day is widened, which would raise every expected figure.
+    """
+    deviation = np.sqrt(own + np.diag(shared))
+    linked, apart = shared / np.outer(deviation, deviation), np.sqrt(np.diag(shared))
+    wholly = shared / np.outer(apart, apart)
+    first = deviation * (np.arange(len(own)) < _FORTNIGHT)
+    variance = first @ linked @ first + own[:_FORTNIGHT].sum()
+    room = max(first @ wholly @ first - variance, 1e-9)
+    moved = np.clip((np.sqrt(misses) - 1) * variance / room, 0, _MOST_MOVED)
+    return loadings(linked + moved * (wholly - linked))
 
 
 def _tamed(totals: Floats, usual: Floats) -> Floats:
