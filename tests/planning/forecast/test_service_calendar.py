@@ -52,3 +52,11 @@ def test_days_on_which_nothing_ran_teach_nothing(generator):
     service = [{"date": date, "scale": 0} for date in strike]
     found = runs_forecast(generator, service, lambda d: RUNS[weekday(d)] * (d not in strike))
     assert found == pytest.approx(usual(), rel=0.02)
+
+
+def test_one_absence_on_a_day_with_hardly_any_service_does_not_skew_its_weekday(generator):
+    storm = CUTOFF - 30 * DAY
+    found = runs_forecast(
+        generator, [{"date": storm, "scale": 0.01}], lambda d: 2 if d == storm else RUNS[weekday(d)]
+    )
+    assert found == pytest.approx(usual(), rel=0.03)

@@ -40,17 +40,15 @@ class Baseline:
         late_minutes = np.bincount(notice[late], minutes[late], LONGEST_NOTICE + 1)
         other_minutes = max(history.totals.sum() - late_minutes.sum(), 0)
 
-        by_weekday = _weekday_loads(history.totals / scale, service)
+        by_weekday = _weekday_loads(history.totals, service, scale)
         for _ in range(2):  # Weekday and lead go together in part, so each is fitted given the other.
             load = by_weekday[service] * scale
             exposure = load.sum() - np.bincount(lead, load, LONGEST_NOTICE + 1).cumsum()
             rates = np.divide(late_minutes, exposure, out=np.zeros_like(exposure), where=exposure > 1e-6)
             regardless = other_minutes / load.sum()
             by_lead = regardless + np.append(0, rates.cumsum())
-            values = history.totals / np.maximum(by_lead[lead] * scale, 1e-9)
-            by_weekday = _weekday_loads(
-                values, service, around(history.days.ordinal, values, by_weekday[service])
-            )
+            values = history.totals / np.maximum(by_lead[lead], 1e-9)
+            by_weekday = _weekday_loads(values, service, scale * around(history.days.ordinal, values, load))
         return cls(by_weekday, by_lead, regardless)
 
     def minutes(self, days: CyclePositions, lead: Ints) -> Floats:
@@ -71,15 +69,15 @@ def _declarations(history: History) -> tuple[Ints, Ints, Floats]:
     return day, np.clip(notice, 0, LONGEST_NOTICE), minutes
 
 
-def _weekday_loads(values: Floats, service: Ints, level: Floats | None = None) -> Floats:
+def _weekday_loads(values: Floats, service: Ints, level: Floats) -> Floats:
     """Each weekday's mean, drawn towards that of its kind of day as far as the differences may be noise.
 
     A day is measured against the `level` around it, whose movement would otherwise pass for noise.
+    The day's scale is part of that level, so that a day with hardly any service has hardly any weight.
     """
     if not values.any():
         return np.ones(7)
-    values = values / values.mean()
-    level = np.ones(len(values)) if level is None else level / level.mean()
+    values, level = values / values.mean(), level / level.mean()
     counts, exposure = np.bincount(service, minlength=7), np.maximum(np.bincount(service, level, 7), 1e-9)
     means = np.bincount(service, values, 7) / exposure
     loads = np.ones(7)
