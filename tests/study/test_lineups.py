@@ -1,4 +1,5 @@
 import datetime as dt
+from dataclasses import replace
 
 import pytest
 
@@ -8,7 +9,7 @@ from extraboard.domain.roster import Reserve
 from extraboard.events.markups import Line, Schedule
 from extraboard.events.shapes import ShapeUpdated
 from extraboard.replay.lineups.setup import dispatch_for
-from extraboard.study.boards import real_board
+from extraboard.study.boards import current_reserves, real_board
 from extraboard.study.lineups import LinedUp, line_up, rehearsed
 from extraboard.study.logbook import Episode, Logbook
 from extraboard.study.policies import PolicyRun, markups
@@ -65,3 +66,12 @@ def test_each_reserve_is_paid_the_guarantee_of_their_kind():
     quiet = Episode(SUNDAY, {}, (), [ShapeUpdated(division="d", date=SUNDAY)])
     ((_, day),) = line_up(own, "rotation", roster, {}, [(quiet, Schedule.model_construct(lines=lines))])
     assert day.cost == (8 + 4) * own.costs.hour
+
+
+@pytest.mark.parametrize(("tie_break", "first"), [("id", "A"), ("roster", "B")])
+def test_equal_seniority_is_settled_as_the_rules_say(tie_break, first):
+    roster = [Reserve(id=id_, seniority=1) for id_ in "BA"]
+    logbook = replace(Logbook.of_world(world(board=2, past_days=7, horizons=1)), roster=roster)
+    assert (
+        current_reserves(replace(logbook, settings=settings(rules={"tie_break": tie_break})))[0].id == first
+    )

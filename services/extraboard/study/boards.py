@@ -91,7 +91,8 @@ def board_of(size: int, logbook: Logbook, episodes: Sequence[Episode]) -> Board:
 
 def current_reserves(logbook: Logbook) -> list[Reserve]:
     today = logbook.covered[1] if logbook.covered else dt.date.max
-    return by_seniority([reserve for reserve in logbook.roster if (reserve.last_day or today) >= today])
+    staying = [reserve for reserve in logbook.roster if (reserve.last_day or today) >= today]
+    return by_seniority(staying, logbook.settings.rules.tie_break)
 
 
 def has_absent_reserves(episodes: Sequence[Episode]) -> bool:

@@ -50,7 +50,7 @@ def line_up(
 ) -> Iterable[tuple[dt.date, LinedUp]]:
     """Each day that has data, as it ends."""
     settings = settings.model_copy(update={"lineup": settings.lineup.model_copy(update={"method": method})})
-    in_order = [reserve.id for reserve in by_seniority(roster)]
+    in_order = [reserve.id for reserve in by_seniority(roster, settings.rules.tie_break)]
     kinds = {reserve.id: reserve.kind for reserve in roster if reserve.kind}
     boards, met, pay = {}, dict(facts), {}
     for episode, schedule in horizons:
