@@ -2,14 +2,16 @@ import numpy as np
 import pytest
 
 from extraboard.domain.expectation import LineupResponse
+from extraboard.domain.roster import Reserve
 from extraboard.domain.runs import LONG_BEFORE
 from extraboard.planning.rehearsal.expecting import uncovered_outlook
+from extraboard.planning.rehearsal.making_up import Prospect
 from extraboard.planning.rehearsal.past_days import DayToRehearse, rehearse_past
-from extraboard.planning.rehearsal.response import mean_hours
+from extraboard.planning.rehearsal.response import learn, mean_hours
 from extraboard.services.markup_solver.brief import brief
 from extraboard.services.markup_solver.draw_up import MarkupOrder, posted
 from extraboard.study.logbook import Logbook
-from tests.support.histories import SUNDAY, dates_to_cutoff, forecast_of, past_day, world
+from tests.support.histories import SUNDAY, dates_to_cutoff, forecast_of, past_day, settings, world
 
 KNOWN_RUN = LONG_BEFORE, 300, 780
 
@@ -74,3 +76,20 @@ def test_more_call_ins_than_work_leave_nothing_uncovered_and_no_less(logbook):
     day = {"declared_minutes": 480, "known_duties": -3, "available": 0, "absence_rate": 0}
     likely = uncovered_outlook(logbook.settings, responses, forecast, SUNDAY, **day)
     assert (likely.hours, likely.low, likely.high) == (0, 0, 0)
+
+
+def test_a_roomy_board_foresees_what_a_surge_would_leave(logbook):
+    sample = logbook.episodes(1, ["calibrated"])[0].scenarios["calibrated"].runs
+    quiet, busy = (Prospect(10, 20, most, rostered=20, absence_rate=0) for most in (30, 160))
+    roomy, tight = (learn(logbook.settings, sample, (each,) * 3, seed=0)[1] for each in (quiet, busy))
+    assert mean_hours(tight, 160, 20) > 3
+    assert mean_hours(roomy, 160, 20) == pytest.approx(mean_hours(tight, 160, 20), rel=0.4)
+
+
+@pytest.mark.parametrize(("method", "warned"), [("optimized", True), ("none", False)])
+def test_a_markup_says_that_its_rehearsal_leaves_out_kinds(logbook, method, warned):
+    (episode,) = logbook.episodes(1, ["calibrated"])
+    own = settings(kinds={"short": {"guarantee_hours": 4}}, lineup={"method": method})
+    roster = [Reserve(id="A", kind="short")]
+    briefing = brief("north", episode.start, own, roster, episode.scenarios["calibrated"], [])
+    assert any("as one without a kind" in warning for warning in briefing.warnings) == warned

@@ -1,4 +1,4 @@
-"""MadeUpDays to rehearse, made up of a division's own runs and notice times."""
+"""Days to rehearse, made up of a division's own runs and notice times."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from extraboard.planning.rehearsal.days import FAR, MadeUpDays, Places, Runs
 _ROSTERS = 0.85, 1.15
 """How far a markup may stray from the usual number rostered."""
 _STARTS = 96
+_SURGE_EVERY = 12
 
 
 class Prospect(NamedTuple):
@@ -64,6 +65,10 @@ def made_up(
     rng: np.random.Generator,
 ) -> tuple[MadeUpDays, list[LateCalls]]:
     least, _, most, usual, absence_rate = np.array(prospects)[service].T
+    # A roomy board loses nothing on any day that is forecast, yet the outlook must know what a surge costs.
+    full = settings.duties.guarantee_hours * usual * (1 - absence_rate)
+    surge = (np.arange(len(service)) % _SURGE_EVERY == 0) & (full > most)
+    least, most = np.where(surge, [most, full], [least, most])
     sizes = np.array(list(map(len, sample.runs)))
     run_hours = np.array([np.mean(list(map(minutes_in, runs))) / 60 for runs in sample.runs])
     counts = (rng.uniform(least, most) / run_hours[service] + rng.random(len(service))).astype(int)

@@ -81,6 +81,11 @@ def brief(
         warnings.append(
             f"The settings have no kind for {listed(strays)}, so they work under the division's own terms."
         )
+    if forecast and settings.lineup.method != "none" and any(settings.kind_named(r.kind) for r in roster):
+        warnings.append(
+            "Expected uncovered hours take every reserve as one without a kind. "
+            "Where kinds work shorter hours, expect more."
+        )
     return Briefing(
         settings=settings,
         horizon_start=horizon_start,
