@@ -39,14 +39,16 @@ test-slow: setup
 test-all: test test-slow
 
 # The quick tests, with each library at the lowest version that pyproject.toml allows. To save time it
-# leaves out the suites that use no library in a way that the others do not.
+# leaves out the suites that use no library in a way that the others do not, and the check that schemas/ is
+# word for word what the locked pydantic writes.
 SAME_LIBRARIES := replay study releases year planning/lineup \
 	$(addprefix services/,absence_ingest clock evaluator lineups markup_solver)
 test-lowest: | $(UV)
 	$(UV) venv --quiet --clear --python .tools/bin/python $(LOWEST)
 	$(UV) pip compile --quiet --python $(LOWEST) --resolution lowest-direct --no-deps pyproject.toml -o $(LOWEST)/lowest.txt
 	$(UV) pip install --quiet --python $(LOWEST) --editable . --group dev --constraints $(LOWEST)/lowest.txt
-	$(subst $(BIN),$(LOWEST)/bin,$(PYTEST)) -m 'not slow' $(SAME_LIBRARIES:%=--ignore tests/%) $(ONLY)
+	$(subst $(BIN),$(LOWEST)/bin,$(PYTEST)) -m 'not slow' $(SAME_LIBRARIES:%=--ignore tests/%) \
+		--deselect tests/events/test_schemas.py::test_no_file_is_stale $(ONLY)
 
 # Keeps what a release offered and stored, for tests/releases: make release-record REF=v0.2.0
 release-record: setup

@@ -12,6 +12,8 @@ from extraboard.planning.recourse.simplex import Floats
 
 _FIRST_GAP = 3e-5
 _MOST_NODES = 200_000
+_MOST_PRESOLVE_ROUNDS = 200
+"""SCIP 10.0.0 and 10.0.1 can presolve a tiny master for ever, until memory runs out."""
 _SENIORITY_EFFORT = 20_000_000
 """Simplex iterations times variables. Under seniority, branching closes only a small board's gap."""
 
@@ -78,6 +80,8 @@ def _optimize(
         model.setSeparating(SCIP_PARAMSETTING.OFF)
         model.setParam("conflict/enable", False)
     model.setParams({"presolving/maxrestarts": 0, "limits/totalnodes": _MOST_NODES, **limits})
+    if model.getParam("presolving/maxrounds") < 0:
+        model.setParam("presolving/maxrounds", _MOST_PRESOLVE_ROUNDS)
     model.setParam("limits/time", min(max(master.seconds_left(), 0), 1e20))
     model.optimize()
     # SCIP has no limit on iterations, but it can go on from a limit on nodes.
