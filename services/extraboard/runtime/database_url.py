@@ -51,14 +51,15 @@ def _parsed(text: str) -> dict[str, Any]:
         if "://" in text.partition("=")[0]:
             raise ValueError("another kind of database")
         return dict(conninfo_to_dict(text))  # host=... dbname=...
-    found = re.fullmatch(r"([^:/@]*(?::[^@]*)?@)?([^/?]*)(.*)", text[scheme.end() :], re.DOTALL)
+    found = re.fullmatch(r"([^:/@]*(?::[^@]*)?@)?([^?]*)(.*)", text[scheme.end() :], re.DOTALL)
     assert found
-    user, hosts, rest = found.groups("")
-    # SQLAlchemy is the more lenient with passwords, but knows neither a list of hosts nor a socket's folder.
-    url = sa.make_url(f"postgresql://{user}{rest}")
+    user, place, options = found.groups("")
+    # SQLAlchemy is the more lenient with passwords, but knows neither a list of hosts nor a socket's folder,
+    # and before 2.1 it leaves a database's name quoted.
+    url = sa.make_url(f"postgresql://{user}{options}")
     given = dict(dialect().create_connect_args(url)[1])  # type: ignore[no-untyped-call]
     given.pop("context", None)
-    return conninfo_to_dict(f"postgresql://{hosts}") | given
+    return conninfo_to_dict(f"postgresql://{place}") | given
 
 
 def _threshold(text: str) -> int | None:

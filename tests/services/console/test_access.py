@@ -158,7 +158,7 @@ def test_the_table_of_routes_is_complete(newcomer):
     with serving(newcomer.engine, lambda: newcomer.now) as client:
         # Early FastAPI has them in a flat list.
         routes = list(getattr(routing, "iter_route_contexts", iter)(client.app.routes))
-    served = {f"{method} {each.path}" for each in routes for method in each.methods or ["MOUNT"]}
+    served = {f"{m} {each.path}" for each in routes for m in getattr(each, "methods", None) or ["MOUNT"]}
     unmatched = served - {"HEAD /openapi.json", "MOUNT /static"} ^ set(ROUTES) - {"GET /static/base.css"}
     assert not unmatched, "give each route its line in ROUTES"
 
