@@ -148,3 +148,34 @@ def test_a_draft_far_ahead_says_that_it_expects_too_little(tmp_path):
         file.write("forecast = { totals = 1, shapes = 1 }\n")
     markup = extraboard("markup", tmp_path, "--for", dt.date.today() + 90 * DAY, "--json").json
     assert any("over two weeks away" in warning for warning in markup["warnings"])
+
+
+@pytest.mark.slow
+def test_the_tables_give_the_uncovered_hours_that_are_expected(tmp_path):
+    folder = small_division(tmp_path / "north", last_day=dt.date(2026, 1, 5))
+    markup, shown = (
+        extraboard("markup", folder, *FIRST, "--json").json,
+        extraboard("markup", folder, *FIRST).out,
+    )
+    expected, left = markup["expected"], markup["realized"]["uncovered_hours"]
+    assert (
+        "Expected uncovered service: {uncovered_hours:.1f} hours "
+        "({uncovered_low:.0f} to {uncovered_high:.0f} eight times in ten); "
+        "{cancelled_hours:.1f} cancelled at best."
+    ).format(**expected) in shown
+    assert f"Uncovered: {left:.1f} hours in 2 days." in shown
+    days = [float(hours) for hours in re.findall(r"Jan .* ([\d.]+) +\d+–\d+ ", shown)]
+    assert len(days) == 14 and sum(days) == pytest.approx(expected["uncovered_hours"], abs=0.7)
+    (so_far,) = re.findall(rf"2026-01-04 .* {left:.1f} \(([\d.]+)\)", extraboard("replay", folder).out)
+    assert float(so_far) == pytest.approx(sum(days[:2]), abs=0.15)
+
+
+def test_without_lineups_the_tables_give_the_best_case_alone(tmp_path):
+    folder = small_division(tmp_path, last_day=dt.date(2026, 1, 5), settings='lineup.method = "none"')
+    shown = extraboard("markup", folder, *FIRST).out
+    assert "Expected cancelled service" in shown and "uncovered" not in shown.lower()
+
+
+def test_a_history_that_is_too_old_is_not_called_missing(folder):
+    shown = extraboard("markup", folder, "--for", "2028-06-04").out
+    assert "No history of absences in the two years before the cutoff" in shown

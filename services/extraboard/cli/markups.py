@@ -8,7 +8,7 @@ from rich.text import Text
 from extraboard.cli.output import console, plain, say, table, warn
 from extraboard.domain.briefing import GONE, LEAVE, OFF, WORK
 from extraboard.domain.calendar import cutoff_day
-from extraboard.domain.wording import REALIZED
+from extraboard.domain.wording import REALIZED, UNCOVERED, count
 from extraboard.events.markups import Expected, Markup, MarkupDrafted
 from extraboard.events.scores import so_far
 from extraboard.replay.outcome import HorizonOutcome
@@ -27,7 +27,11 @@ def show_markup(outcome: HorizonOutcome) -> None:
     _show_days(markup)
     show_changes(markup)
     if outcome.days_scored:
-        say(f"Realized: {outcome.realized.cancelled_hours:.1f} hours in {outcome.days_scored} days.")
+        days = count(outcome.days_scored, "day")
+        if outcome.uncovered_hours is not None:
+            say(f"Uncovered: {outcome.uncovered_hours:.1f} hours in {days}.")
+            say(UNCOVERED, "dim")
+        say(f"Realized: {outcome.realized.cancelled_hours:.1f} hours in {days}.")
         say(REALIZED, "dim")
 
 
@@ -43,7 +47,8 @@ def show_changes(markup: Markup) -> None:
     elif markup.origin == "amendment":
         say("Nobody's pattern changes.")
     if markup.expected:
-        say(f"Expected cancelled service: {_expected(markup.expected)}.")
+        lineups = markup.expected.uncovered_hours is not None
+        say(f"Expected {'uncovered' if lineups else 'cancelled'} service: {_expected(markup.expected)}.")
     if markup.expected_before:
         say(f"Without these changes: {_expected(markup.expected_before)}.")
     if markup.trial and markup.trial.expected:
@@ -68,7 +73,7 @@ def show_scores(name: str, outcomes: Sequence[HorizonOutcome]) -> None:
         "Expected",
         "10–90%",
         "Realized",
-        *["Uncovered"] * lineups,
+        *["Uncovered\n(expected)"] * lineups,
         *["With ours"] * trial,
         *["Call-ins"] * call_ins,
         "Score",
@@ -104,7 +109,7 @@ def show_scores(name: str, outcomes: Sequence[HorizonOutcome]) -> None:
 
 
 def show_legend() -> None:
-    say("Expected is for the days scored, and * marks a horizon above its band.", "dim")
+    say("Expected is the best case for the days scored, and * marks a horizon above its band.", "dim")
     say("Score is the mean preference score: of seven patterns, the favorite scores 7.", "dim")
     say(REALIZED, "dim")
     say("Uncovered is what the daily lineups really left, without hindsight and under the rules.", "dim")
@@ -113,7 +118,11 @@ def show_legend() -> None:
 def _uncovered(outcomes: Sequence[HorizonOutcome]) -> str:
     """Unknown unless every day that is scored had a lineup."""
     hours = [outcome.uncovered_hours for outcome in outcomes if outcome.days_scored]
-    return "-" if not hours or None in hours else f"{sum(filter(None, hours)):,.1f}"
+    if not hours or None in hours:
+        return "-"
+    expected = [outcome.uncovered_expected_to_date for outcome in outcomes if outcome.days_scored]
+    beside = "-" if None in expected else f"{sum(filter(None, expected)):,.1f}"
+    return f"{sum(filter(None, hours)):,.1f} ({beside})"
 
 
 def _score_row(outcome: HorizonOutcome, trial: bool, call_ins: bool, lineups: bool) -> list[str]:
@@ -166,21 +175,29 @@ def _show_lines(markup: Markup) -> None:
 
 def _show_days(markup: Markup) -> None:
     call_ins = markup.briefing.settings.call_in.per_day > 0
-    headers = "Day", "Rostered", "Known duties", "Expected open hours", *["Call-ins"] * call_ins, "Cancelled"
+    lineups = markup.expectation is not None and markup.expectation.uncovered is not None
+    losses = ("Uncovered", "10–90%", "At best") if lineups else ("Cancelled",)
+    headers = "Day", "Rostered", "Known duties", "Expected open hours", *["Call-ins"] * call_ins, *losses
     days = table(*headers, numbers_from=1)
     for index, date in enumerate(markup.briefing.dates):
         measures = markup.expectation.days[index].measures if markup.expectation else None
+        likely = markup.expectation.days[index].uncovered if markup.expectation else None
+        uncovered = [f"{likely.hours:,.1f}", f"{likely.low:,.0f}–{likely.high:,.0f}"] if likely else []
         days.add_row(
             f"{date:%a %d %b}",
             str(sum(line.days[index] == WORK for line in markup.lines)),
             str(markup.briefing.known_duties[index]),
             f"{measures.open_hours:,.0f}" if measures else "-",
             *[f"{measures.call_ins:,.1f}" if measures else "-"] * call_ins,
+            *uncovered,
             f"{measures.cancelled_hours:,.1f}" if measures else "-",
         )
     console().print(days)
 
 
 def _expected(expected: Expected) -> str:
-    band = f"{expected.low:,.0f} to {expected.high:,.0f} eight times in ten"
-    return f"{expected.cancelled_hours:,.1f} hours ({band})"
+    likely = "{:,.1f} hours ({:,.0f} to {:,.0f} eight times in ten)".format
+    if expected.uncovered_hours is None:
+        return likely(expected.cancelled_hours, expected.low, expected.high)
+    uncovered = likely(expected.uncovered_hours, expected.uncovered_low, expected.uncovered_high)
+    return f"{uncovered}; {expected.cancelled_hours:,.1f} cancelled at best"

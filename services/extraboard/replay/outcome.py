@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from extraboard.domain.errors import NoResult
 from extraboard.domain.measures import Measures
 from extraboard.events.markups import Markup, MarkupDrafted, Schedule
-from extraboard.events.scores import HorizonScored
+from extraboard.events.scores import HorizonScored, last_realized
 from extraboard.runtime.database import reading
 from extraboard.services.evaluator.queries import horizon_score
 from extraboard.services.markup_solver.queries import latest
@@ -55,6 +55,11 @@ class HorizonOutcome:
     @property
     def expected_to_date(self) -> float:
         return self.score.expected.cancelled_hours if self.score and self.score.expected else 0
+
+    @property
+    def uncovered_expected_to_date(self) -> float | None:
+        point = last_realized(self.score.uncovered_cumulative) if self.score else None
+        return point.expected if point else None
 
     def as_json(self) -> dict[str, Any]:
         markup, score = self.markup, self.score

@@ -7,6 +7,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from extraboard.domain.calendar import DAY
+from extraboard.events.markups import MarkupPublished
 from extraboard.runtime.database import open_folder
 from tests.services.console.agency import THIS_MARKUP
 from tests.services.console.desk_support import words_at
@@ -110,3 +111,12 @@ def test_the_consoles_csv_and_the_commands_read_back_as_posted_markups(amended, 
     assert "its own data" in extraboard(*markup, "--out", posted).err
     posted.write_bytes(console.get("/markup.csv", params=THIS_MARKUP).content)
     assert extraboard(*markup).json["assignment"] == desk.published().assignment
+
+
+def test_the_page_and_the_workbook_give_each_days_expected_uncovered_hours(console, agency):
+    hours = [day.uncovered.hours for day in agency.last(MarkupPublished).expectation.days]
+    words = words_at(console, "/markup?division=north")
+    assert "Expected uncovered, h " + " ".join(f"{each:.1f}" for each in hours) in words
+    book = CalamineWorkbook.from_filelike(io.BytesIO(console.get("/markup.xlsx", params=THIS_MARKUP).content))
+    days = book.get_sheet_by_name("Days").to_python()
+    assert [row[-1] for row in days] == ["expected uncovered hours", *hours]

@@ -120,10 +120,11 @@ def _write_actions(book: Any, grid: MarkupGrid) -> None:
 def _write_days(book: Any, grid: MarkupGrid) -> None:
     sheet = book.add_worksheet("Days")
     headings = ("date", "rostered", "known duties", "expected cover", "expected open hours")
-    sheet.write_row(0, 0, (*headings, "expected cancelled hours"), book.add_format({"bold": True}))
+    losses = ("expected cancelled hours", "expected uncovered hours")
+    sheet.write_row(0, 0, (*headings, *losses), book.add_format({"bold": True}))
     date_style, tenths = (book.add_format({"num_format": form}) for form in ("ddd d mmm yyyy", "0.0"))
     for row, day in enumerate(grid.days, 1):
         sheet.write(row, 0, day.date, date_style)
         sheet.write_row(row, 1, (day.rostered, day.known_duties))
-        sheet.write_row(row, 3, (day.cover, day.open_hours, day.cancelled_hours), tenths)
-    sheet.set_column(0, len(headings), 22)
+        sheet.write_row(row, 3, (day.cover, day.open_hours, day.cancelled_hours, day.uncovered_hours), tenths)
+    sheet.set_column(0, len(headings) + 1, 22)

@@ -26,6 +26,8 @@ class DayFigures:
     rostered: int
     known_duties: int
     expected: Measures | None
+    uncovered_hours: float | None
+    """Expected under the division's lineups, where `expected` is the best case."""
 
     @property
     def cover(self) -> float | None:
@@ -117,14 +119,16 @@ class MarkupGrid:
 
     @cached_property
     def days(self) -> list[DayFigures]:
-        expectation = self.markup.expectation
-        expected = {day.date: day.measures for day in expectation.days} if expectation else {}
+        days = self.markup.expectation.days if self.markup.expectation else ()
+        expected = {day.date: day.measures for day in days}
+        uncovered = {day.date: day.uncovered.hours for day in days if day.uncovered}
         return [
             DayFigures(
                 date,
                 rostered=sum(line.days[place] == WORK for line in self.lines),
                 known_duties=self.markup.briefing.known_duties[place],
                 expected=expected.get(date),
+                uncovered_hours=uncovered.get(date),
             )
             for place, date in enumerate(self.dates)
         ]

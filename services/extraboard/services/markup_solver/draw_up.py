@@ -87,7 +87,10 @@ def _solve(
     if give_up:
         return spread_evenly(problem), ["The solver failed, so the patterns are spread evenly. See its log."]
     if briefing.forecast is None:
-        note = "No history of absences: the patterns are spread evenly, and there are no expected figures."
+        note = (
+            "No history of absences in the two years before the cutoff: "
+            "the patterns are spread evenly, and there are no expected figures."
+        )
         return spread_evenly(problem), [note]
     notes = []
     solution = solve(problem, model=solving.model, time_limit=_left(deadline))
