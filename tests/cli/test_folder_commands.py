@@ -6,6 +6,7 @@ import pytest
 
 from extraboard.domain.calendar import DAY
 from extraboard.domain.settings import Settings
+from extraboard.study.world import World, write_division
 from tests.support.commands import extraboard, small_division
 
 FIRST = ("--for", "2026-01-04")
@@ -176,6 +177,7 @@ def test_without_lineups_the_tables_give_the_best_case_alone(tmp_path):
     assert "Expected cancelled service" in shown and "uncovered" not in shown.lower()
 
 
-def test_a_history_that_is_too_old_is_not_called_missing(folder):
-    shown = extraboard("markup", folder, "--for", "2028-06-04").out
+def test_a_history_that_is_too_old_is_not_called_missing(tmp_path):
+    write_division(tmp_path, World(3, dt.date(2020, 1, 1), dt.date(2020, 1, 9), dt.date(2020, 1, 5)))
+    shown = extraboard("markup", tmp_path, "--for", "2023-01-01").out
     assert "No history of absences in the two years before the cutoff" in shown
