@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from extraboard.domain.broken_rule import BrokenRule
 from extraboard.domain.wording import count
@@ -11,6 +12,7 @@ from extraboard.planning.markup.rules.constraints import Constraints
 from extraboard.planning.markup.rules.linking import LINKING_RULES, Quota
 from extraboard.planning.markup.rules.personal import PERSONAL_RULES, objections
 from extraboard.planning.markup.rules.seniority import Seniority
+from extraboard.planning.recourse.simplex import Ints
 
 _MOST_IDS_NAMED = 5
 
@@ -34,6 +36,7 @@ def _personal(constraints: Constraints, plan: Plan) -> Iterator[BrokenRule]:
 
 
 def _linking(constraints: Constraints, plan: Plan) -> Iterator[BrokenRule]:
+    blocking = _blocking(constraints, plan)
     for quota, rule in zip(constraints.quotas, constraints.quota_rules, strict=True):
         holders = tuple(constraints.problem.reserves[holder].id for holder in quota.holders(plan))
         if not quota.violation(len(holders)):
@@ -43,23 +46,37 @@ def _linking(constraints: Constraints, plan: Plan) -> Iterator[BrokenRule]:
         message = (
             f"{quota.subject} has {count(len(holders), 'reserve')}, but its {rule.plural} call for {limit}"
         )
-        yield _broken(rule.name, holders, quota.pattern, message, _rivals(constraints, plan, quota, too_few))
+        helps = _steps(quota, plan) == (1 if too_few else -1)
+        others = blocking | {rule.name: blocking[rule.name] - _blocks(quota, plan)}
+        yield _broken(rule.name, holders, quota.pattern, message, _rivals(constraints, helps, others))
 
 
-def _rivals(constraints: Constraints, plan: Plan, missed: Quota, too_few: bool) -> set[str]:
-    """The rules that stand in the way of each single move that would bring a missed quota nearer."""
+def _steps(quota: Quota, plan: Plan) -> Ints:
+    """By reserve and pattern: what that move adds to the count."""
+    return np.asarray(quota.counted - quota.counted[np.arange(len(plan)), plan].astype(int)[:, None])
+
+
+def _blocks(quota: Quota, plan: Plan) -> NDArray[np.bool_]:
+    """By reserve and pattern: whether that move changes the count, and leaves it outside the limits."""
+    steps = _steps(quota, plan)
+    return np.asarray((steps != 0) & (quota.violation(len(quota.holders(plan)) + steps) > 0))
+
+
+def _blocking(constraints: Constraints, plan: Plan) -> dict[str, Ints]:
+    """For each linking rule, by reserve and pattern: how many of its quotas block that move."""
+    counts = {rule.name: np.zeros(constraints.open.shape, dtype=np.int64) for rule in LINKING_RULES}
+    for quota, rule in zip(constraints.quotas, constraints.quota_rules, strict=True):
+        counts[rule.name] += _blocks(quota, plan)
+    return counts
+
+
+def _rivals(constraints: Constraints, helps: NDArray[np.bool_], blocking: Mapping[str, Ints]) -> set[str]:
+    """The rules that stand in the way of each single move that `helps` a missed quota."""
     problem, rivals = constraints.problem, set()
-
-    def steps(quota: Quota) -> np.ndarray:
-        """By reserve and pattern: what that move adds to the count."""
-        return np.asarray(quota.counted - quota.counted[np.arange(len(plan)), plan].astype(int)[:, None])
-
-    helps = steps(missed) == (1 if too_few else -1)
     unblocked, of_another_kind = helps.copy(), False
-    for other, rule in zip(constraints.quotas, constraints.quota_rules, strict=True):
-        blocked = helps & (steps(other) != 0) & (other.violation(len(other.holders(plan)) + steps(other)) > 0)
-        if other is not missed and blocked.any():
-            rivals.add(rule.name)
+    for name, quotas in blocking.items():
+        if (blocked := helps & (quotas > 0)).any():
+            rivals.add(name)
             unblocked &= ~blocked
     for mover, target in np.argwhere(unblocked):
         against = objections(problem, problem.reserves[mover], problem.patterns[target])
