@@ -49,12 +49,12 @@ def kind_by_kind(
     rounds: int,
     stop: Callable[[], bool] = lambda: False,
 ) -> dict[str, str]:
-    """Each kind answers the others in turn, the largest first, until none changes."""
+    """Each kind answers the others in turn, the largest first, until none changes. All get a first turn."""
     members = [reserve.kind for reserve in problem.reserves]
     kinds = sorted(set(members), key=lambda kind: (-members.count(kind), kind))
     assignment, settled = dict(start), 0
-    for kind in np.tile(kinds, rounds).tolist():
-        if settled == len(kinds) or stop():
+    for turn, kind in enumerate(kinds * rounds):
+        if settled == len(kinds) or (turn >= len(kinds) and stop()):
             break
         answered = assignment | dict(answer(within_kind(problem, kind, assignment)))
         assignment, settled = answered, settled + 1 if answered == assignment else 1

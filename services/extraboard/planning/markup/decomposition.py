@@ -10,7 +10,7 @@ from extraboard.planning.markup import enumeration, scip
 from extraboard.planning.markup.beam import search_picks
 from extraboard.planning.markup.bounds.proof import bound_by_lp, prove_by_beam, prove_by_cuts
 from extraboard.planning.markup.deadline import FOR_A_PLAN, Deadline, OutOfTime
-from extraboard.planning.markup.guesses import by_need, first_guess, rounded
+from extraboard.planning.markup.guesses import by_need, first_guess, rounded, towards_quotas
 from extraboard.planning.markup.incumbent import Incumbent
 from extraboard.planning.markup.master import Master
 from extraboard.planning.markup.objective import Objective
@@ -111,10 +111,12 @@ class Decomposition:
     def _search_slots(self, plan: Plan) -> None:
         """Again, if the tables proved too low where it ended."""
         incumbent = self._incumbent
+        # A search that has had its time leaves the grace to the bound.
+        grace = FOR_A_PLAN if self._deadline.passed(-FOR_A_PLAN) else 0
         while True:
             slots = np.bincount(plan, minlength=incumbent.prices.shape[1])
             plan = search_slots(
-                self._constraints, incumbent.estimates, slots, lambda: incumbent.out_of_time(FOR_A_PLAN)
+                self._constraints, incumbent.estimates, slots, lambda: incumbent.out_of_time(grace)
             )
             estimate = incumbent.estimates(plan[None])[0]
             self._offer(plan)
@@ -189,6 +191,8 @@ class Decomposition:
         if incumbent.plan is not None or incumbent.bound == math.inf:
             return
         plan = self._rough_plan()
+        if constraints.violations(plan[None])[0] > constraints.allowed_violation:
+            plan = towards_quotas(constraints, plan)
         slots = np.bincount(plan, minlength=constraints.open.shape[1])
         (picked,), _ = picks(constraints, slots[None], ahead=True)
         for option in sorted((plan, picked), key=incumbent.assignment_cost):

@@ -1,5 +1,7 @@
 """Rough plans, to start from and to fall back on."""
 
+from itertools import product
+
 import numpy as np
 
 from extraboard.planning.markup.master import changes
@@ -7,6 +9,9 @@ from extraboard.planning.markup.objective import Objective
 from extraboard.planning.markup.problem import Plan
 from extraboard.planning.markup.rules.constraints import Constraints
 from extraboard.planning.recourse.simplex import Floats
+
+_POWERS = (2, 2, 2, 1, 1)
+"""Of the misses, in each pass over the board. Squares share a shortfall out among the days."""
 
 
 def rounded(shares: Floats) -> Plan:
@@ -27,6 +32,21 @@ def by_need(objective: Objective, constraints: Constraints) -> Plan:
         merit = works @ (short - short.mean())
         plan[place] = np.lexsort((merit, -moves[place], constraints.open[place]))[-1]
         short -= works[plan[place]]
+    return plan
+
+
+def towards_quotas(constraints: Constraints, start: Plan) -> Plan:
+    """Each in turn takes the open pattern that helps the quotas most: their own, or else the emptiest."""
+    (board, patterns), quotas, plan = constraints.open.shape, constraints.quotas, start.copy()
+    counted = np.stack([quota.counted for quota in quotas], axis=-1)
+    least, most = np.array([(q.least, board if q.most is None else q.most) for q in quotas]).T
+    counts = counted[np.arange(board), plan].sum(axis=0)
+    for power, place in product(_POWERS, range(board)):
+        options = counts - counted[place, plan[place]] + counted[place]
+        misses = (np.abs(options - options.clip(least, most)) ** power).sum(axis=1)
+        held, moves = np.bincount(plan, minlength=patterns), np.arange(patterns) != plan[place]
+        plan[place] = np.lexsort((held, moves, misses, ~constraints.open[place]))[0]
+        counts = options[plan[place]]
     return plan
 
 

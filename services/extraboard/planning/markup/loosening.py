@@ -1,11 +1,13 @@
 """Quotas are the last rules to hold, so they bend as far as the others demand."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from extraboard.planning.markup import scip
 from extraboard.planning.markup.deadline import FOR_A_PLAN, Deadline, OutOfTime
+from extraboard.planning.markup.guesses import towards_quotas
 from extraboard.planning.markup.master import Master
 from extraboard.planning.markup.problem import Plan
 from extraboard.planning.markup.rules.constraints import Constraints
@@ -17,11 +19,23 @@ def loosened(constraints: Constraints, deadline: Deadline) -> tuple[Constraints,
     if not constraints.quotas:
         return constraints, None
     most = sum(quota.least + len(constraints.open) for quota in constraints.quotas)
-    master = Master(replace(constraints, allowed_violation=most, seniority=None), Deadline())
-    plan = scip.minimize(master, master.violation).plan
+    plan = _nearest(replace(constraints, allowed_violation=most, seniority=None), deadline)
     if not replace(constraints, allowed_violation=most).allow(plan):
         plan = _in_turn(constraints, plan, most, deadline)
     return replace(constraints, allowed_violation=int(constraints.violations(plan[None])[0])), plan
+
+
+def _nearest(constraints: Constraints, deadline: Deadline) -> Plan:
+    """The plan that misses the quotas by the least, of those that there is time to find."""
+    plans: list[Plan] = []
+    with suppress(OutOfTime):
+        master = Master(constraints, deadline, grace=FOR_A_PLAN)
+        if not (solved := scip.minimize(master, master.violation)).stopped:
+            return solved.plan
+        plans += [] if solved.shares is None else [solved.plan]
+    board, patterns = constraints.open.shape
+    plans.append(towards_quotas(constraints, np.arange(board) % patterns))
+    return plans[constraints.violations(np.array(plans)).argmin()]
 
 
 def _in_turn(constraints: Constraints, out_of_turn: Plan, most: int, deadline: Deadline) -> Plan:

@@ -106,9 +106,16 @@ class Problem:
         return due & self.available()[:, None]
 
     def needs(self) -> NDArray[np.float64]:
-        """By day, roughly in reserves."""
+        """By day, roughly in reserves. Of one kind, it is what the others leave of the day's share."""
         duty = max(len(self.terms.plain_duty.periods), 1)
-        return np.array([day.known_duties + day.scenarios.sum(axis=1).mean() / duty + 1 for day in self.days])
+        if not self.terms.crews:
+            return np.array([d.known_duties + d.scenarios.sum(axis=1).mean() / duty + 1 for d in self.days])
+        sides = np.array([day.scenarios.mean(axis=0) for day in self.days])
+        periods = sides.shape[1] - len(self.terms.crews)
+        work = sides[:, periods] + sides[:, :periods].sum(axis=1) / duty + 1
+        others = sides[:, periods + 2 :].sum(axis=1)
+        present = others.mean() + len(self.reserves) * self.working().mean()
+        return np.asarray((present * work / work.mean() - others).clip(1))
 
     def slots_of(self, kind: str) -> Mapping[str, Slots]:
         return self.kinds[kind].slots if kind else self.slots

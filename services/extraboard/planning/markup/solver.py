@@ -34,6 +34,7 @@ __all__ = [
 ]
 
 _ROUNDS_OF_KINDS = 3
+_SHARE_OF_THE_START = 0.25
 _OBJECTIVES: dict[str, type[Objective]] = {"operational": OperationalObjective, "paper": PaperObjective}
 
 
@@ -78,13 +79,23 @@ def _solve_kinds(
                 "optimal", problem.assignment_of(plan), best, best, 0, "the objective", broken_rules=broken
             )
 
-    def answer(kind: Problem) -> Mapping[str, str]:
-        return _solve(kind, model, deadline, tell, excused).assignment
+    for_the_start = deadline.part(_SHARE_OF_THE_START)
+    start = spread_evenly(problem, excused, for_the_start).assignment
+    late = for_the_start.passed()
+    answers: dict[tuple[str, ...], Solution] = {}
 
-    start = spread_evenly(problem, excused, deadline).assignment
+    def answer(kind: Problem) -> Mapping[str, str]:
+        """Those that have had no turn share the time by size. A more hurried answer replaces none."""
+        nonlocal late
+        ids, waiting = tuple(r.id for r in kind.reserves), len(problem.reserves) - sum(map(len, answers))
+        new = _solve(kind, model, deadline.part(len(ids) / max(waiting, len(ids))), tell, excused)
+        late |= new.hit_time_limit
+        answers[ids] = min(new, answers.get(ids, new), key=lambda s: (s.objective is None, s.hit_time_limit))
+        return answers[ids].assignment
+
     assignment = kind_by_kind(problem, answer, start, _ROUNDS_OF_KINDS, deadline.passed)
     broken = check(constraints, problem.plan_of(assignment))
-    return Solution("feasible", assignment, hit_time_limit=deadline.passed(), broken_rules=broken)
+    return Solution("feasible", assignment, hit_time_limit=late or deadline.passed(), broken_rules=broken)
 
 
 def objective_value(problem: Problem, assignment: Mapping[str, str], model: Model = "operational") -> float:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from pyscipopt import Model, quicksum
 
-from extraboard.planning.recourse.simplex import Floats, Ints, LinearPrograms
+from extraboard.planning.recourse.simplex import Check, Floats, Ints, LinearPrograms
 from extraboard.planning.recourse.terms import Terms
 
 _MOST_CUTS = 12
@@ -57,18 +57,22 @@ class Covering:
         solutions[:, self._plain] += solutions[:, -1]
         return solutions[:, : len(self.works)]
 
-    def relax(self, demands: Ints, operators: Ints) -> LinearPrograms:
+    def relax(self, demands: Ints, operators: Ints, check: Check = lambda: None) -> LinearPrograms:
         """The LP relaxations, solved. Their last side is the operators, in which their cost is convex."""
-        return self._start.solve_each(np.column_stack([demands, operators]).astype(float))
+        return self._start.solve_each(np.column_stack([demands, operators]).astype(float), check)
 
     def relaxed_figures(self, basis: Ints, values: Floats) -> Floats:
         """By scenario: the cost and the cancelled hours."""
         return np.asarray(np.einsum("pi,pif->pf", values, self._figures.take(basis, axis=0)).round(9))
 
-    def whole_figures(self, relaxed: LinearPrograms, demands: Ints, operators: Ints) -> Floats:
-        return np.asarray((self._whole_solutions(relaxed, demands, operators) @ self._figures).round(9))
+    def whole_figures(self, relaxed: LinearPrograms, demands: Ints, operators: Ints, check: Check) -> Floats:
+        return np.asarray(
+            (self._whole_solutions(relaxed, demands, operators, check) @ self._figures).round(9)
+        )
 
-    def _whole_solutions(self, programs: LinearPrograms, demands: Ints, operators: Ints) -> Floats:
+    def _whole_solutions(
+        self, programs: LinearPrograms, demands: Ints, operators: Ints, check: Check = lambda: None
+    ) -> Floats:
         """Some 97% of relaxations are whole already, and a cut or two mends nearly all the others."""
         columns = len(self._ranking)
         solutions = np.rint(programs.solutions())
@@ -79,9 +83,10 @@ class Covering:
             if not len(places) or cuts == _MOST_CUTS:
                 break
             programs = programs.take(split).with_cut()
-            programs.optimize()
+            programs.optimize(check)
             solutions[places] = np.rint(programs.solutions()[:, :columns])
         for place in places:
+            check()
             solutions[place] = self._branch_and_bound([*demands[place], operators[place]])
         return solutions
 

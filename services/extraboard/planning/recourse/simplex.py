@@ -4,6 +4,7 @@ A call to an LP library costs far more than the few pivots that a scenario needs
 takes the same step of the dual simplex method in hundreds of programs at once.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Check = Callable[[], None]
+"""Is called often, and may raise to stop the work."""
 
 _ZERO = 1e-7
 MOST_PIVOTS = 2000
@@ -60,17 +63,17 @@ class LinearPrograms:
     def _own(self) -> list[NDArray[Any]]:
         return [self.cuts, self.basis, self.inverse, self.weights, self.values, self.reduced_costs]
 
-    def solve_each(self, sides: Floats) -> "LinearPrograms":
+    def solve_each(self, sides: Floats, check: Check = lambda: None) -> "LinearPrograms":
         """One solved program for each row of `sides`.
 
         A sample is solved first. The rest start from its basis with the highest dual objective, which saves
         most of their pivots.
         """
-        starts = self if len(sides) < _FEWEST_TO_SAMPLE else self.solve_each(sides[::_SAMPLE_STEP])
+        starts = self if len(sides) < _FEWEST_TO_SAMPLE else self.solve_each(sides[::_SAMPLE_STEP], check)
         duals = np.matmul(starts.costs[starts.basis][:, None], starts.inverse)[:, 0]
         programs = starts.take((sides @ duals.T).argmax(axis=1))
         programs.values = np.matmul(programs.inverse, sides[:, :, None])[:, :, 0]
-        programs.optimize()
+        programs.optimize(check)
         return programs
 
     def raise_last_side(self, programs: Ints, amounts: Ints) -> None:
@@ -89,11 +92,12 @@ class LinearPrograms:
         np.put_along_axis(solutions, self.basis, self.values, axis=1)
         return solutions
 
-    def optimize(self) -> None:
+    def optimize(self, check: Check) -> None:
         busy = np.arange(len(self.basis))
         for _ in range(MOST_PIVOTS):
             if not len(busy := busy[~self.solved(busy)]):
                 return
+            check()
             self.pivot(busy)
 
     def pivot(self, unsolved: Ints) -> None:

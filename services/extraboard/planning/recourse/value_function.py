@@ -1,6 +1,6 @@
 """Each day's expected cost for any number of reserves present, worked out only where a plan needs it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from extraboard.planning.recourse.batches import in_batches
 from extraboard.planning.recourse.covering import covering_for
-from extraboard.planning.recourse.simplex import MOST_PIVOTS, Floats, Ints, LinearPrograms
+from extraboard.planning.recourse.simplex import MOST_PIVOTS, Check, Floats, Ints, LinearPrograms
 from extraboard.planning.recourse.terms import Terms
 
 
@@ -25,9 +25,9 @@ class ValueFunction:
         scenarios: Sequence[Ints],
         known_duties: Sequence[int],
         board: int,
-        check: Callable[[], None],
+        check: Check,
     ) -> None:
-        """`scenarios` and `known_duties` are by day. `check` is called often, and may raise to stop."""
+        """`scenarios` and `known_duties` are by day."""
         self._terms, self._check = terms, check
         stacked = np.concatenate(scenarios).astype(np.int64)
         self._most = board + terms.call_ins_per_day + 1
@@ -95,16 +95,16 @@ class _ScenarioCosts:
         self.whole = np.full((*self.relaxed.shape, 2), np.nan)
         """The cost and the cancelled hours."""
 
-    def fill(self, wanted: NDArray[np.bool_], check: Callable[[], None]) -> None:
+    def fill(self, wanted: NDArray[np.bool_], check: Check) -> None:
         missing = wanted & np.isnan(self.whole[:, :, 0])
         if len(rows := np.flatnonzero(missing.any(axis=1))):
             in_batches(lambda batch: self._sweep(batch, missing[batch], check), rows)
 
-    def _sweep(self, rows: Ints, missing: NDArray[np.bool_], check: Callable[[], None]) -> None:
+    def _sweep(self, rows: Ints, missing: NDArray[np.bool_], check: Check) -> None:
         """Adds operators one at a time, each a few pivots from the last. No scenario waits for another."""
         each, counts = np.arange(len(rows)), np.arange(missing.shape[1])
         operators, last = missing.argmax(axis=1), counts[-1] - missing[:, ::-1].argmax(axis=1)
-        programs = self._covering.relax(self._demands[rows], operators)
+        programs = self._covering.relax(self._demands[rows], operators, check)
         busy, pivots, fractional, at = each, np.zeros_like(each), [], []
         while len(busy):
             check()
@@ -130,7 +130,7 @@ class _ScenarioCosts:
             programs.pivot(busy[~programs.solved(busy)])
         row, count = np.concatenate(at, axis=1)
         self.whole[row, count] = self._covering.whole_figures(
-            LinearPrograms.joined(fractional), self._demands[row], count
+            LinearPrograms.joined(fractional), self._demands[row], count, check
         )
 
 
