@@ -323,3 +323,11 @@ def test_a_new_division_is_led_to_its_first_outlook(newcomer, tmp_path):
         assert north.link("/monitor", "Make the markup") == f"/markup?division=north&horizon={START}"
         newcomer.plan()
         assert f"/day?division=north&amp;date={START}" in console.get("/monitor", params=HERE).text
+
+
+def test_a_day_without_a_forecast_still_names_its_known_duties(newcomer):
+    newcomer.configure().load(absence("leave", START, declared_at=at(CUTOFF, 6)), days=0).plan()
+    newcomer.live_through(CUTOFF + DAY, START)
+    with serving(newcomer.engine, lambda: newcomer.now) as console:
+        page = words(console.get("/day", params=HERE | {"date": str(START)}))
+    assert "h And 1 known duty" in page
