@@ -74,6 +74,15 @@ def test_trainees_are_not_todays_board_and_attrition_is_read_from_more_than_the_
 
 
 @pytest.mark.slow
+def test_boards_far_larger_than_todays_come_with_a_warning(tmp_path):
+    folder = small_division(tmp_path, last_day=SUNDAY + 6 * DAY, settings='lineup.method = "none"')
+    (folder / "reserves.csv").write_text("id\nR001\nR002\n")
+    sizing = extraboard("board-size", folder, "--target", 1000, "--jobs", 1, "--json").json
+    assert sizing["sizes"][-1]["reserves"] > 4
+    assert any(warning.startswith("Boards of over 4 may lose fewer") for warning in sizing["warnings"])
+
+
+@pytest.mark.slow
 def test_a_division_with_kinds_is_told_that_the_rehearsal_has_none(tmp_path):
     kind = "kinds.short = { guarantee_hours = 4, max_work_hours = 5 }"
     folder = small_division(tmp_path / "north", board=2, last_day=SUNDAY, settings=kind)

@@ -8,7 +8,7 @@ from statistics import fmean
 
 from extraboard.domain.calendar import DAY, days_between
 from extraboard.domain.roster import MOST_RESERVES
-from extraboard.study.boards import board_of, has_absent_reserves, stand_in_rate
+from extraboard.study.boards import board_of, current_reserves, has_absent_reserves, stand_in_rate
 from extraboard.study.hiring import HiringPlan, Training, attrition_of, plan_hiring, sign_up_scale
 from extraboard.study.logbook import Episode, Logbook
 from extraboard.study.parallel import Progress
@@ -121,7 +121,7 @@ def size_board(
         smallest_on_target=enough,
         sizes=[tried[size] for size in sorted(tried)],
         hiring=plan_hiring(logbook.roster, needed, attrition, training),
-        warnings=list(_warnings(logbook, episodes, late, attrition)),
+        warnings=list(_warnings(logbook, episodes, max(tried), late, attrition)),
     )
 
 
@@ -181,13 +181,18 @@ def _size(reserves: int, summary: Summary, per_horizon: float) -> Size:
 
 
 def _warnings(
-    logbook: Logbook, episodes: Sequence[Episode], late: int, attrition: float | None
+    logbook: Logbook, episodes: Sequence[Episode], largest: int, late: int, attrition: float | None
 ) -> Iterator[str]:
     if (days := sum(len(episode.realized) for episode in episodes)) < 350:
         yield f"This rests on {days} days. Less than a year may miss the division's busiest season."
     if not has_absent_reserves(episodes):
         rate = stand_in_rate(logbook)
         yield f"No absences of reserves are on record, so they are drawn at random, {rate:.0%} a day."
+    elif largest > (twice := 2 * len(current_reserves(logbook))) > 0:
+        yield (
+            f"Boards of over {twice} may lose fewer hours than is shown. They meet the recorded absences "
+            "of reserves many times over, however few of them are rostered that day."
+        )
     if logbook.settings.kinds and logbook.settings.lineup.method != "none":
         yield (
             "These lineups work and pay every kind of reserve under the division's own terms. "
