@@ -1,9 +1,13 @@
 import datetime as dt
 import re
 
+import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from extraboard.cli.folders import read_folder
+from extraboard.study import charts
+from extraboard.study.backtest import run_backtest
 from extraboard.study.logbook import Logbook
 from extraboard.study.playback import play
 from extraboard.study.policies import PolicyRun
@@ -121,6 +125,26 @@ def test_other_settings(tmp_path, settings):
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert ("Call-ins" in page) == ("call_in" in settings)
     assert ("picks by seniority and our markups do not" in page) == ("seniority" not in settings)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["none", "rotation"])
+def test_days_without_data_are_told_of_and_are_in_no_line_or_band(tmp_path, method):
+    settings = f'lineup.method = "{method}"\nunknown_days = [2026-01-05, 2026-01-06]'
+    folder = small_division(tmp_path / "north", board=4, last_day=dt.date(2026, 1, 8), settings=settings)
+    result = run_backtest(Logbook.of_folder(read_folder(folder)), 1, jobs=1)
+    assert "The totals leave out 2 days without data." in result.warnings
+    charts.cancelled_so_far(result, axes := Figure().add_subplot())
+    assert np.isnan(axes.lines[0].get_ydata()).tolist() == [False, True, True, False, False]
+
+    (horizon,) = result.policies["extraboard"]
+    days = horizon.schedule.expectation.days[:5]
+    means = [day.uncovered.hours if day.uncovered else day.measures.cancelled_hours for day in days]
+    band, counted = days[-1].uncovered_to_date or days[-1].cancelled_hours_to_date, means[0] + sum(means[3:])
+    charts.expected_and_realized(result, axes := Figure().add_subplot())
+    (bar,) = axes.patches
+    assert bar.get_y() + bar.get_height() == pytest.approx(band.high * counted / sum(means))
+    assert horizon.likely_lost[0] == pytest.approx(counted) != sum(means)
 
 
 def test_too_short_a_history_gives_no_result_and_no_report(tmp_path):

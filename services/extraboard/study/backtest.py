@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from itertools import pairwise
 
 from extraboard.domain.settings import Generator, Settings
+from extraboard.domain.wording import count
 from extraboard.study.boards import has_absent_reserves, real_board, stand_in_rate
 from extraboard.study.forecast_backtest import ForecastBacktest
 from extraboard.study.intervals import Interval, ratio_of
@@ -114,6 +115,9 @@ def run_backtest(
 def _warnings(
     logbook: Logbook, episodes: Sequence[Episode], policies: Mapping[Policy, Sequence[Played]]
 ) -> Iterator[str]:
+    dates = [day.date for episode in episodes for day in episode.realized]
+    if unknown := (dates[-1] - dates[0]).days + 1 - len(dates):
+        yield f"The totals leave out {count(unknown, 'day')} without data."
     if not logbook.roster:
         yield "There are no reserves, so every markup cancels all the work. List them in reserves.csv."
     elif not has_absent_reserves(episodes) and stand_in_rate(logbook):

@@ -12,6 +12,7 @@ from itertools import accumulate
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
@@ -57,9 +58,13 @@ def lost(backtest: Backtest) -> str:
 
 
 def cancelled_so_far(backtest: Backtest, axes: Axes) -> None:
+    """The lines break at days without data, where a level stretch would say that nothing was lost."""
+    dates = days_between(backtest.dates[0], backtest.dates[-1])
     for policy, played in backtest.policies.items():
-        hours = accumulate(hours for horizon in played for hours in horizon.losses)
-        axes.plot(date2num(backtest.dates), list(hours), label=POLICY_NAMES[policy], **_LINES[policy])
+        losses = (hours for horizon in played for hours in horizon.losses)
+        so_far = dict(zip(backtest.dates, accumulate(losses), strict=True))
+        hours = [so_far.get(date, np.nan) for date in dates]
+        axes.plot(date2num(dates), hours, label=POLICY_NAMES[policy], **_LINES[policy])
     _over_time(axes, f"{lost(backtest)} hours, running total")
 
 
@@ -83,24 +88,12 @@ def choices_awarded(backtest: Backtest, axes: Axes) -> None:
 
 def expected_and_realized(backtest: Backtest, axes: Axes) -> None:
     """A horizon that is not over is set against the band of its days so far."""
-    played, bands, expected = [], [], []
-    for horizon in backtest.policies["extraboard"]:
-        for day in horizon.expected_days[-1:]:
-            if band := day.uncovered_to_date if horizon.lineups else day.cancelled_hours_to_date:
-                played.append(horizon)
-                bands.append(band)
-                expected.append(
-                    (
-                        horizon.expected_uncovered_hours
-                        if horizon.lineups
-                        else horizon.expected_cancelled_hours
-                    )
-                    or 0
-                )
+    likely = [(horizon, own) for horizon in backtest.policies["extraboard"] if (own := horizon.likely_lost)]
+    played = [horizon for horizon, _ in likely]
+    expected, lows, highs = np.reshape([own for _, own in likely], (-1, 3)).T
     length = backtest.settings.calendar.horizon_days
     middles, width = date2num([horizon.start for horizon in played]) + length / 2, 0.7 * length
-    lows = [band.low for band in bands]
-    axes.bar(middles, [band.high - band.low for band in bands], width, lows, color=_PALE, label="10–90% band")
+    axes.bar(middles, highs - lows, width, lows, color=_PALE, label="10–90% band")
     axes.hlines(expected, middles - width / 2, middles + width / 2, _BLUE, linewidth=2, label="Expected")
     realized = [horizon.hours_lost for horizon in played]
     axes.plot(middles, realized, "o", color=_INK, markersize=5, clip_on=False, label="Realized")

@@ -52,6 +52,21 @@ class Played:
         return [day for day in expectation.days if day.date in self.days] if expectation else []
 
     @property
+    def likely_lost(self) -> tuple[float, float, float] | None:
+        """What `hours_lost` was expected to be, and its band. As in a score, unknown days shrink both."""
+        expectation, last = self.schedule.expectation, max(self.days)
+        counted, whole, likely = 0.0, 0.0, None
+        for day in (day for day in expectation.days if day.date <= last) if expectation else ():
+            band = day.uncovered_to_date if self.lineups else day.cancelled_hours_to_date
+            if band is None:
+                return None
+            hours = day.uncovered.hours if self.lineups and day.uncovered else day.measures.cancelled_hours
+            counted, whole = counted + hours * (day.date in self.days), whole + hours
+            share = counted / whole if whole else 1
+            likely = counted, share * band.low, share * band.high
+        return likely
+
+    @property
     def expected_uncovered_hours(self) -> float | None:
         hours = [day.uncovered.hours for day in self.expected_days if day.uncovered]
         return sum(hours) if hours else None
