@@ -44,7 +44,7 @@ def test_the_usual_work_is_expected_with_a_warning(listed_days, past_days):
     assert (unlisted(whole), whole.warnings) == (0, ())
     assert mean_runs(cut).sum() == pytest.approx(mean_runs(whole).sum(), rel=0.05)
     assert unlisted(cut) == pytest.approx(left_off, rel=0.15)
-    assert MISSING in cut.warnings[0]
+    assert MISSING in cut.warnings[0] and "expected hours are likely too low" in cut.warnings[0]
 
 
 @pytest.mark.parametrize("every", [10, 1000])
