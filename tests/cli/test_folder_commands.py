@@ -181,3 +181,12 @@ def test_a_history_that_is_too_old_is_not_called_missing(tmp_path):
     write_division(tmp_path, World(3, dt.date(2020, 1, 1), dt.date(2020, 1, 9), dt.date(2020, 1, 5)))
     shown = extraboard("markup", tmp_path, "--for", "2023-01-01").out
     assert "No history of absences in the two years before the cutoff" in shown
+
+
+@pytest.mark.slow
+def test_a_long_horizon_is_shown_as_many_weeks_at_a_time_as_fit(tmp_path):
+    settings = 'horizon_weeks = 13\nlineup.method = "none"'
+    folder = small_division(tmp_path, board=3, last_day=dt.date(2025, 12, 31), settings=settings)
+    shown = extraboard("markup", folder, *FIRST).out
+    rows = [line for line in shown.splitlines() if line.lstrip().startswith("R001")]
+    assert sum(len(re.findall(r"(?:[OL·] ){7}", row)) for row in rows) == 13

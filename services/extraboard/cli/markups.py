@@ -14,6 +14,8 @@ from extraboard.events.scores import so_far
 from extraboard.replay.outcome import HorizonOutcome
 
 _MARKS = {WORK: ("·", "dim"), OFF: ("O", "bold green"), LEAVE: ("L", "yellow"), GONE: ("-", "dim")}
+_OWN_WIDTH = "reserve", "name", "kind", "pattern"
+_FIXED_WIDTH, _WEEK_WIDTH = 28, 16
 
 
 def show_markup(outcome: HorizonOutcome) -> None:
@@ -23,7 +25,10 @@ def show_markup(outcome: HorizonOutcome) -> None:
     if isinstance(markup, MarkupDrafted) and early:
         cutoff = cutoff_day(markup.horizon_start)
         say(f"From what is known now. Absences declared by {cutoff:%A %d %B} may change it.")
-    _show_lines(markup)
+    own = sum(max((len(getattr(line, of) or "") for line in markup.lines), default=0) for of in _OWN_WIDTH)
+    across = 7 * max((console().width - _FIXED_WIDTH - own) // _WEEK_WIDTH, 2)
+    for first in range(0, len(markup.briefing.dates), across):
+        _show_lines(markup, slice(first, first + across))
     _show_days(markup)
     show_changes(markup)
     if outcome.days_scored:
@@ -152,8 +157,8 @@ def _heading(markup: Markup) -> str:
     return f"{markup.briefing.settings.name}: {kind} for {dates[0]:%a %d %b} to {dates[-1]:%a %d %b %Y}"
 
 
-def _show_lines(markup: Markup) -> None:
-    weeks, named = markup.briefing.dates[::7], any(line.name for line in markup.lines)
+def _show_lines(markup: Markup, days: slice) -> None:
+    weeks, named = markup.briefing.dates[days][::7], any(line.name for line in markup.lines)
     initials = " ".join(f"{date:%a}"[0] for date in markup.briefing.dates[:7])
     kinds = any(line.kind for line in markup.lines)
     lines = table(
@@ -165,7 +170,7 @@ def _show_lines(markup: Markup) -> None:
         *(f"{w:%d %b}\n{initials}" for w in weeks),
     )
     for line in markup.lines:
-        marks = [Text(*_MARKS[letter]) for letter in line.days]
+        marks = [Text(*_MARKS[letter]) for letter in line.days[days]]
         by_week = (Text(" ").join(marks[day : day + 7]) for day in range(0, len(marks), 7))
         names = [plain(line.name)] * named + [plain(line.kind)] * kinds
         lines.add_row(plain(line.reserve), *names, line.pattern or "-", str(line.choice or "-"), *by_week)
