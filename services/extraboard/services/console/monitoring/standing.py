@@ -126,7 +126,14 @@ class Standing:
         if date in self.posted_hours and abs(self.posted_hours[date] - (self._scored_on(date) or 0)) > 0.01:
             lag = f"The latest lineup for {wording.date(date)} has not been checked yet."
             return f"{lag} If this lasts, look at the evaluator."
+        if self._has_only_a_best_case(date):
+            return f"Only the best case is known for {wording.date(date)}, until its lineup is posted."
         return None
+
+    def _has_only_a_best_case(self, date: dt.date) -> bool:
+        """As under a markup that was made without history, or by the first release."""
+        unrehearsed = date in self.foreseen and self.foreseen[date].uncovered is None
+        return unrehearsed and self.settings.lineup.method != "none" and self._scored_on(date) is None
 
     def _scored_on(self, date: dt.date) -> float | None:
         return self.days[date].uncovered_hours if date in self.days else None
