@@ -80,7 +80,7 @@ def _optimize(
         model.setSeparating(SCIP_PARAMSETTING.OFF)
         model.setParam("conflict/enable", False)
     model.setParams({"presolving/maxrestarts": 0, "limits/totalnodes": _MOST_NODES, **limits})
-    if model.getParam("presolving/maxrounds") < 0:
+    if model.getParam("presolving/maxrounds") == -1:
         model.setParam("presolving/maxrounds", _MOST_PRESOLVE_ROUNDS)
     model.setParam("limits/time", min(max(master.seconds_left(), 0), 1e20))
     model.optimize()
