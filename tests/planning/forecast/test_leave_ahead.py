@@ -5,7 +5,10 @@ from statistics import fmean
 import pytest
 
 from extraboard.domain.calendar import DAY
+from extraboard.domain.roster import Reserve
+from extraboard.events.scenarios import Attendance, DayAhead, ScenariosPublished
 from extraboard.events.shapes import Marker, ShapeUpdated
+from extraboard.services.markup_solver.brief import brief
 from extraboard.services.scenarios.scenario_set import scenario_set
 from extraboard.study.world import write_division
 from tests.support.commands import extraboard
@@ -44,7 +47,27 @@ def test_the_usual_work_is_expected_with_a_warning(listed_days, past_days):
     assert (unlisted(whole), whole.warnings) == (0, ())
     assert mean_runs(cut).sum() == pytest.approx(mean_runs(whole).sum(), rel=0.05)
     assert unlisted(cut) == pytest.approx(left_off, rel=0.15)
-    assert MISSING in cut.warnings[0] and "expected hours are likely too low" in cut.warnings[0]
+    assert MISSING in cut.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("listed", "own_leave", "rate"),
+    [(5, (), 0), (0, (), 1 / 4), (0, ("A",), 0)],
+    ids=["leave is on record", "it is missing", "only the regular operators' is"],
+)
+def test_reserves_leave_that_is_missing_counts_as_absence(listed, own_leave, rate):
+    history = [past_day(day, 5, known_duties=5) for day in dates_to_cutoff(100)]
+    forecast = forecast_of(history, known_duties=dict.fromkeys(HORIZON, listed))
+    scenarios = ScenariosPublished(
+        division="d",
+        as_of=CUTOFF,
+        period_minutes=forecast.period_minutes,
+        days=[DayAhead(date=date, known_duties=listed, reserves_away=own_leave) for date in HORIZON],
+        forecast=forecast,
+        attendance=[Attendance(date=date, on_leave=["B"]) for date in dates_to_cutoff(28)],
+    )
+    briefing = brief("d", SUNDAY, settings(), [Reserve(id=id_) for id_ in "ABCD"], scenarios, [])
+    assert briefing.absence.mean == pytest.approx([rate] * 7)
 
 
 @pytest.mark.parametrize("every", [10, 1000])

@@ -101,7 +101,7 @@ def _leave_missing(days: Sequence[dt.date], unlisted: Ints) -> Iterator[str]:
     if unlisted.any():
         yield (
             f"Leave ahead seems to be missing: from {days[np.flatnonzero(unlisted)[0]]} on, the absences "
-            "hold far less than usual. The usual number of known duties is assumed, but no leave of "
-            "reserves, so the expected hours are likely too low. Add the leave that is already approved, "
-            "of reserves too, for a markup that fits those days."
+            "hold far less than usual. The usual amount is assumed, so the expected hours are less sure "
+            "than their band says. Add the leave that is already approved, of reserves too, for a markup "
+            "that fits those days."
         )

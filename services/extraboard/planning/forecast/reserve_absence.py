@@ -1,7 +1,7 @@
 """How likely each reserve is to miss a rostered day, from the division's record and their wishes."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Literal
 
 import numpy as np
@@ -55,8 +55,19 @@ def at_the_level_ahead(
     excess, prior = past / mean - 1, _DOUBT_OF_RESPONSE**-2
     response = np.clip((excess @ (absent - due) + prior * _USUAL_RESPONSE) / (due @ excess**2 + prior), 0, 1)
     factor = 1 + response * (np.mean([day.level for day in forecast.days]) / mean - 1)
-    scaled = np.minimum(np.array([levels.mean, levels.low, levels.high]) * factor, 1).tolist()
-    return levels.model_copy(update=dict(zip(("mean", "low", "high"), map(tuple, scaled), strict=True)))
+    return _moved(levels, lambda rates: rates * factor)
+
+
+def with_unlisted_leave(levels: AbsenceLevels, share: float) -> AbsenceLevels:
+    """Leave that the record lacks has no names, so this `share` of rostered days counts as absence."""
+    if levels.source == "fixed" or share <= 0:
+        return levels
+    return _moved(levels, lambda rates: rates + share * (1 - rates))
+
+
+def _moved(levels: AbsenceLevels, move: Callable[[NDArray[np.float64]], ArrayLike]) -> AbsenceLevels:
+    rates = np.minimum(move(np.array([levels.mean, levels.low, levels.high])), 1).tolist()
+    return levels.model_copy(update=dict(zip(("mean", "low", "high"), map(tuple, rates), strict=True)))
 
 
 def _flat(rate: float, source: Literal["pooled", "fixed", "assumed"]) -> AbsenceLevels:

@@ -12,7 +12,12 @@ from extraboard.domain.stretches import spelled
 from extraboard.events.envelope import digest
 from extraboard.events.markups import Line
 from extraboard.events.scenarios import Attendance, ScenariosPublished
-from extraboard.planning.forecast.reserve_absence import ASSUMED_RATE, absence_levels, at_the_level_ahead
+from extraboard.planning.forecast.reserve_absence import (
+    ASSUMED_RATE,
+    absence_levels,
+    at_the_level_ahead,
+    with_unlisted_leave,
+)
 from extraboard.planning.markup.fairness import fairness_weights
 from extraboard.planning.markup.rules.checking import listed
 from extraboard.services.markup_solver.tables import Horizon
@@ -40,6 +45,8 @@ def brief(
         ((weekday(day), absent, of) for day, absent, of in record), settings.reserve_absence.rate
     )
     absence = at_the_level_ahead(usual, record, forecast)
+    if scenarios and any(unlisted.values()):
+        absence = with_unlisted_leave(absence, _unlisted_leave(scenarios, unlisted, roster))
     weights = fairness_weights(_score_shares(past), settings.rules.fairness_weight)
     last_lines = {line.reserve: (horizon, line) for horizon in past for line in horizon.lines if line.pattern}
     members = [
@@ -127,6 +134,23 @@ def _score_shares(past: Sequence[Horizon]) -> dict[str, list[float]]:
                     line.score / horizon.best_scores.get(line.kind, horizon.best_score)
                 )
     return shares
+
+
+def _unlisted_leave(
+    scenarios: ScenariosPublished, unlisted_duties: Mapping[dt.date, int], roster: Sequence[Reserve]
+) -> float:
+    """The share of the horizon's days that reserves usually have on leave, and that its record lacks."""
+
+    def share(days: Sequence[tuple[dt.date, Sequence[str]]]) -> float:
+        away = [r.id in ids for date, ids in days for r in roster if r.employed_on(date)]
+        return sum(away) / max(len(away), 1)
+
+    first = min(date for date, count in unlisted_duties.items() if count)
+    ahead = [
+        (d.date, d.reserves_away) for d in scenarios.days if d.date >= first and d.date in unlisted_duties
+    ]
+    usual = share([(day.date, day.on_leave) for day in scenarios.attendance])
+    return (usual - share(ahead)) * len(ahead) / len(unlisted_duties)
 
 
 def _absence_rates(
