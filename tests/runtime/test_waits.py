@@ -53,7 +53,7 @@ def test_a_parked_event_gets_an_alert_and_then_gives_way(engine):
     garage.watch(2 * MINUTE)
     (message,), (wait,) = alerts(garage), waiting(garage)
     assert "waits for the division.configured with the id 'typo'" in message
-    assert message.endswith(f"extraboard waits discard {wait.id}")
+    assert message.endswith(f"Wed, Dec 31, 20:06 UTC. To drop it: extraboard waits discard {wait.id}")
     assert (wait.behind, wait.deadline) == (1, garage.now + 4 * MINUTE)
     assert garage.last(ShapeUpdated) is None
 
@@ -120,7 +120,8 @@ def test_the_clock_waits_for_a_folder_that_another_process_follows_but_not_for_g
     assert [hold.holds(DIVISION, garage.now + n * MINUTE) for n in (0, 9, 10)] == [True, True, False]
     oversee(garage.engine, Timekeeper(lambda: garage.now))
     (wait,) = waiting(garage)
-    assert alerts(garage, "folder_not_followed")[0].endswith(wait.id)
+    (message,) = alerts(garage, "folder_not_followed")
+    assert "last read on Wed, Dec 31, 20:00 UTC," in message and message.endswith(wait.id)
 
     discard_wait(garage.engine, wait, garage.now)
     oversee(garage.engine, Timekeeper(lambda: garage.now))
@@ -137,6 +138,15 @@ def test_the_commands_list_and_discard(garage, tmp_path, capsys):
     main_exits(0, "waits", "list", *place)
     main_exits(0, "clock", "accept", *place)
     assert "Nothing waits.\nThe system's time is now" in capsys.readouterr().out
+
+
+def test_a_discard_says_when_the_next_event_lacks_the_same(garage, tmp_path, capsys):
+    garage.send(absence("a", CUTOFF), absence("b", CUTOFF))
+    discard = ["waits", "discard", waiting(garage)[0].id, "--data-dir", str(tmp_path / "garage")]
+    main_exits(0, *discard)
+    assert "also waits for the division's settings" in " ".join(capsys.readouterr().out.split())
+    main_exits(0, *discard)
+    assert capsys.readouterr().out == "Discarded 1.\n" and waiting(garage) == []
 
 
 def main_exits(code, *arguments):

@@ -11,7 +11,7 @@ from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.runner import Runner
 from extraboard.runtime.sending import live_store
 from extraboard.runtime.service import Store
-from extraboard.runtime.waits import Waiting, Waits
+from extraboard.runtime.waits import PATIENCE, Waiting, Waits
 from extraboard.services import wiring
 
 
@@ -46,19 +46,23 @@ def waits_in(engine: sa.Engine, now: dt.datetime, patience: dt.timedelta) -> lis
     return found
 
 
-def discard_waits(deployment: Deployment, ids: list[str], now: dt.datetime) -> None:
+def discard_waits(deployment: Deployment, ids: list[str], now: dt.datetime) -> list[Waiting]:
+    """Returns those that go on, since the next event lacks the same."""
     with live_store(deployment, *wiring.SERVICES.values()) as engine:
         known = {each.id: each for each in waits_in(engine, now, deployment.patience)}
         if unknown := set(ids) - known.keys():
             raise InputError(f"{min(unknown)!r} is not waiting; see `extraboard waits list`")
         for id_ in ids:
-            discard_wait(engine, known[id_], now)
+            discard_wait(engine, known[id_], now, deployment.patience)
+        return [each for each in waits_in(engine, now, deployment.patience) if each.id in ids]
 
 
-def discard_wait(engine: sa.Engine, waiting: Waiting, now: dt.datetime) -> None:
+def discard_wait(
+    engine: sa.Engine, waiting: Waiting, now: dt.datetime, patience: dt.timedelta = PATIENCE
+) -> None:
     runner = Runner(wiring.SERVICES[waiting.service])
     with engine.begin() as connection:
         if waiting.id == followed.wait_id(waiting.division):
             followed.forget(Store(connection, waiting.division, now))
         else:
-            Waits(runner).discard(runner.store(connection, waiting.division, now), waiting.id)
+            Waits(runner, patience).discard(runner.store(connection, waiting.division, now), waiting.id)

@@ -49,9 +49,9 @@ def _of_jump(jump: Jump) -> Concern:
 
 def _of_folder(division: str, since: dt.datetime) -> Concern:
     message = (
-        f"The division's folder was last read on {wording.moment(since, 'UTC')}, so markups and lineups "
-        "lack what has changed in it. Start `extraboard run --follow` again or, if it is no longer to be "
-        f"followed: extraboard waits discard {followed.wait_id(division)}"
+        f"The division's folder was last read on {wording.moment(since, 'UTC')} UTC, so markups and "
+        "lineups lack what has changed in it. Start `extraboard run --follow` again or, if it is no longer "
+        f"to be followed: extraboard waits discard {followed.wait_id(division)}"
     )
     return Concern("folder_not_followed", "folder", message, "critical")
 

@@ -149,7 +149,7 @@ class Waits:
     def _concern(self, store: Store, stuck: _Stuck) -> Concern:
         message = f"In {self.runner.service.name}, {stuck.what} waits for {stuck.lack.what}."
         if allowed := self._allowed(stuck.lack):
-            message += f" The wait ends on {wording.moment(store.now + allowed, 'UTC')}."
+            message += f" The wait ends on {wording.moment(store.now + allowed, 'UTC')} UTC."
         return Concern("waiting", stuck.id, f"{message} To drop it: extraboard waits discard {stuck.id}")
 
     def _give_up(self, store: Store, stuck: _Stuck) -> None:

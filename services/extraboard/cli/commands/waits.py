@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from extraboard.cli.live import DataDir, live_now
-from extraboard.cli.output import JsonFlag, console, plain, print_json, say, table
+from extraboard.cli.output import JsonFlag, console, plain, print_json, say, table, warn
 
 app = typer.Typer()
 group = typer.Typer(
@@ -50,5 +50,10 @@ def discard(
     from extraboard.runtime.deployment import Deployment
 
     deployment, chosen = Deployment.read(data_dir=data_dir), sorted(set(ids))
-    discard_waits(deployment, chosen, live_now(deployment))
+    going_on = discard_waits(deployment, chosen, live_now(deployment))
     say(f"Discarded {len(chosen):,}.")
+    for each in going_on:
+        warn(
+            f"{each.division}: the next, {each.what}, also waits for {each.waits_for}. It has the same id, "
+            f"and {each.behind:,} behind it. `extraboard forget` drops all of a mistyped division's."
+        )
