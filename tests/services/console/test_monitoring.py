@@ -126,6 +126,20 @@ def test_an_alert_is_in_hand_until_it_gets_much_worse_and_keeps_its_note_once_cl
     assert re.search(r"No open alerts.*Cleared.*Ann acknowledged.*Calling in.*Ben", north.see("/alerts"))
 
 
+def test_absences_that_wait_under_a_mistyped_division_are_a_task(north):
+    north.garage.send(absence("a", START).model_copy(update={"division": "nroth"}))
+    north.garage.watch(dt.timedelta(minutes=2))
+    assert north.answers("/")[2] == ("warn", "1 thing to do")
+    assert "import its folder" in words(north.console.get(north.link("/", "“nroth”, which is not set up")))
+
+
+def test_so_they_are_before_any_division_is_set_up(newcomer):
+    newcomer.send(absence("a", START))
+    newcomer.watch(dt.timedelta(minutes=2))
+    with serving(newcomer.engine, lambda: newcomer.now) as console:
+        assert "Records came for “north”, which is not set up" in words(console.get("/"))
+
+
 def test_a_lineup_that_failed_is_a_task_and_the_desk_says_why(north):
     failure = {"kind": "lineup_failed", "severity": "critical", "message": "It ran out of memory."}
     north.garage.send(AlertRaised(**HERE, **failure, alert="1", date=START, day=START + DAY))

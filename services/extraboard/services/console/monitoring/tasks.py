@@ -1,6 +1,6 @@
 """What must I do? Every open alert, and whatever waits for a person without being one."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from extraboard.domain import wording
@@ -28,6 +28,22 @@ def tasks_of(standing: "Standing") -> list[Chore]:
     alerts = [_of_alert(standing, alert) for alert in by_urgency(standing.alerts)]
     tasks = [*_approvals(standing), *_short_today(standing), *alerts, *_groundwork(standing)]
     return sorted(tasks, key=lambda task: (task.is_in_hand, task.tone != "bad"))
+
+
+def stray_tasks(open_alerts: list[Alert], known: Collection[str]) -> list[Chore]:
+    """Of divisions without settings, such as a mistyped one, which have no standing."""
+    strays = {alert.division: alert for alert in by_urgency(open_alerts)[::-1] if alert.division not in known}
+    return [
+        Chore(
+            "quiet" if alert.in_hand else alert.tone,
+            f"Records came for “{name}”, which is not set up",
+            "Set it up, or correct the sender's division id",
+            "/alerts",
+            {"division": None},
+            alert,
+        )
+        for name, alert in sorted(strays.items())
+    ]
 
 
 def _of_alert(standing: "Standing", alert: Alert) -> Chore:
