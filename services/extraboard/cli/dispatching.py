@@ -75,11 +75,14 @@ def desk(
     """By default the only division, and its latest horizon with a markup or a draft."""
     deployment = Deployment.read(data_dir=data_dir)
     with live_store(deployment, SERVICE) as engine:
+        now = live_now(deployment)
         with reading(engine) as connection:
             division = choose_division(division, queries.divisions(connection))
-            starts = [
-                day for day in queries.horizons(connection, division) if holding is None or day <= holding
-            ]
+            starts = (
+                [day for day in queries.horizons(connection, division) if day <= holding]
+                if holding
+                else queries.horizons_in_hand(connection, division, now)
+            )
             markup = queries.latest(connection, division, starts[-1]) if starts else None
         if markup is None or (holding and not or_latest and holding not in markup.briefing.dates):
             raise InputError(f"{division} has no markup or draft {f'for {holding}' if holding else 'yet'}")

@@ -32,7 +32,7 @@ def plans_of(connection: sa.Connection, division: str, now: dt.datetime) -> Plan
     settings = queries.settings_of(connection, division, now.date())
     if settings is None:
         return Plans()
-    calendar, horizons = settings.calendar, queries.horizons(connection, division)
+    calendar, horizons = settings.calendar, queries.horizons_in_hand(connection, division, now)
     horizon = calendar.next_to_plan(calendar.day_of(now))
     recent = {
         day: _latest(connection, division, day) for day in horizons if day >= min(horizon, horizons[-1])

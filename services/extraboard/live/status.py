@@ -14,6 +14,7 @@ from extraboard.runtime.service import Store
 from extraboard.services import wiring
 from extraboard.services.absence_ingest.queries import delivery_alerts
 from extraboard.services.evaluator.queries import open_alerts
+from extraboard.services.lineups.queries import failed_lineups
 from extraboard.services.markup_solver import queries
 
 _WITH_ALERTS = ("evaluator", "absence-ingest")
@@ -47,15 +48,7 @@ def read_status(deployment: Deployment, now: dt.datetime) -> Status:
                 last_absence=absences.get(division),
                 jobs=sum(queue.count(Store(connection, division, now)) for queue in queues),
                 parked_events=parked[division],
-                alerts=[
-                    alert.message
-                    for alert in (
-                        *open_alerts(connection, division),
-                        *concerns.open_alerts(Store(connection, division, now)),
-                        *feed_alerts(connection, division),
-                        *delivery_alerts(Store(connection, division, now)),
-                    )
-                ],
+                alerts=_alerts(Store(connection, division, now)),
             )
             for division in sorted({*queries.divisions(connection), *absences, *parked})
         ]
@@ -64,3 +57,15 @@ def read_status(deployment: Deployment, now: dt.datetime) -> Status:
             outbox_age_seconds=outbox_age(connection, relayed=bool(deployment.kafka_brokers)),
             dead_letters=count_by(connection, tables.dead_letters.c.service).total(),
         )
+
+
+def _alerts(store: Store) -> list[str]:
+    """From the services that raise them, since the console may be down."""
+    raised = (
+        *open_alerts(store.connection, store.division),
+        *queries.open_alerts(store),
+        *concerns.open_alerts(store),
+        *feed_alerts(store.connection, store.division),
+        *delivery_alerts(store),
+    )
+    return [*failed_lineups(store), *(alert.message for alert in raised)]

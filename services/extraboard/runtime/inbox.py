@@ -1,5 +1,6 @@
 """Remembers which events a service has taken, so that a repeat does nothing."""
 
+import datetime as dt
 import time
 from collections.abc import Sequence
 
@@ -17,7 +18,9 @@ _SEEN = sa.select(inbox.c.event).where(
 )
 
 
-def take_unseen(connection: sa.Connection, service: str, events: Sequence[Event[Data]]) -> list[Event[Data]]:
+def take_unseen(
+    connection: sa.Connection, service: str, events: Sequence[Event[Data]], at: dt.datetime
+) -> list[Event[Data]]:
     """In their order. The caller holds the locks of their divisions."""
     fresh: dict[str, Event[Data]] = {}
     for event in events:
@@ -36,7 +39,7 @@ def take_unseen(connection: sa.Connection, service: str, events: Sequence[Event[
         ]
         insert(connection, inbox, rows)
         kinds = {(event.data.division, type(event.data)) for event in fresh.values()}
-        stamp = {"service": service, "heard_at": now}
+        stamp = {"service": service, "heard_at": at.timestamp()}
         upsert(
             connection, heard, [stamp | {"division": name, "type": kind.event_type()} for name, kind in kinds]
         )

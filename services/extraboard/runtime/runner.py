@@ -54,7 +54,7 @@ class Runner:
         divisions = sorted({event.data.division for event in events})  # one order of locks: no deadlock
         lock_each(connection, [(self.service.name, division) for division in divisions])
         fresh: dict[str, list[Event[Data]]] = defaultdict(list)
-        for event in inbox.take_unseen(connection, self.service.name, events):
+        for event in inbox.take_unseen(connection, self.service.name, events, now):
             fresh[event.data.division].append(event)
         waiting = topics_parked(connection, self.service.name, fresh)
         for division in sorted(fresh):

@@ -6,8 +6,9 @@ from zoneinfo import ZoneInfo
 
 import typer
 
-from extraboard.cli.live import DataDir
+from extraboard.cli.live import DataDir, live_now
 from extraboard.cli.output import JsonFlag, console, plain, print_json, say, table, warn
+from extraboard.domain import wording
 
 if TYPE_CHECKING:
     from extraboard.live.status import DivisionStatus, Status
@@ -25,7 +26,8 @@ def status(data_dir: DataDir = None, as_json: JsonFlag = False) -> None:
     from extraboard.live.status import read_status
     from extraboard.runtime.deployment import Deployment
 
-    found = read_status(Deployment.read(data_dir=data_dir), dt.datetime.now(dt.UTC))
+    deployment = Deployment.read(data_dir=data_dir)
+    found = read_status(deployment, live_now(deployment))
     if as_json:
         print_json(found.model_dump(mode="json"))
     else:
@@ -53,7 +55,7 @@ def _show(found: "Status") -> None:
     if found.outbox_age_seconds > _STALE_SECONDS:
         warn(f"events have waited {found.outbox_age_seconds:,.0f} s; is `extraboard run` running?")
     if found.dead_letters:
-        warn(f"{found.dead_letters:,} records were set aside; see `extraboard dead-letters list`.")
+        warn(f"{wording.count(found.dead_letters, 'record')} set aside; see `extraboard dead-letters list`.")
 
 
 def _markup(standing: "DivisionStatus") -> str:

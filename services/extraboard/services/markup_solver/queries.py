@@ -5,6 +5,7 @@ import datetime as dt
 import sqlalchemy as sa
 
 from extraboard.domain.settings import Settings
+from extraboard.events.alerts import AlertRaised
 from extraboard.events.envelope import digest
 from extraboard.events.markups import DraftClosed, Markup, MarkupDrafted, MarkupPublished, RequestRefused
 from extraboard.runtime.service import Store
@@ -14,6 +15,7 @@ from extraboard.services.markup_solver.tables import (
     HORIZONS,
     MARKUPS,
     REFUSALS,
+    REMINDERS,
     SETTINGS,
     numbered,
 )
@@ -31,6 +33,24 @@ def settings_of(connection: sa.Connection, division: str, day: dt.date) -> Setti
 def horizons(connection: sa.Connection, division: str) -> list[dt.date]:
     """Those with a markup or a draft."""
     return [dt.date.fromisoformat(key) for key in HORIZONS.keys(_store(connection, division))]
+
+
+def horizons_in_hand(connection: sa.Connection, division: str, now: dt.datetime) -> list[dt.date]:
+    """Without those past the next whose drafts were all discarded, as after a mistyped year."""
+    store, starts = _store(connection, division), horizons(connection, division)
+    if (settings := settings_of(connection, division, now.date())) is None:
+        return starts
+    upcoming = settings.calendar.next_horizon(settings.calendar.day_of(now))
+    return [
+        start
+        for start in starts
+        if start <= upcoming or (state := versions.horizon(store, start)).version or state.last_open_draft
+    ]
+
+
+def open_alerts(store: Store) -> list[AlertRaised]:
+    reminders = REMINDERS.get(store)
+    return list(reminders.open.values()) if reminders else []
 
 
 def latest(connection: sa.Connection, division: str, horizon_start: dt.date) -> Markup | None:
