@@ -6,7 +6,6 @@ from collections import defaultdict
 import sqlalchemy as sa
 
 from extraboard.domain import wording
-from extraboard.events.dead_letters import UNKNOWN_DIVISION
 from extraboard.events.envelope import announce
 from extraboard.runtime import concerns, followed, inbox, outbox, tables
 from extraboard.runtime.service import Concern, Store
@@ -25,7 +24,7 @@ def oversee(engine: sa.Engine, keeper: Timekeeper) -> None:
             found[division].append(_of_folder(division, since))
         letters = tables.dead_letters.c
         reasons = sa.select(letters.division, sa.func.min(letters.reason)).group_by(letters.division)
-        for division, reason in connection.execute(reasons.where(letters.division != UNKNOWN_DIVISION)):
+        for division, reason in connection.execute(reasons):
             found[division].append(_of_letters(reason))
         for division in sorted({*found, *concerns.divisions_concerned(connection, _OWNER)}):
             changes = list(concerns.review(Store(connection, division, now), _OWNER, found[division]))

@@ -14,6 +14,9 @@ from extraboard.events.alerts import AlertAcknowledged, AlertRaised
 from extraboard.events.lineups import LineupChanged
 from extraboard.events.markups import MarkupPublished
 from extraboard.events.scores import HorizonScored, OutlookUpdated
+from extraboard.runtime import dead_letters
+from extraboard.runtime.oversight import oversee
+from extraboard.runtime.timekeeping import Timekeeper
 from extraboard.services.wiring import SERVICES
 from tests.services.console.agency import HERE
 from tests.services.console.desk_support import doubt, submit
@@ -133,7 +136,23 @@ def test_absences_that_wait_under_a_mistyped_division_are_a_task(north):
     assert "import its folder" in words(north.console.get(north.link("/", "“nroth”, which is not set up")))
 
 
-def test_so_they_are_before_any_division_is_set_up(newcomer):
+def test_a_record_that_names_no_division_is_a_task_until_it_is_discarded(north):
+    def to_do():
+        oversee(garage.engine, Timekeeper(lambda: garage.now))
+        garage.settle()
+        return north.answers("/")[2]
+
+    garage = north.garage
+    with garage.engine.begin() as connection:
+        dead_letters.set_aside(connection, "absence-ingest", "absences/0/7", b"{", "not JSON", garage.now)
+    assert to_do() == ("warn", "1 thing to do")
+    assert "One reason: not JSON" in words(north.console.get(north.link("/", "set aside")))
+    with garage.engine.begin() as connection:
+        dead_letters.discard(connection, *dead_letters.waiting(connection))
+    assert to_do() == ("good", ALL_CLEAR)
+
+
+def test_absences_that_wait_show_before_any_division_is_set_up(newcomer):
     newcomer.send(absence("a", START))
     newcomer.watch(dt.timedelta(minutes=2))
     with serving(newcomer.engine, lambda: newcomer.now) as console:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from extraboard.domain import wording
+from extraboard.events.dead_letters import UNKNOWN_DIVISION
 from extraboard.services.console.alerts.listing import Alert, by_urgency
 
 if TYPE_CHECKING:
@@ -31,19 +32,19 @@ def tasks_of(standing: "Standing") -> list[Chore]:
 
 
 def stray_tasks(open_alerts: list[Alert], known: Collection[str]) -> list[Chore]:
-    """Of divisions without settings, such as a mistyped one, which have no standing."""
+    """Of a division without settings, such as a mistyped one, or of records that name none."""
     strays = {alert.division: alert for alert in by_urgency(open_alerts)[::-1] if alert.division not in known}
-    return [
-        Chore(
-            "quiet" if alert.in_hand else alert.tone,
-            f"Records came for “{name}”, which is not set up",
-            "Set it up, or correct the sender's division id",
-            "/alerts",
-            {"division": None},
-            alert,
-        )
-        for name, alert in sorted(strays.items())
-    ]
+    return [_of_stray(alert) for _, alert in sorted(strays.items())]
+
+
+def _of_stray(alert: Alert) -> Chore:
+    title, advice, _ = alert.guidance
+    if alert.division != UNKNOWN_DIVISION:
+        title = f"Records came for “{alert.division}”, which is not set up"
+        advice = "Set it up, or correct the sender's division id"
+    return Chore(
+        "quiet" if alert.in_hand else alert.tone, title, advice, "/alerts", {"division": None}, alert
+    )
 
 
 def _of_alert(standing: "Standing", alert: Alert) -> Chore:
