@@ -45,6 +45,11 @@ def end(connection: sa.Connection) -> int:
     return connection.scalar(sa.select(sa.func.max(outbox.c.position))) or 0
 
 
+def has_been_relayed(connection: sa.Connection) -> bool:
+    """Whether this is the store of a system on Kafka."""
+    return connection.scalar(sa.select(outbox.c.position).where(outbox.c.sent).limit(1)) is not None
+
+
 def after(
     connection: sa.Connection, position: int, most: int, *only: sa.ColumnElement[bool]
 ) -> tuple[dict[int, Message], bool]:

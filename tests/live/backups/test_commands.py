@@ -1,7 +1,7 @@
 """`backup` and `restore` on PostgreSQL, and with a real broker."""
 
 import os
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 from unittest import mock
 
@@ -12,6 +12,8 @@ from aiokafka.admin import AIOKafkaAdminClient, RecordsToDelete
 import extraboard as package
 from extraboard.events.divisions import DivisionConfigured
 from extraboard.events.envelope import announce
+from extraboard.live.backups import making
+from extraboard.live.backups.bookmark import Bookmark
 from extraboard.live.backups.files import table_owners
 from extraboard.runtime import outbox, tables
 from extraboard.runtime.kafka.client import Client
@@ -54,6 +56,26 @@ def test_every_line_of_migrations_is_copied():
     assert {each.parent.name for each in folders - {owner.migrations for owner in table_owners()}} == {
         "runtime"
     }
+
+
+def test_a_backup_that_lacks_its_place_on_kafka_says_so(garage, tmp_path, monkeypatch):
+    def back_up(name):
+        return " ".join(extraboard("backup", tmp_path / name, "--data-dir", tmp_path / "garage").out.split())
+
+    garage.configure()
+    assert "Warning" not in back_up("embedded")
+    with garage.engine.begin() as connection:
+        connection.execute(tables.outbox.update().values(sent=True))
+    assert "runs on Kafka, but EXTRABOARD_KAFKA_BROKERS is not set" in back_up("blind")
+
+    empty = Bookmark(time=NOW, cluster="a", prefix="typo", ends={"absences": {0: 0}}, taken={})
+    monkeypatch.setattr(making, "_kafka_held", lambda *_: nullcontext(empty))
+    assert "the topics of the prefix typo are empty" in back_up("mistyped")
+
+    monkeypatch.setenv("EXTRABOARD_KAFKA_BROKERS", "127.0.0.1:9092")  # which is not asked
+    for name, warns in (("embedded", False), ("blind", True)):
+        restored = extraboard("restore", tmp_path / name, "--data-dir", tmp_path / f"from-{name}")
+        assert ("does not know its place on Kafka" in " ".join(restored.out.split())) == warns
 
 
 @pytest.mark.slow

@@ -20,7 +20,8 @@ def backup(file: Annotated[Path, typer.Argument(help="A new file.")], data_dir: 
     from extraboard.live import backups
     from extraboard.runtime.deployment import Deployment
 
-    backups.back_up(Deployment.read(data_dir=data_dir), file)
+    for warning in backups.back_up(Deployment.read(data_dir=data_dir), file):
+        warn(warning)
     say(f"Wrote {file}. It holds absence records, so keep it as safe as the store.")
 
 

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from extraboard.domain.errors import InputError, NoResult
 from extraboard.live.backups import bookmark, files
+from extraboard.runtime import outbox
 from extraboard.runtime.copying import copy_store
 from extraboard.runtime.database import STORE_FILE, reading
 from extraboard.runtime.deployment import Deployment
@@ -16,8 +17,8 @@ from extraboard.runtime.migrate import versions_of
 from extraboard.services.console.notices.destinations import drop_secrets
 
 
-def back_up(deployment: Deployment, file: Path) -> None:
-    """It migrates nothing, so a backup before an upgrade opens in the release that was running."""
+def back_up(deployment: Deployment, file: Path) -> list[str]:
+    """Returns warnings. It migrates nothing, so a backup opens in the release that was running."""
     engine = deployment.open_store()
     if file.exists():
         raise InputError(f"{file} exists; give a new name, so that no backup is lost")
@@ -28,10 +29,25 @@ def back_up(deployment: Deployment, file: Path) -> None:
                 drop_secrets(copy)
                 if place:
                     bookmark.write(copy, place)
+                return _warnings(place) if outbox.has_been_relayed(copy) else []
     except sa.exc.DBAPIError as error:
         raise NoResult(f"the store cannot be read ({explain(error)}); no backup was made") from None
     finally:
         engine.dispose()
+
+
+def _warnings(place: bookmark.Bookmark | None) -> list[str]:
+    """For a system on Kafka. Such a backup is still better than none, as when the brokers are away."""
+    if place is None:
+        cause = "EXTRABOARD_KAFKA_BROKERS is not set"
+    elif not any(end for ends in place.ends.values() for end in ends.values()):
+        cause = f"the topics of the prefix {place.prefix} are empty"
+    else:
+        return []
+    return [
+        f"This system runs on Kafka, but {cause}. A restore of this backup cannot catch up, "
+        "and needs --without-kafka. Back up again with the services' variables."
+    ]
 
 
 def _of_sqlite(deployment: Deployment, engine: sa.Engine, partial: Path) -> bookmark.Bookmark | None:

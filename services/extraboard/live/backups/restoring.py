@@ -18,6 +18,7 @@ from extraboard.runtime.database import STORE_FILE, lock
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.logs import explain
 from extraboard.runtime.migrate import migrate_to, versions_of
+from extraboard.runtime.outbox import has_been_relayed
 from extraboard.runtime.tables import outbox
 from extraboard.services.console.notices.tables import destinations
 from extraboard.services.wiring import SERVICES
@@ -54,6 +55,11 @@ def restore(deployment: Deployment, file: Path, *, without_kafka: bool = False) 
             restored = _catch_up(store, topics, place) if place and topics else Restored()
             if without_kafka:  # some had not been taken from the topics that are gone
                 store.execute(outbox.update().values(sent=False))
+            elif not place and deployment.kafka_brokers and has_been_relayed(store):
+                restored.warnings.append(
+                    f"{file} does not know its place on Kafka, so what the services had yet to take, and all "
+                    "that came later, is missing. Prefer a backup made with EXTRABOARD_KAFKA_BROKERS set."
+                )
             if (
                 sa.inspect(store).has_table(destinations.name)
                 and store.execute(destinations.select()).first()
