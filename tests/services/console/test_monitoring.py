@@ -317,6 +317,17 @@ def test_uncovered_hours_are_held_against_the_band_that_the_markup_expected(cons
         assert re.search(rf"h uncovered ,? ?against [\d.]+ expected {re.escape(band)}", north.see(path))
 
 
+def test_a_best_case_over_more_days_than_had_a_lineup_says_so(console, agency):
+    assert "went uncovered, where the best case was" in words(console.get("/monitor", params=HERE))
+    score = agency.last(HorizonScored)
+    first, *rest = score.uncovered_cumulative
+    points = (first.model_copy(update={"realized": None}), *rest)
+    agency.send(score.model_copy(update={"revision": score.revision + 1, "uncovered_cumulative": points}))
+    page = words(console.get("/monitor", params=HERE))
+    assert "went uncovered on the 7 days with a lineup. Over all 8, the best case was" in page
+    assert "Best case, with 1 more day that had no lineup:" in page
+
+
 def test_every_short_day_is_a_task_and_comes_before_the_days_gone_by(console, agency):
     (north,) = stand(agency)
     assert {day.date for day in north.cover.lacking} <= {task.query.get("date") for task in north.tasks}

@@ -45,6 +45,11 @@ class HorizonProgress:
         return sum(point.realized is not None for point in points)
 
     @property
+    def best_case_days(self) -> int:
+        """More than `days` if some had no lineup."""
+        return sum(point.realized is not None for point in self.score.cumulative)
+
+    @property
     def verdict(self) -> Verdict:
         """A best case can show that the plan has failed, but not that the lineups have held."""
         own = verdict(self.figures)
