@@ -9,11 +9,13 @@ from extraboard.events.alerts import AlertCleared, AlertRaised
 from extraboard.events.dead_letters import EventRejected
 from extraboard.events.lineups import LineupChanged, LineupPublished
 from extraboard.events.markups import MarkupPublished
-from extraboard.events.scores import OutlookUpdated
+from extraboard.events.scores import DayScored, OutlookUpdated
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupPosted
 from extraboard.runtime import tables, timekeeping
 from extraboard.runtime.database import open_folder
+from extraboard.runtime.service import Store
 from extraboard.services.console import read_model
+from extraboard.services.lineups.loading import markup_on
 from extraboard.services.wiring import NAMES
 from tests.support.commands import extraboard
 from tests.support.garage import DIVISION, START, Garage, absence, at, board
@@ -124,6 +126,33 @@ def test_a_markup_that_the_garage_posted_stays(north, clock):
     reopen(north, clock)
     markup = north.plan().last(MarkupPublished)
     assert (markup.version, markup.assignment) == (3, theirs)
+
+
+@pytest.mark.slow
+def test_a_markup_made_too_early_goes_with_its_horizon_when_the_cycle_changes(north, clock, tmp_path):
+    north.plan()
+    jump(north, 15 * DAY)
+    dropped = north.last(MarkupPublished, horizon_start=NEXT + 7 * DAY).horizon_start
+    reopen(north, clock)
+    others = [reserve.model_copy(update={"id": f"N{reserve.seniority}"}) for reserve in board(4)]
+    north.configure(others, horizon_weeks=2, first_horizon=NEXT, lineup={"method": "rotation"})
+    north.live_through(START - 3 * DAY, START + 3 * DAY, each_day=1)
+    assert len(north.last(MarkupPublished, horizon_start=NEXT).briefing.dates) == 14
+
+    north.tick(at(dropped - DAY, 17))
+    north.send(absence("then", dropped, declared_at=north.now))
+    north.tick(at(dropped, 4))
+    with north.engine.connect() as connection:
+        assert markup_on(Store(connection, DIVISION, north.now), dropped).horizon_start == NEXT
+    assert north.last(DayScored, date=dropped).horizon_start == NEXT
+    assert [day.date for day in north.last(OutlookUpdated).days].count(dropped) == 1
+    (status,) = extraboard("status", "--json", "--data-dir", tmp_path).json["divisions"]
+    assert status["latest_markup"]["horizon_start"] == str(NEXT)
+    assert not [alert for alert in status["alerts"] if f"markup for {dropped}" in alert]
+
+    north.tick(at(dropped + 4 * DAY, 4))
+    came_from = {each.id: each.current_pattern for each in north.last(MarkupPublished).briefing.members}
+    assert came_from == north.last(MarkupPublished, horizon_start=NEXT).assignment
 
 
 def test_it_waits_for_what_is_still_on_its_way(north, clock):

@@ -17,11 +17,11 @@ from extraboard.services.evaluator.raising import Cause, reconcile
 from extraboard.services.evaluator.tables import (
     ALERTS,
     DAYS,
-    PLANS,
     SHAPES,
     Alerts,
     EvaluatorState,
     PlannedHorizon,
+    plans_between,
 )
 
 _LATE_AFTER = dt.timedelta(hours=2)
@@ -59,7 +59,7 @@ def review(store: Store, division: EvaluatorState) -> list[AlertChange]:
     before = ALERTS.get(store) or Alerts()
     today = division.settings.calendar.day_of(store.now)
     last = division.last_closed or today - DAY
-    plans = PLANS.between(store, last - drift.LOOKBACK_DAYS * DAY - LONGEST_HORIZON, dt.date.max)
+    plans = plans_between(store, last - drift.LOOKBACK_DAYS * DAY - LONGEST_HORIZON, dt.date.max)
     causes = [
         *_drift_causes(store, division, plans, last, before.open),
         *_bad_days(store, plans, last),

@@ -12,7 +12,7 @@ from extraboard.planning.recourse.terms import Terms
 from extraboard.planning.rehearsal.expecting import uncovered_outlook
 from extraboard.runtime.service import Store
 from extraboard.services.evaluator.scoring import at_once, attendance, attendance_by_kind
-from extraboard.services.evaluator.tables import LINEUPS, OUTLOOKS, PLANS, SCENARIOS, SHAPES
+from extraboard.services.evaluator.tables import LINEUPS, OUTLOOKS, SCENARIOS, SHAPES, plans_between
 
 
 def update(store: Store, shapes_through: int | None) -> list[OutlookUpdated]:
@@ -37,7 +37,7 @@ def _days(store: Store, forecast: Forecast, ahead: Sequence[DayAhead]) -> Iterat
     shapes = {shape.date: shape for shape in SHAPES.between(store, first, last)}
     call_ins = {lineup.date: lineup.call_ins for lineup in LINEUPS.between(store, first, last)}
     listed = {day.date: day.known_duties for day in ahead}
-    for plan in PLANS.between(store, first - LONGEST_HORIZON, last):
+    for plan in plans_between(store, first - LONGEST_HORIZON, last):
         if plan.settings.period_minutes != forecast.period_minutes:
             continue
         terms = Terms.of(plan.settings)

@@ -29,6 +29,7 @@ from extraboard.services.evaluator.tables import (
     TABLES,
     EvaluatorState,
     PlannedHorizon,
+    plans_between,
 )
 
 Score = TypeVar("Score", DayScored, HorizonScored)
@@ -152,7 +153,7 @@ def _update(store: Store, **changes: object) -> EvaluatorState:
 def _rescore(store: Store, division: EvaluatorState, days: Iterable[dt.date]) -> Iterator[Data]:
     if not (touched := set(days)):
         return
-    plans = PLANS.between(store, min(touched) - LONGEST_HORIZON, max(touched))
+    plans = plans_between(store, min(touched) - LONGEST_HORIZON, max(touched))
     # After a change of cycle two horizons may share days, and the later one has them.
     owners = {date: plan.horizon_start for plan in plans for date in plan.dates if date in touched}
     for plan in plans:

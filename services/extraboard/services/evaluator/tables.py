@@ -12,6 +12,7 @@ from extraboard.events.markups import Schedule
 from extraboard.events.scenarios import ScenariosPublished
 from extraboard.events.scores import DayScored, HorizonScored, OutlookUpdated
 from extraboard.events.shapes import ShapeUpdated
+from extraboard.runtime.service import Store
 from extraboard.runtime.shelf import Shelf
 
 TABLES = sa.MetaData()
@@ -105,3 +106,10 @@ HORIZONS = Shelf(TABLES, "evaluator_horizons", HorizonScored)
 SCENARIOS = Shelf(TABLES, "evaluator_scenarios", ScenariosPublished)
 OUTLOOKS = Shelf(TABLES, "evaluator_outlooks", OutlookUpdated)
 ALERTS = Shelf(TABLES, "evaluator_alerts", Alerts)
+
+
+def plans_between(store: Store, first: dt.date, last: dt.date) -> list[PlannedHorizon]:
+    """By their first days, without those that a change of cycle has dropped."""
+    settings = (DIVISIONS.get(store) or EvaluatorState()).settings
+    plans = PLANS.between(store, first, last)
+    return [plan for plan in plans if not (settings and settings.calendar.has_dropped(plan.horizon_start))]

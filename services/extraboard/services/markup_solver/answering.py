@@ -45,7 +45,8 @@ def briefing_for(
         roster = rankings.by_hand(store, roster, settings.calendar.start_of(start))
     else:
         roster = rankings.by_the_cutoff(store, roster, settings.calendar.cutoff(start))
-    past = HORIZONS.between(store, start - MEMORY, start - DAY)
+    earlier = HORIZONS.between(store, start - MEMORY, start - DAY)
+    past = [each for each in earlier if not settings.calendar.has_dropped(each.start)]
     return brief(store.division, start, settings, roster, scenarios, past)
 
 

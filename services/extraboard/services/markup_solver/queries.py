@@ -12,7 +12,6 @@ from extraboard.runtime.service import Store
 from extraboard.services.markup_solver import versions
 from extraboard.services.markup_solver.tables import (
     DRAFTS,
-    HORIZONS,
     MARKUPS,
     REFUSALS,
     REMINDERS,
@@ -32,7 +31,7 @@ def settings_of(connection: sa.Connection, division: str, day: dt.date) -> Setti
 
 def horizons(connection: sa.Connection, division: str) -> list[dt.date]:
     """Those with a markup or a draft."""
-    return [dt.date.fromisoformat(key) for key in HORIZONS.keys(_store(connection, division))]
+    return versions.starts_on_record(_store(connection, division))
 
 
 def horizons_in_hand(connection: sa.Connection, division: str, now: dt.datetime) -> list[dt.date]:

@@ -7,7 +7,7 @@ from typing import Any
 from extraboard.domain.errors import InputError
 from extraboard.events.markups import Markup, MarkupDrafted, MarkupPublished
 from extraboard.runtime.service import Store
-from extraboard.services.markup_solver.tables import DRAFTS, HORIZONS, MARKUPS, Horizon, numbered
+from extraboard.services.markup_solver.tables import DRAFTS, HORIZONS, MARKUPS, SETTINGS, Horizon, numbered
 
 
 def horizon(store: Store, start: dt.date) -> Horizon:
@@ -54,16 +54,23 @@ def last_open_pick(store: Store, start: dt.date, version: int) -> MarkupDrafted 
     return None
 
 
+def starts_on_record(store: Store) -> list[dt.date]:
+    """Without those that a change of cycle has dropped."""
+    starts = [dt.date.fromisoformat(key) for key in HORIZONS.keys(store)]
+    edition = SETTINGS.named(store, None, starts[-1]) if starts else None
+    return [start for start in starts if not (edition and edition.settings.calendar.has_dropped(start))]
+
+
 def starts_from(store: Store, day: dt.date) -> list[dt.date]:
     """Of the horizon published for that day, or else the last on record to begin, and of all later ones."""
-    starts, present = [dt.date.fromisoformat(key) for key in HORIZONS.keys(store)], published_for(store, day)
+    starts, present = starts_on_record(store), published_for(store, day)
     begun = [present.start] if present else [start for start in starts if start <= day][-1:]
     return begun + [start for start in starts if start > day]
 
 
 def published_for(store: Store, day: dt.date) -> Horizon | None:
     """It looks past a draft or a sheet whose horizon went with a change of cycle."""
-    for start in reversed([dt.date.fromisoformat(key) for key in HORIZONS.keys(store)]):
+    for start in reversed(starts_on_record(store)):
         if start <= day and (state := horizon(store, start)).lines:
             return state if (day - start).days < len(state.lines[0].days) else None
     return None
