@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from extraboard.domain.settings import Slots
+from extraboard.planning.markup import decomposition, enumeration, pick_graph
 from extraboard.planning.markup.awards import spread_evenly
 from extraboard.planning.markup.deadline import Deadline
 from extraboard.planning.markup.incumbent import Incumbent
@@ -96,3 +97,31 @@ def test_one_junior_with_few_lawful_patterns_does_not_give_everyone_their_favori
     problem = with_rule(with_every_pair_of_days(small_problem(0, 60), "alike"), "junior needs Sunday", 0)
     held = spread_evenly(problem).assignment
     assert not breaches(problem, held) and max(Counter(held.values()).values()) <= 10
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_choice_among_patterns_that_are_as_good_is_in_turn(seed):
+    problem = with_rule(with_every_pair_of_days(small_problem(seed, 30), "short", seed), "forbidden", seed)
+    constraints, rng = Constraints.of(problem), np.random.default_rng(seed)
+    (plan,), _ = picks(constraints, rng.multinomial(30, [1 / 21] * 21, 1), ahead=True)
+    choices = constraints.open & constraints.seniority.as_good(plan)
+    assert choices[np.arange(30), plan].all() and choices.sum() > 30
+    for other in (choices * rng.uniform(1, 2, (10, *choices.shape))).argmax(axis=2):
+        assert not breaches(problem, problem.assignment_of(other))
+
+
+def test_those_who_rank_nothing_work_the_days_on_which_they_are_seldom_absent(monkeypatch):
+    monkeypatch.setattr(enumeration, "is_small", lambda constraints: False)
+    monkeypatch.setattr(pick_graph, "_MOST_ARCS", 0)
+    monkeypatch.setattr(decomposition.Decomposition, "_finish", lambda *_: None)
+    problem = small_problem(0, 4, ("Sat-Sun", "Tue-Wed"))
+    weekends, midweek = (0.9, 0, 0, 0, 0, 0, 0.9), (0, 0, 0.9, 0.9, 0, 0, 0)
+    reserves = tuple(
+        replace(reserve, scores=(1.5, 1.5), seniority=turn, absence_probability=chances)
+        for turn, (reserve, chances) in enumerate(
+            zip(problem.reserves, (midweek, midweek, weekends, weekends), strict=True)
+        )
+    )
+    days = tuple(replace(day, known_duties=2) for day in problem.days)
+    solution = solve(replace(problem, reserves=reserves, days=days, award="seniority"))
+    assert list(solution.assignment.values()) == ["Tue-Wed", "Tue-Wed", "Sat-Sun", "Sat-Sun"]

@@ -29,6 +29,7 @@ Progress = Callable[[str], None]
 
 _MASTER_GAP = 0.9 * OPTIMAL_GAP
 _FAR = 0.004
+_TIES_GAP, _TIES_NODES = 5e-4, 50
 _MOST_CHOICES_IN_TURN = 1500
 """Reserves × patterns. With more, seniority makes the LP slow, which only has to show where the plan lies."""
 
@@ -106,7 +107,22 @@ class Decomposition:
             if incumbent.plan is None and self._allowed is not None:
                 self._search_slots(self._allowed)
                 self._offer(self._allowed)
+            self._settle_ties()
         return solved is not None
+
+    def _settle_ties(self) -> None:
+        """Slots do not say which of equal favorites someone takes, and a short ranking leaves many equal."""
+        constraints, incumbent = self._constraints, self._incumbent
+        if not constraints.seniority or incumbent.plan is None or incumbent.proven or incumbent.out_of_time():
+            return
+        choices = constraints.open & constraints.seniority.as_good(incumbent.plan)
+        if choices.sum() > len(choices):
+            master = Master(replace(constraints, open=choices, seniority=None), self._deadline)
+            cost = self._objective.add_to(master) + master.total(incumbent.prices)
+            solved = scip.minimize(master, cost, gap=_TIES_GAP, nodes=_TIES_NODES)
+            incumbent.hit_time_limit |= solved.hit_time_limit
+            if solved.shares is not None:
+                self._offer(solved.plan)
 
     def _search_slots(self, plan: Plan) -> None:
         """Again, if the tables proved too low where it ended."""

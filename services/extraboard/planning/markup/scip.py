@@ -35,10 +35,12 @@ class MasterSolution:
         return np.asarray(self.shares.argmax(axis=1))
 
 
-def minimize(master: Master, objective: Linear, *, gap: float = 0) -> MasterSolution:
+def minimize(
+    master: Master, objective: Linear, *, gap: float = 0, nodes: int = _MOST_NODES
+) -> MasterSolution:
     master.model.setHeuristics(SCIP_PARAMSETTING.FAST)
     master.model.setPresolve(SCIP_PARAMSETTING.FAST)
-    return _optimize(master, objective, {"limits/gap": gap})
+    return _optimize(master, objective, {"limits/gap": gap, "limits/totalnodes": nodes})
 
 
 def any_plan(master: Master, objective: Linear) -> MasterSolution:

@@ -36,6 +36,16 @@ class Seniority:
     def is_kept_by(self, plan: Plan) -> bool:
         return all(self.exempt[junior] for junior, _ in self.out_of_turn(plan))
 
+    def as_good(self, plan: Plan) -> NDArray[np.bool_]:
+        """By reserve and pattern: what was left at their turn in that pick, and that they like as well.
+
+        Any plan that keeps to these is in turn.
+        """
+        order = np.array([place for place in self.order if not self.exempt[place]], dtype=np.int64)
+        gone = np.zeros(self.prefers.shape[:2], dtype=bool)
+        gone[order] = np.logical_or.accumulate(self.prefers[order, plan[order]])
+        return np.asarray(~gone & ~(self.prefers & ~gone[:, None]).any(axis=2))
+
     def out_of_turn(self, plan: Plan) -> Iterator[tuple[int, list[int]]]:
         """Each reserve, exempt or not, who holds a pattern that seniors may claim, and those seniors."""
         order = np.array(self.order, dtype=np.int64)
