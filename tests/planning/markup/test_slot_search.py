@@ -17,7 +17,7 @@ from extraboard.planning.markup.rules.constraints import Constraints
 from extraboard.planning.markup.slot_search import picks, search_slots
 from extraboard.planning.markup.solver import solve
 from tests.support.oracle import Oracle, breaches, works
-from tests.support.problems import instance, small_problem, with_every_pair_of_days, with_rule
+from tests.support.problems import instance, small_problem, weekend_lovers, with_every_pair_of_days, with_rule
 
 PATTERNS = ("Sat-Sun", "Sun-Mon", "Tue-Wed", "Thu-Fri", "Fri-Sat")
 
@@ -125,3 +125,34 @@ def test_those_who_rank_nothing_work_the_days_on_which_they_are_seldom_absent(mo
     days = tuple(replace(day, known_duties=2) for day in problem.days)
     solution = solve(replace(problem, reserves=reserves, days=days, award="seniority"))
     assert list(solution.assignment.values()) == ["Tue-Wed", "Tue-Wed", "Sat-Sun", "Sat-Sun"]
+
+
+def test_a_senior_without_wishes_can_wait_and_leave_a_junior_their_favorite():
+    problem = weekend_lovers(3, scores=(2, 2, 2))
+    constraints, slots = Constraints.of(replace(problem, award="seniority")), np.array([[2, 0, 1]])
+    assert picks(constraints, slots)[0].tolist() == [[0, 0, 2]]
+    assert picks(constraints, slots, waiting=True)[0].tolist() == [[2, 0, 0]]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_pick_with_waiting_is_out_of_turn_exactly_when_it_says_so(seed):
+    problem = with_rule(with_every_pair_of_days(small_problem(seed, 30), "short", seed), "forbidden", seed)
+    slots = np.random.default_rng(seed).multinomial(30, [1 / 21] * 21, 30)
+    plans, out_of_turn = picks(Constraints.of(problem), slots, waiting=True)
+    assert [bool(breaches(problem, problem.assignment_of(plan))) for plan in plans] == list(out_of_turn > 0)
+    assert (plans != picks(Constraints.of(problem), slots)[0]).any()
+
+
+@pytest.mark.slow
+def test_with_rankings_of_every_length_the_plan_is_within_half_a_percent_of_its_bound():
+    problem, rng = with_every_pair_of_days(instance("division-01"), "weekends", 1), np.random.default_rng(1)
+
+    def cut_short(reserve):
+        scores, unranked = np.array(reserve.scores), 21 - int(rng.integers(8))
+        return replace(
+            reserve, scores=tuple(np.where(scores > unranked, scores, (unranked + 1) / 2).tolist())
+        )
+
+    problem = replace(problem, reserves=tuple(map(cut_short, problem.reserves)))
+    solution = solve(problem)
+    assert solution.gap < 0.005 and not breaches(problem, solution.assignment)

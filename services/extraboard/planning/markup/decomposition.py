@@ -107,24 +107,31 @@ class Decomposition:
             if incumbent.plan is None and self._allowed is not None:
                 self._search_slots(self._allowed)
                 self._offer(self._allowed)
-            self._settle_ties()
+            if incumbent.plan is not None and self._settle_ties(incumbent.plan):
+                self._settle_ties(self._search_slots(incumbent.plan, waiting=True))
         return solved is not None
 
-    def _settle_ties(self) -> None:
-        """Slots do not say which of equal favorites someone takes, and a short ranking leaves many equal."""
+    def _settle_ties(self, plan: Plan) -> bool:
+        """Slots do not say which of equal favorites someone takes. True if there were any to settle."""
         constraints, incumbent = self._constraints, self._incumbent
-        if not constraints.seniority or incumbent.plan is None or incumbent.proven or incumbent.out_of_time():
-            return
-        choices = constraints.open & constraints.seniority.as_good(incumbent.plan)
-        if choices.sum() > len(choices):
-            master = Master(replace(constraints, open=choices, seniority=None), self._deadline)
-            cost = self._objective.add_to(master) + master.total(incumbent.prices)
-            solved = scip.minimize(master, cost, gap=_TIES_GAP, nodes=_TIES_NODES)
-            incumbent.hit_time_limit |= solved.hit_time_limit
-            if solved.shares is not None:
-                self._offer(solved.plan)
+        if (
+            not (constraints.seniority and constraints.allow(plan))
+            or incumbent.proven
+            or incumbent.out_of_time()
+        ):
+            return False
+        choices = constraints.open & constraints.seniority.as_good(plan)
+        if choices.sum() == len(choices):
+            return False
+        master = Master(replace(constraints, open=choices, seniority=None), self._deadline)
+        cost = self._objective.add_to(master) + master.total(incumbent.prices)
+        solved = scip.minimize(master, cost, gap=_TIES_GAP, nodes=_TIES_NODES)
+        incumbent.hit_time_limit |= solved.hit_time_limit
+        if solved.shares is not None:
+            self._offer(solved.plan)
+        return True
 
-    def _search_slots(self, plan: Plan) -> None:
+    def _search_slots(self, plan: Plan, waiting: bool = False) -> Plan:
         """Again, if the tables proved too low where it ended."""
         incumbent = self._incumbent
         # A search that has had its time leaves the grace to the bound.
@@ -132,12 +139,16 @@ class Decomposition:
         while True:
             slots = np.bincount(plan, minlength=incumbent.prices.shape[1])
             plan = search_slots(
-                self._constraints, incumbent.estimates, slots, lambda: incumbent.out_of_time(grace)
+                self._constraints,
+                incumbent.estimates,
+                slots,
+                lambda: incumbent.out_of_time(grace),
+                waiting=waiting,
             )
             estimate = incumbent.estimates(plan[None])[0]
             self._offer(plan)
             if incumbent.estimates(plan[None])[0] <= estimate + incumbent.tolerance:
-                return
+                return plan
 
     def _iterate(self, solve: Callable[[], MasterSolution]) -> MasterSolution | None:
         """Until the plan lies where the tables were exact. Gives the last solution that had a plan."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from extraboard.planning.markup.master import changes
 from extraboard.planning.markup.objective import BIG_M
@@ -18,12 +19,15 @@ _MOST_MOVES_TIMES_RESERVES = 50_000
 _MOVES_PAIRED, _PAIRS_TRIED = 300, 200
 
 
-def picks(constraints: Constraints, slots: Ints, *, ahead: bool = False) -> tuple[Ints, Ints]:
+def picks(
+    constraints: Constraints, slots: Ints, *, ahead: bool = False, waiting: bool = False
+) -> tuple[Ints, Ints]:
     """For each row of `slots`: the plan, and how many in it hold a pattern that a senior may claim.
 
     Pins take their slots first. Then each in turn takes their favorite open pattern that has a slot left,
     or of equal favorites the one that they hold, or the emptiest. Someone who finds none overfills one.
     Looking `ahead`, they also overfill one if to settle for less would leave a junior no pattern in turn.
+    With `waiting`, someone who is down to the patterns that they like least, all alike, takes theirs last.
     """
     problem, seniority = constraints.problem, constraints.seniority
     plans, each = np.zeros((len(slots), len(problem.reserves)), dtype=np.int64), np.arange(len(slots))
@@ -31,6 +35,7 @@ def picks(constraints: Constraints, slots: Ints, *, ahead: bool = False) -> tupl
     keeps = changes(problem) == 0
     span = 2 * (int(np.abs(slots).max(initial=0)) + len(problem.reserves)) + 1
     order = sorted(pick_order(problem), key=lambda place: problem.reserves[place].pinned is None)
+    waited = []
     for turn, place in enumerate(order):
         in_turn = ~claimed
         if ahead and seniority:
@@ -40,11 +45,27 @@ def picks(constraints: Constraints, slots: Ints, *, ahead: bool = False) -> tupl
         ranks, size = 2 * (scores[:, None] > scores).sum(axis=1) + keeps[place], 2 * len(scores)
         merit = left + span * (ranks + size * ((left > 0) + 2 * in_turn + 4 * constraints.open[place]))
         plans[:, place] = chosen = merit.argmax(axis=1)
-        left[each, chosen] -= 1
+        now = each
+        if (
+            waiting
+            and keeps[place].all()
+            and (least := _least_liked(scores, constraints.open[place])).sum() > 1
+        ):
+            now, later = np.flatnonzero(~least[chosen]), np.flatnonzero(least[chosen])
+            waited.append((place, later, least, claimed[later]))
+        left[now, chosen[now]] -= 1
         if seniority and not seniority.exempt[place]:
-            out_of_turn += claimed[each, chosen]
+            out_of_turn[now] += claimed[now, chosen[now]]
             claimed |= seniority.prefers[place, chosen]
+    for place, later, least, gone in waited:
+        plans[later, place] = chosen = (left[later] + span * (~gone + 2 * least)).argmax(axis=1)
+        left[later, chosen] -= 1
+        out_of_turn[later] += gone[np.arange(len(later)), chosen]
     return plans, out_of_turn
+
+
+def _least_liked(scores: Floats, open_to: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    return np.asarray(open_to & (scores == scores[open_to].min()))
 
 
 def search_slots(
@@ -54,6 +75,7 @@ def search_slots(
     stop: Callable[[], bool],
     enough: float = -np.inf,
     ahead: bool = False,
+    waiting: bool = False,
 ) -> Plan:
     """The best plan that it meets from the slots `start`, which breaks a rule only if all the others did.
 
@@ -64,7 +86,7 @@ def search_slots(
     moves, working = (one[:, None] - one)[one == 0], constraints.problem.working().astype(float)
 
     def tried(slots: Ints, ahead: bool = False) -> tuple[Ints, Floats]:
-        plans, out_of_turn = picks(constraints, slots, ahead=ahead)
+        plans, out_of_turn = picks(constraints, slots, ahead=ahead, waiting=waiting)
         faults = out_of_turn + (constraints.violations(plans) - constraints.allowed_violation).clip(0)
         return plans, values(plans) + BIG_M * faults
 
@@ -89,7 +111,7 @@ def search_slots(
             best, least, idle = plans[step], value, 0
     if not ahead and constraints.seniority and not constraints.seniority.is_kept_by(best):
         # No move of a slot or two helps while dozens of seniors may claim all that a junior can work.
-        return search_slots(constraints, values, start, stop, enough, ahead=True)
+        return search_slots(constraints, values, start, stop, enough, ahead=True, waiting=waiting)
     return np.asarray(best)
 
 
