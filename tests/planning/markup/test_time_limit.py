@@ -158,3 +158,13 @@ def test_no_scenario_is_pivoted_once_the_grace_is_over(stopped_after, monkeypatc
     monkeypatch.delattr(LinearPrograms, "pivot")
     solution, _ = stopped_after(1, of_two_kinds(small_problem(0, 40)), "operational", grace=0)
     assert solution.hit_time_limit and len(solution.assignment) == 40
+
+
+def test_a_kind_in_a_hurry_breaks_no_quota_that_the_start_kept(monkeypatch):
+    def answer(kind, *_):
+        return Solution("feasible", {reserve.id: "Sat-Sun" for reserve in kind.reserves}, hit_time_limit=True)
+
+    monkeypatch.setattr(solver, "_solve", answer)
+    problem = replace(of_two_kinds(small_problem(0, 28)), slots={"Sat-Sun": Slots(most=2)})
+    solution = solve(problem)
+    assert not solution.broken_rules and Counter(solution.assignment.values())["Sat-Sun"] == 2 + 14

@@ -80,20 +80,29 @@ def _solve_kinds(
             )
 
     for_the_start = deadline.part(_SHARE_OF_THE_START)
-    start = spread_evenly(problem, excused, for_the_start).assignment
+    standing = dict(spread_evenly(problem, excused, for_the_start).assignment)
     late = for_the_start.passed()
-    answers: dict[tuple[str, ...], Solution] = {}
+    haste: dict[tuple[str, ...], int] = {}
+    """Of each kind that has had a turn, by its ids: 1 if its answer was cut short, and 2 if not costed."""
+
+    def missed(assignment: Mapping[str, str]) -> int:
+        return int(constraints.violations(problem.plan_of(assignment)[None])[0])
 
     def answer(kind: Problem) -> Mapping[str, str]:
-        """Those that have had no turn share the time by size. A more hurried answer replaces none."""
+        """Those that have had no turn share the time by size. Haste undoes no better answer, and no quota."""
         nonlocal late
-        ids, waiting = tuple(r.id for r in kind.reserves), len(problem.reserves) - sum(map(len, answers))
+        ids, waiting = tuple(r.id for r in kind.reserves), len(problem.reserves) - sum(map(len, haste))
         new = _solve(kind, model, deadline.part(len(ids) / max(waiting, len(ids))), tell, excused)
+        hurried = new.hit_time_limit + (new.objective is None)
         late |= new.hit_time_limit
-        answers[ids] = min(new, answers.get(ids, new), key=lambda s: (s.objective is None, s.hit_time_limit))
-        return answers[ids].assignment
+        if hurried <= haste.setdefault(ids, 2) and not (
+            hurried and missed({**standing, **new.assignment}) > missed(standing)
+        ):
+            haste[ids] = hurried
+            standing.update(new.assignment)
+        return standing
 
-    assignment = kind_by_kind(problem, answer, start, _ROUNDS_OF_KINDS, deadline.passed)
+    assignment = kind_by_kind(problem, answer, standing, _ROUNDS_OF_KINDS, deadline.passed)
     broken = check(constraints, problem.plan_of(assignment))
     return Solution("feasible", assignment, hit_time_limit=late or deadline.passed(), broken_rules=broken)
 
