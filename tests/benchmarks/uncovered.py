@@ -19,6 +19,7 @@ import numpy as np
 
 from extraboard.domain.calendar import DAY
 from extraboard.feeds.folder import read_division
+from extraboard.planning.lineup.facts import Facts
 from extraboard.planning.lineup.late_calls import timetable_on
 from extraboard.planning.lineup.model import NEVER
 from extraboard.planning.rehearsal.expecting import responses_for
@@ -105,7 +106,10 @@ def rows_of(name, logbook, asked):
         schedules.append((episode, schedule))
         likely, knowing = schedule.expectation.uncovered, 0
         for index, shape in enumerate(episode.realized):
-            response, facts = responses[timetable_on(ours.settings, shape.date)], ours.facts[shape.date]
+            response, facts = (
+                responses[timetable_on(ours.settings, shape.date)],
+                ours.facts.get(shape.date, Facts()),
+            )
             work = sum(piece.end - piece.start for piece in facts.pieces_at(NEVER - 1).values()) / 60
             knowing += mean_hours(response, work, attendance(schedule, index, shape)[1])
         plays = own[ours.methods[0]], own["rotation"], theirs["rotation"]
