@@ -1,3 +1,6 @@
+import datetime as dt
+
+from extraboard.events.alerts import AlertCleared, AlertRaised
 from extraboard.events.envelope import announce
 from extraboard.runtime import outbox
 from tests.support.commands import extraboard
@@ -22,7 +25,12 @@ def test_a_mistyped_division_is_forgotten_and_a_real_one_is_not(garage, tmp_path
     send_stray()
     assert parked() == {"north": 0, "nroth": 1}
 
+    garage.watch(dt.timedelta(minutes=2))
+    raised = garage.last(AlertRaised, division="nroth")
+
     assert "dropped: 1." in ask("forget", "nroth").out
+    garage.watch(dt.timedelta(seconds=1))
+    assert garage.last(AlertCleared, alert=raised.alert)
     assert parked() == {"north": 0}
     for name, cause in (("north", "has settings"), ("nroth", "is not a division")):
         refused = ask("forget", name)

@@ -55,11 +55,12 @@ class Waits:
     def divisions(self, connection: sa.Connection) -> list[str]:
         """Those that may need a look."""
         service, rows = self.runner.service, tables.parked.c
+        concerned = concerns.divisions_concerned(connection, service.name)  # even if forgotten since
         if service.concerns:
-            return inbox.divisions_heard(connection, service.name)
+            return sorted({*inbox.divisions_heard(connection, service.name), *concerned})
         parked = connection.scalars(sa.select(rows.division).where(rows.service == service.name).distinct())
         queued = service.jobs.queue.divisions(connection) if service.jobs else ()
-        return sorted({*parked, *queued, *concerns.divisions_concerned(connection, service.name)})
+        return sorted({*parked, *queued, *concerned})
 
     def watch(self, engine: sa.Engine, now: dt.datetime) -> None:
         with reading(engine) as connection:
