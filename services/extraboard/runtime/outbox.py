@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterable
-from itertools import islice
 from typing import NamedTuple, Self
 
 import sqlalchemy as sa
@@ -11,9 +10,8 @@ from extraboard.events.envelope import Data, Event
 from extraboard.runtime.database import insert
 from extraboard.runtime.tables import outbox
 
-_ROWS_AT_ONCE = 5000
-_ROWS_FETCHED = 250
-_CHARACTERS_AT_ONCE = 8_000_000
+_ROWS_FETCHED = 20
+_CHARACTERS_AT_ONCE = 2_000_000
 
 
 class Message(NamedTuple):
@@ -36,9 +34,15 @@ def write(connection: sa.Connection, sender: str, events: Iterable[Event[Data]])
 
 def write_messages(connection: sa.Connection, sender: str, messages: Iterable[Message]) -> None:
     stamp = {"sender": sender, "written_at": time.time(), "sent": False}
-    rows = (message._asdict() | stamp for message in messages)
-    while some := list(islice(rows, _ROWS_AT_ONCE)):
-        insert(connection, outbox, some)
+    rows, size = [], 0
+    for message in messages:
+        rows.append(message._asdict() | stamp)
+        size += len(message.body)
+        if size > _CHARACTERS_AT_ONCE:
+            insert(connection, outbox, rows)
+            rows, size = [], 0
+    if rows:
+        insert(connection, outbox, rows)
 
 
 def end(connection: sa.Connection) -> int:

@@ -78,9 +78,18 @@ class Register:
 
     def between(self, store: Store, start: float, end: float, *conditions: Condition) -> list[Revision]:
         """The reports that start in a span of time, whether they stand or not."""
+        return self.select(store, self._starting(start, end), *conditions)
+
+    def first_start(self, store: Store, start: float, end: float, *conditions: Condition) -> float | None:
+        """Of the same reports."""
+        query = self._revisions.with_only_columns(sa.func.min(self.revisions.c.starts))
+        first: float | None = _rows(store, query.where(self._starting(start, end), *conditions))[0][0]
+        return first
+
+    def _starting(self, start: float, end: float) -> Condition:
         c = self.revisions.c
         every_state = c.state.in_((STANDS, STANDS_LONG, VOID))  # which lets the index serve
-        return self.select(store, every_state, c.starts >= start, c.starts < end, *conditions)
+        return sa.and_(every_state, c.starts >= start, c.starts < end)
 
     def listed_by(self, store: Store, record: DeliveryRecord) -> list[Revision]:
         c = self.revisions.c

@@ -86,7 +86,7 @@ class Runner:
 
     def emit(self, store: Store, outgoing: Outgoing) -> None:
         name = self.service.name
-        events = [announce(data, name, store.now, reopening.key_of(store, data)) for data in outgoing or ()]
+        events = (announce(data, name, store.now, reopening.key_of(store, data)) for data in outgoing or ())
         outbox.write(store.connection, name, events)
 
     def lack_of(self, store: Store, event: Event[Data]) -> Lack | None:

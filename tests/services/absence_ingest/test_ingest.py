@@ -16,6 +16,7 @@ from extraboard.events.absences import (
     HistoryLoaded,
     VacanciesListed,
 )
+from extraboard.events.records import RecordsUpdated
 from extraboard.events.shapes import DaySettled, ShapeUpdated
 from extraboard.runtime.tables import outbox
 from extraboard.services.absence_ingest.service import IDS_KEPT
@@ -185,6 +186,16 @@ def test_a_silence_is_unknown_but_a_quiet_day_is_zero(garage):
 
     garage.send(FeedChecked(division=DIVISION, date=days[7]), HistoryLoaded(division=DIVISION, date=days[5]))
     assert close(garage, days[7] + DAY).known_days == ((days[0], days[7]),)
+
+
+def test_a_long_history_expires_on_one_night_a_few_weeks_at_a_time(garage, engine):
+    days = [START - 20 * back * DAY for back in range(6)]
+    garage.send(*(absence(f"a{day}", day, employee="E4711") for day in days))
+    close(garage, START + IDS_KEPT + DAY)
+    with engine.connect() as connection:
+        kept = connection.scalars(sa.select(REGISTER.revisions.c.employee)).all()
+    assert [employee[0] for employee in kept] == ["~"] * 6
+    assert len(garage.last(RecordsUpdated).revisions) == 2
 
 
 def test_operators_ids_go_no_further_and_expire(garage, engine):

@@ -84,10 +84,10 @@ def close_day(store: Store, event: Event[DayClosed]) -> Iterator[Data]:
     division, reshaped = _with_settings(store, event.data)
     if not event.is_ours and division.settings.calendar.end_of(day) > store.now + LEEWAY:
         raise not_yet("date", f"the end of {day}", store.now)
-    expired = expiry.unname(store, division, day - IDS_KEPT)
+    for expired in expiry.unname(store, division, day - IDS_KEPT):
+        yield from copies.put(store, (), expired)
     closed = merge([*division.closed, (day, day)])
     division = save(store, division, closed=closed, unnamed_before=day - IDS_KEPT)
-    yield from copies.put(store, (), expired)
     yield from shapes.refresh(store, division, reshaped)
     yield DaySettled(
         division=store.division,
