@@ -29,7 +29,13 @@ class OperatingDays:
         self.edges = np.array([calendar.start_of(day).timestamp() for day in edges])
 
     def places(self, instants: Floats) -> Places:
-        return np.searchsorted(self.edges, instants, side="right") - 1
+        """Nearly every day lasts 24 hours, and to check a guess is several times quicker than to search."""
+        if len(self.edges) < 2:
+            return np.searchsorted(self.edges, instants, side="right") - 1
+        places = ((instants - self.edges[0]) / 86_400).astype(np.intp).clip(0, len(self.dates) - 1)
+        wrong = np.flatnonzero((instants < self.edges[places]) | (instants >= self.edges[places + 1]))
+        places[wrong] = np.searchsorted(self.edges, instants[wrong], side="right") - 1
+        return places
 
 
 class DayOfWork(NamedTuple):
@@ -104,7 +110,7 @@ def _by_day(days: OperatingDays, starts: Floats, ends: Floats) -> tuple[Places, 
     is_left = starts < ends
     starts, ends = starts[is_left], ends[is_left]
     first = days.places(starts)
-    parts = np.searchsorted(days.edges, ends) - first
+    parts = days.places(np.nextafter(ends, -np.inf)) + 1 - first
     pieces = np.repeat(np.arange(len(starts)), parts)
     places = np.arange(len(pieces)) - (np.cumsum(parts) - parts - first)[pieces]
     order = np.argsort(places, kind="stable")

@@ -51,8 +51,9 @@ class ColumnReader(RowReader):
             return is_usual.tolist(), [], 0
         declared = self._declared(batch, starts, is_usual)
         found = {name: _by_distinct(memo, columns, batch) for name, (memo, columns) in self._memos.items()}
+        doubtful = [found[name] for name, (memo, _) in self._memos.items() if memo.has_given_otherwise]
         found["id"] = self._stated_ids(batch)
-        for values in (declared, *found.values()):
+        for values in (declared, found["id"], *doubtful):
             if _UNUSUAL in values:
                 is_usual &= [value is not _UNUSUAL for value in values]
         kept, is_whole = is_usual.tolist(), is_usual.all()
@@ -74,7 +75,9 @@ class ColumnReader(RowReader):
             else:
                 rows = zip(ids, contents, whos, employees, strict=True)
                 ids = [id_ or self._id_for(content, who, employee) for id_, content, who, employee in rows]
-        ahead = [said is None and start > self._now for said, start in zip(declared, first, strict=True)]
+        ahead = [False] * len(first)
+        for index in np.flatnonzero(starts[is_usual] > self._now).tolist():
+            ahead[index] = declared[index] is None
         rest = repeat(False), repeat(None), runs, repeat(None), repeat(0)
         fields = zip(ids, first, last, employees, reserves, declared, planned, ahead, *rest, strict=False)
         return kept, list(map(tuple.__new__, repeat(Absence), fields)), (ends - starts)[is_usual].sum()

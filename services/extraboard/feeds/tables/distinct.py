@@ -17,6 +17,7 @@ class Memo(dict[K, V]):
 
     def __init__(self, work: Callable[[K], V], otherwise: V) -> None:
         self._work, self._otherwise = work, otherwise
+        self.has_given_otherwise = False
 
     def __missing__(self, key: K) -> V:
         if len(self) >= _MOST_REMEMBERED:
@@ -27,6 +28,7 @@ class Memo(dict[K, V]):
             raise
         except InputError:
             self[key] = value = self._otherwise
+        self.has_given_otherwise |= value is self._otherwise
         return value
 
     def of(self, keys: Iterable[K]) -> list[V]:
