@@ -16,7 +16,7 @@ from extraboard.planning.recourse.simplex import LinearPrograms
 from extraboard.planning.recourse.terms import Crew
 from extraboard.planning.recourse.value_function import _scenario_costs
 from tests.support.oracle import breaches
-from tests.support.problems import small_problem, with_every_pair_of_days, with_rule
+from tests.support.problems import instance, small_problem, with_every_pair_of_days, with_rule
 
 READINGS_IN_THE_GRACE = 100
 
@@ -168,3 +168,17 @@ def test_a_kind_in_a_hurry_breaks_no_quota_that_the_start_kept(monkeypatch):
     problem = replace(of_two_kinds(small_problem(0, 28)), slots={"Sat-Sun": Slots(most=2)})
     solution = solve(problem)
     assert not solution.broken_rules and Counter(solution.assignment.values())["Sat-Sun"] == 2 + 14
+
+
+def test_the_first_poor_plan_that_scip_finds_gives_way_to_the_rounded_relaxation(monkeypatch):
+    problem, minimize = instance("division-01"), scip.minimize
+    best = solve(problem, model="paper").objective
+
+    def stopped_at_once(master, cost, **limits):
+        solved = minimize(master, cost, **limits)
+        if master.relaxed:
+            return solved
+        return replace(solved, shares=solved.shares[::-1], bound=0, hit_time_limit=True)
+
+    monkeypatch.setattr(scip, "minimize", stopped_at_once)
+    assert solve(problem, model="paper").objective == pytest.approx(best, rel=0.02)

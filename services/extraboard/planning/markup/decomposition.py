@@ -213,8 +213,10 @@ class Decomposition:
         return by_need(self._objective, self._constraints) if self._shares is None else rounded(self._shares)
 
     def _fall_back(self) -> None:
-        """For a search that stopped without a plan."""
+        """For a search that stopped without a plan, or with the first poor one that SCIP came upon."""
         constraints, incumbent = self._constraints, self._incumbent
+        if incumbent.plan is not None and incumbent.hit_time_limit and self._shares is not None:
+            self._offer(rounded(self._shares))
         if incumbent.plan is not None or incumbent.bound == math.inf:
             return
         plan = self._rough_plan()
