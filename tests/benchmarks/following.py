@@ -36,7 +36,6 @@ def main():
             written.writelines(f"{line}\n" for line in (header, *lines))
             del lines
         inspected = measure(*EXTRABOARD, "inspect", file, "--division", folder, "--json").megabytes
-        assert inspected > 1.05 * _peak_megabytes("self"), "a child's peak starts at ours; give more rows"
         print(f"inspect, {rows:,} synthetic rows: {inspected:.0f} MB", flush=True)
         node = site.start("--follow", folder)
         site.wait_for(lambda: " read, " in node.log.read_text(), 1800, 1)

@@ -44,10 +44,10 @@ def rest(site, services=SERVICES):
     site.wait_for(lambda: is_at_rest(site, services), PATIENCE_SECONDS, 0.5)
 
 
-def bring_to_cutoff(site, outsider, divisions, board, services=SERVICES, rng=RNG):
+def bring_to_cutoff(site, outsider, divisions, board, services=SERVICES, rng=RNG, settings=SETTINGS):
     """Four weeks of history and the cutoff's scenarios. Returns each division's `markup.due`."""
     cutoff = cutoff_day(HORIZON)
-    send(outsider, events_of(each for name in divisions for each in editions(rng, name, SETTINGS, board)))
+    send(outsider, events_of(each for name in divisions for each in editions(rng, name, settings, board)))
     calls = [
         sick_call(rng, name, f"{day}/{number}", CALENDAR.start_of(day), 480)
         for name in divisions

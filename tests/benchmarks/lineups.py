@@ -19,7 +19,7 @@ from extraboard.domain.calendar import DAY, days_between
 from extraboard.feeds.folder import read_division
 from extraboard.planning.lineup.facts import Facts
 from extraboard.planning.lineup.sheets import sheet_of
-from extraboard.replay.lineups.days_off import days_off
+from extraboard.replay.lineups.days_off import DaysOff, days_off
 from extraboard.replay.lineups.setup import dispatch_for
 from extraboard.study.world import World, write_division
 from tests.benchmarks.lineup_bound import least_uncovered_hours
@@ -115,7 +115,7 @@ def speed(board, days):
     with tempfile.TemporaryDirectory() as scratch:
         write_division(Path(scratch), world)
         folder = read_division(Path(scratch), NOW)
-    patterns = {reserve.id: reserve.current_pattern for reserve in folder.reserves}
+    patterns = DaysOff({reserve.id: reserve.current_pattern for reserve in folder.reserves}, is_posted=True)
     assignments = dict.fromkeys(map(folder.settings.calendar.horizon_of, world.dates), patterns)
     return play(folder, dates, assignments, "optimized").speed()
 

@@ -93,6 +93,7 @@ def main():
             path = Path(folder, "absences.csv")
             with path.open("w") as file:
                 file.writelines(f"{line}\n" for line in lines(arguments.rows))
+            _inspect(EXTRABOARD, path, arguments.rows)  # on a virtual machine, untouched memory is slow
             bare, now = _bare_pass(path, separator), _inspect(EXTRABOARD, path, arguments.rows)
             _show(name, now, bare)
             if arguments.release:

@@ -18,8 +18,8 @@ import sqlalchemy as sa
 
 from extraboard.domain.calendar import DAY
 from extraboard.runtime.database import open_folder
-from extraboard.services.console import drawing
 from extraboard.services.console import read_model as model
+from extraboard.services.console.monitoring import drawing
 from extraboard.study.world import World, write_division
 from tests.support.commands import extraboard
 from tests.support.console import serving

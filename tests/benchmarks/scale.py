@@ -78,14 +78,14 @@ def ingest(servers, pythons, size):
         compare(name, {label: drain(servers, python, *events) for label, python in pythons.items()})
 
 
-def solve_all(servers, python, count, solvers=1, **settings):
+def solve_all(servers, python, count, solvers=1, contract=SETTINGS, **settings):
     """Seconds from `markup.due` for all divisions until the last markup is published."""
     with installation(servers, python, **settings) as (site, outsider):
         site.start_each(PLANNING)
         for _ in range(solvers - 1):
             site.start("markup-solver").wait_until_ready()
         names = [f"garage-{number}" for number in range(count)]
-        calls = bring_to_cutoff(site, outsider, names, 60, PLANNING, random.Random(1))
+        calls = bring_to_cutoff(site, outsider, names, 60, PLANNING, random.Random(1), contract)
         markups = outsider.follow("markups", lambda record: json.loads(record.value)["data"])
         started = time.monotonic()
         send(outsider, calls)
@@ -96,7 +96,9 @@ def solve_all(servers, python, count, solvers=1, **settings):
 
 def due(servers, pythons, size):
     count = round(100 * size)
-    times = {label: solve_all(servers, python, count) for label, python in pythons.items()}
+    plain = SETTINGS.model_copy(update={"lineup": SETTINGS.lineup.model_copy(update={"method": "none"})})
+    times = {"no lineups": solve_all(servers, sys.executable, count, contract=plain)}
+    times |= {label: solve_all(servers, python, count) for label, python in pythons.items()}
     compare(f"{count} divisions of 60 reserves due at once", times)
 
 
