@@ -32,7 +32,7 @@ class OperatingDays:
         """Nearly every day lasts 24 hours, and to check a guess is several times quicker than to search."""
         if len(self.edges) < 2:
             return np.searchsorted(self.edges, instants, side="right") - 1
-        places = ((instants - self.edges[0]) / 86_400).astype(np.intp).clip(0, len(self.dates) - 1)
+        places: Places = ((instants - self.edges[0]) / 86_400).astype(np.intp).clip(0, len(self.dates) - 1)
         wrong = np.flatnonzero((instants < self.edges[places]) | (instants >= self.edges[places + 1]))
         places[wrong] = np.searchsorted(self.edges, instants[wrong], side="right") - 1
         return places
