@@ -62,7 +62,7 @@ def brief(
         if any(map(reserve.employed_on, dates))
     ]
     warnings = list(forecast.warnings) if forecast else []
-    if forecast and cutoff_day(horizon_start) - forecast.as_of > _FAR_AHEAD:
+    if forecast and cutoff_day(horizon_start) - forecast.as_of > _FAR_AHEAD and not any(unlisted.values()):
         warnings.append(
             "The cutoff is over two weeks away. Long-notice absences still to be declared, such as "
             "vacations, are not forecast, so expect more cancelled service than this."

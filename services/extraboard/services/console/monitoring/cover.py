@@ -60,7 +60,8 @@ def cover_of(
         return DayCover(date, "tight", wording.duration(uncovered), "uncovered", stake, uncovered)
     if outlook is None:
         return DayCover(date, "covered", "Covered", "known work")
-    if outlook.chance >= _TIGHT_RISK or (outlook.uncovered and outlook.uncovered.hours >= _TIGHT_HOURS):
+    at_risk = round(outlook.uncovered.hours) if outlook.uncovered else 0  # as the tile shows it
+    if outlook.chance >= _TIGHT_RISK or at_risk >= _TIGHT_HOURS:
         return DayCover(date, "tight", "Tight", _risk(outlook), stake)
     return DayCover(date, "covered", "Covered", _risk(outlook), stake)
 
