@@ -62,10 +62,10 @@ def brief(
         if any(map(reserve.employed_on, dates))
     ]
     warnings = list(forecast.warnings) if forecast else []
-    if forecast and cutoff_day(horizon_start) - forecast.as_of > _FAR_AHEAD and not any(unlisted.values()):
+    if forecast and cutoff_day(horizon_start) - forecast.as_of > _FAR_AHEAD:
         warnings.append(
-            "The cutoff is over two weeks away. Long-notice absences still to be declared, such as "
-            "vacations, are not forecast, so expect more cancelled service than this."
+            "The cutoff is over two weeks away. Long-notice absences, such as vacations, are still "
+            "to be declared, so expect more cancelled service than this."
         )
     if forecast and absence.source == "assumed":
         warnings.append(
