@@ -9,7 +9,13 @@ from typing import Self
 from extraboard.domain.expectation import DayExpectation
 from extraboard.domain.measures import Measures, total
 from extraboard.events.markups import Schedule
-from extraboard.services.evaluator.scoring import realized_days
+from extraboard.services.evaluator.scoring import (
+    MeanAndBand,
+    best_case_bands,
+    expected_to_date,
+    realized_days,
+    uncovered_bands,
+)
 from extraboard.study.lineups import LinedUp, LineupMethod, line_up, rehearsed
 from extraboard.study.parallel import Progress, in_parallel, step_done
 from extraboard.study.policies import PolicyRun, markups
@@ -52,19 +58,11 @@ class Played:
         return [day for day in expectation.days if day.date in self.days] if expectation else []
 
     @property
-    def likely_lost(self) -> tuple[float, float, float] | None:
+    def likely_lost(self) -> MeanAndBand | None:
         """What `hours_lost` was expected to be, and its band. As in a score, unknown days shrink both."""
-        expectation, last = self.schedule.expectation, max(self.days)
-        counted, whole, likely = 0.0, 0.0, None
-        for day in (day for day in expectation.days if day.date <= last) if expectation else ():
-            band = day.uncovered_to_date if self.lineups else day.cancelled_hours_to_date
-            if band is None:
-                return None
-            hours = day.uncovered.hours if self.lineups and day.uncovered else day.measures.cancelled_hours
-            counted, whole = counted + hours * (day.date in self.days), whole + hours
-            share = counted / whole if whole else 1
-            likely = counted, share * band.low, share * band.high
-        return likely
+        bands = (uncovered_bands if self.lineups else best_case_bands)(self.schedule)
+        known = {(date - self.start).days for date in self.days}
+        return expected_to_date(bands, set(range(len(bands))) - known)[max(known)] if bands else None
 
     @property
     def expected_uncovered_hours(self) -> float | None:

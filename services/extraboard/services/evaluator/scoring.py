@@ -1,7 +1,7 @@
 """Scores a day, and adds up a horizon."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +18,8 @@ from extraboard.events.shapes import ShapeUpdated
 from extraboard.planning.evaluation.scoring import DayScore, Scorer, by_period
 from extraboard.planning.recourse.terms import Terms
 from extraboard.services.evaluator.tables import EvaluatorState, LineupFigures, PlannedHorizon
+
+MeanAndBand = tuple[float, float, float]
 
 
 def attendance(schedule: Schedule, index: int, shape: ShapeUpdated) -> tuple[int, int]:
@@ -179,40 +181,55 @@ def _periods(plan: PlannedHorizon, score: DayScore) -> Periods:
 
 def _best_case_to_date(plan: PlannedHorizon, days: Sequence[DayScored]) -> list[ToDate]:
     closed = {day.date: None if day.unknown else day.realized.cancelled_hours for day in days if day.final}
-    expected = plan.schedule.expectation.days if plan.schedule.expectation else ()
-    bands = [(day.measures.cancelled_hours, day.cancelled_hours_to_date) for day in expected]
-    return _cumulative(plan.dates, closed, [(mean, band.low, band.high) for mean, band in bands])
+    return _cumulative(plan.dates, closed, best_case_bands(plan.schedule))
 
 
 def _uncovered_to_date(plan: PlannedHorizon, days: Sequence[DayScored]) -> list[ToDate]:
     closed = {day.date: day.uncovered_hours for day in days if day.final}
-    expected = [
-        (day.uncovered.hours, day.uncovered_to_date.low, day.uncovered_to_date.high)
-        for day in (plan.schedule.expectation.days if plan.schedule.expectation else ())
-        if day.uncovered and day.uncovered_to_date
-    ]
+    expected = uncovered_bands(plan.schedule)
     if not expected and all(hours is None for hours in closed.values()):
         return []
     return _cumulative(plan.dates, closed, expected if len(expected) == len(plan.dates) else [])
 
 
+def best_case_bands(schedule: Schedule) -> list[MeanAndBand]:
+    """Each day's own mean, and its band to date."""
+    days = schedule.expectation.days if schedule.expectation else ()
+    bands = [(day.measures.cancelled_hours, day.cancelled_hours_to_date) for day in days]
+    return [(mean, band.low, band.high) for mean, band in bands]
+
+
+def uncovered_bands(schedule: Schedule) -> list[MeanAndBand]:
+    """The same under lineups, if they were rehearsed."""
+    return [
+        (day.uncovered.hours, day.uncovered_to_date.low, day.uncovered_to_date.high)
+        for day in (schedule.expectation.days if schedule.expectation else ())
+        if day.uncovered and day.uncovered_to_date
+    ]
+
+
+def expected_to_date(bands: Sequence[MeanAndBand], unknown: Container[int]) -> list[MeanAndBand]:
+    """Both shrink by the `unknown` days, which are given by their places."""
+    points, counted, whole = [], 0.0, 0.0
+    for index, (own, low, high) in enumerate(bands):
+        whole += own
+        counted += 0 if index in unknown else own
+        share = counted / whole if whole else 1
+        points.append((counted, share * low, share * high))
+    return points
+
+
 def _cumulative(
-    dates: Sequence[dt.date],
-    closed: Mapping[dt.date, float | None],
-    expected: Sequence[tuple[float, float, float]],
+    dates: Sequence[dt.date], closed: Mapping[dt.date, float | None], bands: Sequence[MeanAndBand]
 ) -> list[ToDate]:
-    """`expected` has each day's mean, and its band to date. That shrinks where closed days are unknown."""
-    points, realized, counted, whole = [], 0.0, 0.0, 0.0
+    unknown = {index for index, date in enumerate(dates) if date in closed and closed[date] is None}
+    points, realized, expected = [], 0.0, expected_to_date(bands, unknown)
     for index, date in enumerate(dates):
         hours = closed.get(date)
         realized += hours or 0
         mean = low = high = None
         if expected:
-            own, *band = expected[index]
-            whole += own
-            counted += 0 if date in closed and hours is None else own
-            share = counted / whole if whole else 1
-            mean, low, high = (round(each, 3) for each in (counted, share * band[0], share * band[1]))
+            mean, low, high = (round(each, 3) for each in expected[index])
         so_far = None if hours is None else round(realized, 4)
         points.append(ToDate(date=date, expected=mean, low=low, high=high, realized=so_far))
     return points
