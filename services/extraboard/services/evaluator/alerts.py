@@ -59,7 +59,7 @@ def review(store: Store, division: EvaluatorState) -> list[AlertChange]:
     before = ALERTS.get(store) or Alerts()
     today = division.settings.calendar.day_of(store.now)
     last = division.last_closed or today - DAY
-    plans = plans_between(store, last - drift.LOOKBACK_DAYS * DAY - LONGEST_HORIZON, dt.date.max)
+    plans = plans_between(store, division, last - drift.LOOKBACK_DAYS * DAY - LONGEST_HORIZON, dt.date.max)
     causes = [
         *_drift_causes(store, division, plans, last, before.open),
         *_bad_days(store, plans, last),

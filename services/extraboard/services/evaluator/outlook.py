@@ -12,10 +12,17 @@ from extraboard.planning.recourse.terms import Terms
 from extraboard.planning.rehearsal.expecting import uncovered_outlook
 from extraboard.runtime.service import Store
 from extraboard.services.evaluator.scoring import at_once, attendance, attendance_by_kind
-from extraboard.services.evaluator.tables import LINEUPS, OUTLOOKS, SCENARIOS, SHAPES, plans_between
+from extraboard.services.evaluator.tables import (
+    LINEUPS,
+    OUTLOOKS,
+    SCENARIOS,
+    SHAPES,
+    EvaluatorState,
+    plans_between,
+)
 
 
-def update(store: Store, shapes_through: int | None) -> list[OutlookUpdated]:
+def update(store: Store, division: EvaluatorState) -> list[OutlookUpdated]:
     scenarios, before = SCENARIOS.get(store), OUTLOOKS.get(store)
     if scenarios is None or scenarios.forecast is None:
         return []
@@ -23,8 +30,8 @@ def update(store: Store, shapes_through: int | None) -> list[OutlookUpdated]:
         division=store.division,
         revision=before.revision + 1 if before else 1,
         as_of=scenarios.as_of,
-        days=tuple(_days(store, scenarios.forecast, scenarios.days)),
-        shapes_through=shapes_through,
+        days=tuple(_days(store, division, scenarios.forecast, scenarios.days)),
+        shapes_through=division.shapes_through,
     )
     if before and before.model_copy(update={"revision": updated.revision}) == updated:
         return []
@@ -32,12 +39,14 @@ def update(store: Store, shapes_through: int | None) -> list[OutlookUpdated]:
     return [updated]
 
 
-def _days(store: Store, forecast: Forecast, ahead: Sequence[DayAhead]) -> Iterator[DayOutlook]:
+def _days(
+    store: Store, division: EvaluatorState, forecast: Forecast, ahead: Sequence[DayAhead]
+) -> Iterator[DayOutlook]:
     first, last = forecast.dates[0], forecast.dates[-1]
     shapes = {shape.date: shape for shape in SHAPES.between(store, first, last)}
     call_ins = {lineup.date: lineup.call_ins for lineup in LINEUPS.between(store, first, last)}
     listed = {day.date: day.known_duties for day in ahead}
-    for plan in plans_between(store, first - LONGEST_HORIZON, last):
+    for plan in plans_between(store, division, first - LONGEST_HORIZON, last):
         if plan.settings.period_minutes != forecast.period_minutes:
             continue
         terms = Terms.of(plan.settings)

@@ -114,7 +114,7 @@ def tick(store: Store) -> Iterator[Data]:
 
     done: dict[str, object] = {}
     if division.outlook_is_stale:
-        yield from outlook.update(store, division.shapes_through)
+        yield from outlook.update(store, division)
     if is_due(division.looked_ahead_at, _LOOK_AHEAD_EVERY):
         done["looked_ahead_at"] = store.now
         yield from ahead.review(store, division)
@@ -153,7 +153,7 @@ def _update(store: Store, **changes: object) -> EvaluatorState:
 def _rescore(store: Store, division: EvaluatorState, days: Iterable[dt.date]) -> Iterator[Data]:
     if not (touched := set(days)):
         return
-    plans = plans_between(store, min(touched) - LONGEST_HORIZON, max(touched))
+    plans = plans_between(store, division, min(touched) - LONGEST_HORIZON, max(touched))
     # After a change of cycle two horizons may share days, and the later one has them.
     owners = {date: plan.horizon_start for plan in plans for date in plan.dates if date in touched}
     for plan in plans:

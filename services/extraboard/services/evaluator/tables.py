@@ -108,8 +108,9 @@ OUTLOOKS = Shelf(TABLES, "evaluator_outlooks", OutlookUpdated)
 ALERTS = Shelf(TABLES, "evaluator_alerts", Alerts)
 
 
-def plans_between(store: Store, first: dt.date, last: dt.date) -> list[PlannedHorizon]:
+def plans_between(
+    store: Store, division: EvaluatorState, first: dt.date, last: dt.date
+) -> list[PlannedHorizon]:
     """By their first days, without those that a change of cycle has dropped."""
-    settings = (DIVISIONS.get(store) or EvaluatorState()).settings
-    plans = PLANS.between(store, first, last)
+    settings, plans = division.settings, PLANS.between(store, first, last)
     return [plan for plan in plans if not (settings and settings.calendar.has_dropped(plan.horizon_start))]
