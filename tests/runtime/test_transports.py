@@ -4,6 +4,7 @@ import json
 import secrets
 import socket
 import threading
+import time
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
@@ -15,6 +16,7 @@ from extraboard.live.loops import Loops
 from extraboard.live.transport import Embedded
 from extraboard.runtime import outbox, tables
 from extraboard.runtime.deployment import Deployment
+from extraboard.runtime.kafka.batching import BatchingApp
 from extraboard.runtime.runner import Runner
 from extraboard.runtime.sending import send
 from tests.support.outsider import Outsider
@@ -41,7 +43,8 @@ class System:
         self.replicas.callback(loops.end, 60)
         for loop in transport.loops:
             loops.start(loop)
-        wait_for(lambda: all(check() for check in transport.ready.values()), 120)
+        wait_for(lambda: transport.stall or all(check() for check in transport.ready.values()), 120)
+        assert transport.stall is None
         return transport
 
     def send(self, *events):
@@ -159,6 +162,23 @@ def test_a_consumer_stopped_with_a_record_in_hand_ends_and_leaves_it_to_the_next
             connection.exec_driver_sql("ALTER TABLE away RENAME TO tally_taken")
         system.add_replica()
         assert system.wait_until_taken("north", 1) == ["1"]
+
+
+def test_a_consumer_that_is_watched_while_it_starts_is_made_once(request, monkeypatch):
+    """Faust makes its parts when they are first asked for, in whichever thread asks."""
+    makers, make = [], BatchingApp._new_consumer
+
+    def make_slowly(app):
+        makers.append(threading.current_thread().name)
+        time.sleep(0.5)
+        return make(app)
+
+    monkeypatch.setattr(BatchingApp, "_new_consumer", make_slowly)
+    monkeypatch.setattr("extraboard.live.kafka._WATCH_SECONDS", 0.01)
+    with running(request, "kafka", "sqlite") as system:
+        system.send(roster(), absence("1"))
+        assert system.wait_until_taken("north", 1) == ["1"]
+    assert [name.split("-")[0] for name in makers] == ["faust", "faust"]
 
 
 @pytest.mark.slow

@@ -4,7 +4,6 @@ import asyncio
 import logging
 import tempfile
 import threading
-from contextlib import suppress
 from typing import Any
 
 import faust
@@ -25,10 +24,15 @@ _BY_THE_THOUSAND = {"broker_max_poll_records": 20_000, "consumer_max_fetch_size"
 
 
 class Consumer:
-    """Runs in its own thread, since Faust blocks its event loop when it stops without a broker."""
+    """Runs in its own thread, since Faust blocks its event loop when it stops without a broker.
+
+    Other threads read only the app's flags. Faust makes each part when it is first asked for, without a lock,
+    so a second thread that asked could put one that was never started in its place.
+    """
 
     def __init__(self, intake: Intake) -> None:
         self.intake = intake
+        self.partitions: set[TopicPartition] = set()
         self._app: Any = None
         self._thread = threading.Thread(target=self._run, name=f"faust-{intake.group}", daemon=True)
 
@@ -54,12 +58,6 @@ class Consumer:
         app = self._app
         return bool(app and not self.crash and app.rebalancing_count and not app.rebalancing)
 
-    @property
-    def partitions(self) -> set[TopicPartition]:
-        with suppress(Exception):  # Faust's consumer is being made or torn down in another thread
-            return {TopicPartition(*partition) for partition in self._app.consumer.assignment()}
-        return set()
-
     def _run(self) -> None:
         try:
             asyncio.run(self._consume())
@@ -79,6 +77,8 @@ class Consumer:
             await asyncio.sleep(0.1)
             if starting.done():
                 starting.result()
+            if app.rebalancing_count:
+                self.partitions = {TopicPartition(*each) for each in app.consumer.assignment()}
         await app.stop()
 
 
