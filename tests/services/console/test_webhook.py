@@ -6,6 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import jsonschema
 import pytest
 
+from extraboard.domain.calendar import DAY
 from extraboard.domain.errors import InputError
 from extraboard.events.alerts import AlertCleared, AlertRaised, AlertUpdated
 from extraboard.events.markups import MarkupPublished
@@ -14,8 +15,9 @@ from extraboard.services.console.access import ConsoleEnvironment
 from extraboard.services.console.webhook import Webhook
 from tests.runtime.test_security import certificate
 from tests.services.console.agency import TODAY
+from tests.services.markup_solver.dispatchers import NEXT, Dispatchers
 from tests.support.console import serving
-from tests.support.garage import DIVISION, Garage
+from tests.support.garage import DIVISION, Garage, board
 from tests.support.programs import ROOT, free_port, wait_for
 
 
@@ -67,6 +69,21 @@ def test_a_running_console_posts_each_markup_and_alert(agency, receiver):
         jsonschema.validate(event, json.loads((ROOT / f"schemas/events/{event['type']}.json").read_text()))
     assert receiver.last_headers["Authorization"] == "Bearer token"
     assert receiver.last_headers["Content-Type"] == "application/cloudevents+json"
+
+
+def test_it_is_told_no_reason_but_that_of_an_amendment_without_dates(engine, receiver):
+    desk = Dispatchers(engine, "console")
+    desk.configure(board(3)).cut_off()
+    desk.approve(desk.amend(forbid={"R1": ("Mon-Tue",)}, until=NEXT + 30 * DAY, reason="dialysis"))
+    first = desk.amend(pin={"R2": "Tue-Wed"}, reason="therapy")
+    desk.approve(desk.amend(pin={"R3": "Wed-Thu"}, draft=first.draft, reason="Training"))
+    desk.cut_off(NEXT)
+    while Webhook(engine, receiver.url).send_due(0):
+        pass
+    markups = [event["data"] for event in receiver.got if "markup" in event["type"]]
+    assert [each["reason"] for each in markups] == ["", "", "Training", ""]
+    assert [action["author"] for each in markups for action in each["actions"]] == ["Ann"] * 3
+    assert "dialysis" not in str(receiver.got) and "therapy" not in str(receiver.got)
 
 
 def test_a_failure_is_tried_again_later_and_holds_back_what_follows(engine, receiver, caplog):

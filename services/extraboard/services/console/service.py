@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from extraboard.events.alerts import AlertAcknowledged, AlertChange, AlertCleared, AlertRaised, AlertUpdated
@@ -35,6 +36,7 @@ from extraboard.services.console.read_model import (
     Shape,
     markup_key,
 )
+from extraboard.services.console.reasons import for_the_webhook
 from extraboard.services.console.rejections import keep_rejection
 
 
@@ -91,7 +93,7 @@ def keep_version(store: Store, event: Event[MarkupPublished]) -> None:
     if kept is None or kept.version <= markup.version:
         model.awards.put(store, _awards(markup), markup.horizon_start)
     note_news(store, "markup", markup.horizon_start, SOON if markup.version == 1 else AFTER_A_LULL)
-    _notify(store, event)
+    _notify(store, replace(event, data=for_the_webhook(markup)))
 
 
 def keep_refusal(store: Store, event: Event[RequestRefused]) -> None:
