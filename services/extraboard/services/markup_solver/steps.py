@@ -20,6 +20,7 @@ from extraboard.services.markup_solver import (
     approving,
     checkups,
     draw_up,
+    lateness,
     publishing,
     reopening,
     review,
@@ -77,7 +78,7 @@ def _answer_due(store: Store, job: MarkupJob, due: MarkupDue, grace: dt.timedelt
     if roster is None:
         return Wait(lack=ROSTERS.lack(store, due.roster_event, "roster_event"))
     settings = starting_a_horizon(configured.settings, start)
-    if job.from_clock and settings.calendar.days_of(start)[-1] < settings.calendar.day_of(store.now):
+    if lateness.is_too_late(store, job, due, settings.calendar):
         raise InputError(f"the horizon of {start} ended before its markup could be made")
     early = job.sent_at < settings.calendar.cutoff(start)
     choice = scenario_sets.choose(store, job, settings, early=early, grace=grace)
