@@ -91,10 +91,6 @@ class Calendar(NamedTuple):
             return since
         return day - (day - own.first_horizon).days % own.horizon_days * DAY
 
-    def has_dropped(self, start: dt.date) -> bool:
-        """A change of cycle has done away with that horizon. A clock that was ahead may have planned it."""
-        return dt.date.min < self._spell(start)[0] and self.horizon_of(start) != start
-
     def next_horizon(self, day: dt.date) -> dt.date:
         """The first horizon that begins after `day`."""
         since, own = self._spell(day)

@@ -1,10 +1,13 @@
 """A change of cycle, day or zone takes effect with the first horizon whose markup is not yet due."""
 
 import datetime as dt
+from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 from extraboard.domain.calendar import DAY, LONGEST_HORIZON, Calendar, cutoff_day
 from extraboard.domain.settings import CalendarSpell, Settings
 
+T = TypeVar("T")
 _SHORTEST_BRIDGE = 7 * DAY
 
 
@@ -29,6 +32,18 @@ def succeeding(
         return new.model_copy(update={"calendars": kept})
     since, joins = _crossing(old.model_copy(update={"calendars": kept}).calendar, new.calendar, since)
     return new.model_copy(update={"calendars": (*kept, _spell(new, since, joins))})
+
+
+def without_dropped(
+    settings: Settings | None, horizons: Iterable[T], start_of: Callable[[T], dt.date]
+) -> list[T]:
+    """Leaves out those that a change of cycle has done away with, which a clock that was ahead may plan."""
+    spells = settings.calendars if settings else ()
+    changed = min((spell.since for spell in spells if spell.since > dt.date.min), default=None)
+    if settings is None or changed is None:
+        return list(horizons)
+    horizon_of = settings.calendar.horizon_of
+    return [each for each in horizons if (start := start_of(each)) < changed or horizon_of(start) == start]
 
 
 def _crossing(old: Calendar, new: Calendar, since: dt.date) -> tuple[dt.date, dt.date]:

@@ -4,6 +4,7 @@ import datetime as dt
 
 import sqlalchemy as sa
 
+from extraboard.domain.calendar_changes import without_dropped
 from extraboard.domain.record import Record
 from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import Stretches
@@ -112,5 +113,6 @@ def plans_between(
     store: Store, division: EvaluatorState, first: dt.date, last: dt.date
 ) -> list[PlannedHorizon]:
     """By their first days, without those that a change of cycle has dropped."""
-    settings, plans = division.settings, PLANS.between(store, first, last)
-    return [plan for plan in plans if not (settings and settings.calendar.has_dropped(plan.horizon_start))]
+    return without_dropped(
+        division.settings, PLANS.between(store, first, last), lambda plan: plan.horizon_start
+    )

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from extraboard.domain.briefing import GONE, LEAVE, WORK
 from extraboard.domain.calendar import DAY, LONGEST_HORIZON
+from extraboard.domain.calendar_changes import without_dropped
 from extraboard.domain.lineup import LineupSheet
 from extraboard.domain.settings import Settings
 from extraboard.events.envelope import digest
@@ -34,8 +35,8 @@ from extraboard.services.lineups.tables import (
 def markup_on(store: Store, date: dt.date) -> KeptBoard | None:
     """After a change of cycle two horizons may share days, and the later one has them."""
     starts = [key for key in BOARDS.keys(store) if str(date - LONGEST_HORIZON) <= key <= str(date)]
-    if starts[1:] and (settings := state_of(store).settings):
-        starts = [key for key in starts if not settings.calendar.has_dropped(dt.date.fromisoformat(key))]
+    if starts[1:]:
+        starts = without_dropped(state_of(store).settings, starts, dt.date.fromisoformat)
     board = BOARDS.get(store, starts[-1]) if starts else None
     return board if board and (date - board.horizon_start).days < board.length else None
 

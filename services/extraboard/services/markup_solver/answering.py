@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 from extraboard.domain.briefing import Briefing, Member
 from extraboard.domain.calendar import DAY
+from extraboard.domain.calendar_changes import without_dropped
 from extraboard.domain.errors import InputError
 from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Settings
@@ -46,7 +47,7 @@ def briefing_for(
     else:
         roster = rankings.by_the_cutoff(store, roster, settings.calendar.cutoff(start))
     earlier = HORIZONS.between(store, start - MEMORY, start - DAY)
-    past = [each for each in earlier if not settings.calendar.has_dropped(each.start)]
+    past = without_dropped(settings, earlier, lambda each: each.start)
     return brief(store.division, start, settings, roster, scenarios, past)
 
 

@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterable
 from typing import Any
 
+from extraboard.domain.calendar_changes import without_dropped
 from extraboard.domain.errors import InputError
 from extraboard.events.markups import Markup, MarkupDrafted, MarkupPublished
 from extraboard.runtime.service import Store
@@ -58,7 +59,7 @@ def starts_on_record(store: Store) -> list[dt.date]:
     """Without those that a change of cycle has dropped."""
     starts = [dt.date.fromisoformat(key) for key in HORIZONS.keys(store)]
     edition = SETTINGS.named(store, None, starts[-1]) if starts else None
-    return [start for start in starts if not (edition and edition.settings.calendar.has_dropped(start))]
+    return without_dropped(edition.settings if edition else None, starts, lambda start: start)
 
 
 def starts_from(store: Store, day: dt.date) -> list[dt.date]:
