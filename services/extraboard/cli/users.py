@@ -5,9 +5,11 @@ import getpass
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
 
 from extraboard.cli.output import console, plain, print_json, say, table, warn
+from extraboard.domain import wording
 from extraboard.domain.errors import InputError
 from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.sending import live_store
@@ -17,7 +19,7 @@ from extraboard.services.console.access import ConsoleEnvironment
 from extraboard.services.console.accounts import audit, directory, keys
 from extraboard.services.console.accounts.audit import Acting
 from extraboard.services.console.accounts.directory import Account
-from extraboard.services.console.accounts.keys import KeyKind
+from extraboard.services.console.accounts.keys import AccountKey, KeyKind
 from extraboard.services.console.accounts.roles import Grant, Role, grants_of
 from extraboard.services.console.division import DivisionView
 from extraboard.services.console.rankings import WishRound
@@ -77,13 +79,16 @@ def change(
         kept = account.grants if also or role is None else ()
         grants = kept + (_grants(acting, role, divisions, reserve) if role else ())
         email = account.email if email is None else email or None
-        account = directory.change(acting, account, grants=grants, email=email)
+        with _telling_what_follows(acting):
+            account = directory.change(acting, account, grants=grants, email=email)
     say(f"{account.name}: {account.roles}" + f", {account.email}" * bool(account.email))
 
 
 def revoke(data_dir: Path | None, name: str, key: str | None) -> None:
     with _acting(data_dir) as acting:
-        revoked = directory.revoke(acting, _named(acting, name), key)
+        account = _named(acting, name)
+        with _telling_what_follows(acting, shut_out=None if key else account):
+            revoked = directory.revoke(acting, account, key)
     say(
         f"Revoked the {revoked[0].kind}."
         if key
@@ -92,7 +97,7 @@ def revoke(data_dir: Path | None, name: str, key: str | None) -> None:
 
 
 def remove(data_dir: Path | None, name: str, *, reopen: bool) -> None:
-    with _acting(data_dir) as acting:
+    with _acting(data_dir) as acting, _telling_what_follows(acting):
         left = directory.everyone(acting.connection)
         if left or not reopen:
             directory.remove(acting, _named(acting, name))
@@ -113,10 +118,11 @@ def show(data_dir: Path | None, *, as_json: bool) -> None:
     listed, rows = [], table("Name", "Roles", "Email", "Ways in")
     for account in accounts:
         own = [key for key in held if key.account == account.id]
-        told = [{"id": key.id} | key.model_dump(mode="json", exclude={"digest", "account"}) for key in own]
+        hidden = {"digest", "account", "maker"}
+        told = [{"id": key.id} | key.model_dump(mode="json", exclude=hidden) for key in own]
         listed.append(account.model_dump(mode="json") | {"keys": told})
         ways = ["single sign-on"] * account.from_provider + ["password"] * account.has_password
-        ways += [f"{key.kind} {key.id} {key.label}".strip() for key in own]
+        ways += map(_described, own)
         rows.add_row(
             *map(plain, (account.name, account.roles, account.email or "", "\n".join(ways) or "none"))
         )
@@ -152,6 +158,25 @@ def _acting(data_dir: Path | None, *, create: bool = False) -> Iterator[Acting]:
         yield Acting(connection, actor, dt.datetime.now(dt.UTC))
 
 
+@contextmanager
+def _telling_what_follows(acting: Acting, shut_out: Account | None = None) -> Iterator[None]:
+    """For the links and tokens that admins made for others."""
+    given = partial(directory.given_keys, acting.connection, acting.now)
+    links = [each for each in given("link") if each.account != shut_out]
+    yield
+    kept = {each.key.id for each in given("link")}
+    lost = (directory.get(acting.connection, each.account.id) for each in links if each.key.id not in kept)
+    if ended := [account.name for account in lost if account]:
+        warn(f"the unused links of {wording.in_full(ended)} have ended; make new ones", stderr=True)
+    for key, account, is_orphaned in given("token"):
+        if is_orphaned or (shut_out and key.maker == shut_out.id):
+            warn(
+                f"token {key.id} of {account.name} was made by {key.made_by}, and still works; "
+                "give the program a new one, and then revoke it",
+                stderr=True,
+            )
+
+
 def _named(acting: Acting, name: str) -> Account:
     if account := directory.named(acting.connection, name):
         return account
@@ -176,6 +201,11 @@ def _grants(acting: Acting, role: Role, divisions: list[str], reserve: str | Non
             if reserve not in WishRound(opened).staff:
                 warn(f"{reserve!r} is not on the roster of {division!r} yet", stderr=True)
     return grants
+
+
+def _described(key: AccountKey) -> str:
+    by = f", by {key.made_by}" if key.made_by and key.kind in ("link", "token") else ""
+    return f"{key.kind} {key.id} {key.label}".strip() + by
 
 
 def _base_address() -> str:

@@ -86,7 +86,8 @@ class Site:
         """A transaction on the accounts, by default in the user's name."""
         with self.engine.begin() as connection:
             directory.hold(connection)
-            yield Acting(connection, actor or self.user.name or "someone at this machine", self.clock())
+            name = actor or self.user.name or "someone at this machine"
+            yield Acting(connection, name, self.clock(), None if actor else self.user.account)
 
 
 def site_of(request: Request) -> Site:

@@ -14,7 +14,9 @@ from extraboard.domain.errors import InputError
 from extraboard.events.divisions import DivisionConfigured, RosterUpdated
 from extraboard.runtime.database import reading
 from extraboard.services.console import read_model as model
-from extraboard.services.console.accounts.roles import ROLES
+from extraboard.services.console.accounts import directory
+from extraboard.services.console.accounts.audit import Acting
+from extraboard.services.console.accounts.roles import ROLES, Grant
 from extraboard.services.console.app import create_app
 from extraboard.services.console.narrowing import narrowable
 from tests.services.console.agency import HERE
@@ -67,6 +69,71 @@ def test_an_admin_of_one_division_reaches_no_further(console_of, two_garages):
         seen = admin.get(path)
         assert "<b>Payroll</b>" in words(seen) and "<b>Payroll" not in seen.text
         assert not re.search("Root|Both|south", seen.text)
+
+
+@pytest.fixture
+def handed_out(console_of, two_garages):
+    """Root's browser, and the link and the token that Ann, an admin of the north, made for others."""
+    depot, console = two_garages, console_of(two_garages)
+    root = welcomed(console, enrol(depot, "Root", ("admin",), kind="link"))
+    ann = welcomed(
+        console, enrol(depot, "Ann", ("admin", "north"), ("viewer", "north"), kind="link", id="ann")
+    )
+    enrol(depot, "Bo", ("dispatcher", "north"), id="bo")
+    enrol(depot, "Payroll", ("viewer", "north"), id="payroll")
+    link = shown_secret(ann.post("/people", data={"action": "link", "account": "bo"}))
+    token = shown_secret(ann.post("/people", data={"action": "token", "account": "payroll", "label": "sync"}))
+    return root, link, token
+
+
+@pytest.mark.parametrize(
+    ("change", "status"),
+    [
+        ({"action": "remove", "account": "ann"}, 410),
+        ({"action": "revoke", "account": "ann"}, 410),
+        ({"action": "withdraw", "account": "ann", "role": "admin", **HERE}, 410),
+        ({"action": "grant", "account": "bo", "role": "admin", "division": ""}, 410),
+        ({"action": "grant", "account": "bo", "role": "admin", **HERE}, 200),
+        ({"action": "withdraw", "account": "ann", "role": "viewer", **HERE}, 200),
+        ({"action": "details", "account": "ann", "name": "Ann Ito"}, 200),
+    ],
+)
+def test_a_link_holds_only_while_its_maker_could_make_it_again(handed_out, change, status):
+    root, link, _ = handed_out
+    assert "1 unused link" in words(root.get("/people/account?id=ann"))
+    assert root.post("/people", data=change).status_code == 303
+    root.post("/people", data={"action": "grant", "account": "ann", "role": "admin", "division": ""})
+    assert visitor(root).get(link).status_code == status
+    assert ("Bo: made by Ann" in words(root.get("/people/audit"))) == (status == 410)
+
+
+@pytest.mark.parametrize("change", [{"action": "remove"}, {"action": "withdraw", "role": "admin", **HERE}])
+def test_a_token_outlasts_its_maker_with_a_warning_until_it_is_revoked(handed_out, depot, change):
+    (root, _, token), warning = handed_out, "(sync) was made by Ann, who is not its admin any more"
+    assert "A token of Payroll (sync)" in words(root.get("/people/account?id=ann"))
+    assert warning not in words(root.get("/people"))
+    assert warning in words(root.post("/people", data=change | {"account": "ann"}, follow_redirects=True))
+    assert visitor(root).get("/api/v1/divisions", headers=bearer(token)).status_code == 200
+    southern = bearer(enrol(depot, "Sue", ("admin", "south")))
+    assert "Payroll" not in visitor(root).get("/people", headers=southern).raise_for_status().text
+
+    page = root.get("/people/account?id=payroll").text
+    key = re.search(r'by Ann, used.*?name="key" value="(\w+)"', page, re.DOTALL)[1]
+    root.post("/people", data={"action": "revoke", "account": "payroll", "key": key})
+    assert warning not in words(root.get("/people"))
+
+
+@pytest.mark.parametrize("command", [("remove",), ("revoke",), ("change", "--role", "viewer")])
+def test_a_command_tells_what_becomes_of_an_admins_links_and_tokens(depot, tmp_path, command):
+    enrol(depot, "Ann", ("admin",), id="ann")
+    with depot.engine.begin() as connection:
+        ann = Acting(connection, "Ann", dt.datetime.now(dt.UTC), "ann")
+        for name, kind in [("Bo", "link"), ("Payroll", "token")]:
+            directory.give(ann, directory.add(ann, name, [Grant(role="viewer")]), kind)
+    told = " ".join(extraboard("users", *command, "Ann", "--data-dir", tmp_path / "depot").err.split())
+    assert "links of Bo have ended" in told and "of Payroll was made by Ann, and still works" in told
+    *_, bo, payroll = extraboard("users", "list", "--json", "--data-dir", tmp_path / "depot").json["users"]
+    assert (bo["keys"], payroll["keys"][0]["made_by"]) == ([], "Ann")
 
 
 def test_a_whole_board_is_invited_once(console_of, two_garages):

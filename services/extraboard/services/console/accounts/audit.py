@@ -28,6 +28,8 @@ class Acting:
     connection: sa.Connection
     actor: str
     now: dt.datetime
+    account: str | None = None
+    """The actor's, if they came in by one."""
 
     def record(self, action: str, detail: str = "", division: str | None = None) -> None:
         time = self.now.timestamp()

@@ -1,10 +1,11 @@
 """The stored accounts, and every change to one."""
 
+import datetime as dt
 import re
 import secrets
 import unicodedata
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import sqlalchemy as sa
 from pydantic import AfterValidator, ValidationError
@@ -64,6 +65,15 @@ class Account(Record):
         return User(self.name, self.grants, self.id, session)
 
 
+class GivenKey(NamedTuple):
+    """A link or a token that an admin made for another account, and so has seen."""
+
+    key: AccountKey
+    account: Account
+    is_orphaned: bool
+    """Its maker is no longer an admin of that account."""
+
+
 def folded(name: str) -> str:
     """A phone's keyboard capitalizes names, and adds a space."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
@@ -79,6 +89,17 @@ def get(connection: sa.Connection, id_: str) -> Account | None:
 
 def named(connection: sa.Connection, name: str) -> Account | None:
     return next(iter(_select(connection, accounts.c.folded_name == folded(name))), None)
+
+
+def given_keys(connection: sa.Connection, now: dt.datetime, kind: KeyKind) -> list[GivenKey]:
+    held = [key for key in keys.held_by(connection, None, now) if key.kind == kind and key.maker]
+    by_id = {account.id: account for account in everyone(connection)}
+
+    def given(key: AccountKey) -> GivenKey:
+        account, maker = by_id[key.account], by_id.get(key.maker or "")
+        return GivenKey(key, account, not (maker and maker.as_user().governs(account.grants)))
+
+    return [given(key) for key in held if key.account in by_id]
 
 
 def is_closed(connection: sa.Connection) -> bool:
@@ -108,6 +129,8 @@ def change(acting: Acting, account: Account, **fields: Any) -> Account:
     if said:
         division = after.division if after.division == account.division else None
         acting.record("account changed", f"{after.name}: {'; '.join(said)}", division)
+    if after.grants != account.grants:
+        _end_links(acting)
     return after
 
 
@@ -115,6 +138,7 @@ def remove(acting: Acting, account: Account) -> None:
     keys.drop_all(acting.connection, account.id)
     acting.connection.execute(accounts.delete().where(accounts.c.id == account.id))
     acting.record("account removed", f"{account.name}: {account.roles}", account.division)
+    _end_links(acting)
 
 
 def reopen(acting: Acting) -> None:
@@ -131,11 +155,11 @@ def give(acting: Acting, account: Account, kind: KeyKind, label: str = "") -> st
     if kind != "token":
         keys.drop_all(acting.connection, account.id, kind)
     acting.record(f"{kind} made", account.name + f": {label}" * bool(label), account.division)
-    return keys.issue(acting.connection, kind, account.id, acting.now, label)
+    return keys.issue(acting, kind, account.id, label)
 
 
 def revoke(acting: Acting, account: Account, id_: str | None = None) -> list[AccountKey]:
-    """Without an id: every key, and the password."""
+    """Without an id: every key, the password, and the links that they made."""
     held = [key for key in keys.held_by(acting.connection, account.id, acting.now) if id_ in (None, key.id)]
     if id_ and not held:
         raise InputError(f"{account.name!r} holds no key {id_!r}; it may have expired, or been revoked")
@@ -147,7 +171,17 @@ def revoke(acting: Acting, account: Account, id_: str | None = None) -> list[Acc
         )
     what = f"{held[0].kind} {id_}" if id_ else "the password and every key"
     acting.record("revoked", f"{account.name}: {what}", account.division)
+    if id_ is None:
+        _end_links(acting, also_by=account)
     return held
+
+
+def _end_links(acting: Acting, also_by: Account | None = None) -> None:
+    """The orphaned ones. An orphaned token is only shown, since ending it would stop a program unseen."""
+    for key, account, is_orphaned in given_keys(acting.connection, acting.now, "link"):
+        if is_orphaned or (also_by and key.maker == also_by.id):
+            keys.drop(acting.connection, key)
+            acting.record("link ended", f"{account.name}: made by {key.made_by}", account.division)
 
 
 def _save(acting: Acting, fields: dict[str, Any]) -> Account:

@@ -8,6 +8,7 @@ from typing import Literal
 import sqlalchemy as sa
 
 from extraboard.domain.record import Record
+from extraboard.services.console.accounts.audit import Acting
 from extraboard.services.console.accounts.tables import keys
 
 KeyKind = Literal["link", "session", "remembered", "token", "calendar"]
@@ -30,6 +31,10 @@ class AccountKey(Record):
     made: dt.datetime
     used: dt.datetime | None
     expires: dt.datetime | None
+    made_by: str | None
+    """As the audit log names them."""
+    maker: str | None
+    """Their account, if they made it for another."""
 
     @property
     def id(self) -> str:
@@ -46,18 +51,12 @@ def new_secret() -> str:
     return f"xb_{secrets.token_urlsafe(32)}"
 
 
-def issue(
-    connection: sa.Connection,
-    kind: KeyKind,
-    account: str,
-    now: dt.datetime,
-    label: str = "",
-    secret: str = "",
-) -> str:
-    secret = secret or new_secret()
+def issue(acting: Acting, kind: KeyKind, account: str, label: str = "", secret: str = "") -> str:
+    secret, now = secret or new_secret(), acting.now
     expires = (now + LIFETIMES[kind]).timestamp() if kind in LIFETIMES else None
     row = {"digest": _digest(secret), "kind": kind, "account": account, "label": label}
-    connection.execute(keys.insert().values(**row, made=now.timestamp(), expires=expires))
+    by = {"made_by": acting.actor, "maker": None if acting.account == account else acting.account}
+    acting.connection.execute(keys.insert().values(**row, **by, made=now.timestamp(), expires=expires))
     return secret
 
 

@@ -68,7 +68,7 @@ def begin(acting: Acting, request: Request, who: Account | ListedUser, *, rememb
     account, label = (who.id, "") if isinstance(who, Account) else ("", _seal(who, secret))
     address = f"from {request.client.host}" if request.client else ""
     acting.record("signed in", address, who.division if isinstance(who, Account) else None)
-    return keys.issue(connection, "remembered" if remember else "session", account, acting.now, label, secret)
+    return keys.issue(acting, "remembered" if remember else "session", account, label, secret)
 
 
 def end(acting: Acting, request: Request) -> None:

@@ -26,6 +26,8 @@ keys = sa.Table(
     sa.Column("made", sa.Double, nullable=False),
     sa.Column("used", sa.Double),
     sa.Column("expires", sa.Double),
+    sa.Column("made_by", sa.Text),
+    sa.Column("maker", sa.Text),
 )
 
 failures = sa.Table(

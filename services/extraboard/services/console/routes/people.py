@@ -16,7 +16,8 @@ from extraboard.runtime.database import reading
 from extraboard.services.console import read_model as model
 from extraboard.services.console.accounts import audit, directory, keys
 from extraboard.services.console.accounts.audit import Acting
-from extraboard.services.console.accounts.directory import Account
+from extraboard.services.console.accounts.directory import Account, GivenKey
+from extraboard.services.console.accounts.keys import KeyKind
 from extraboard.services.console.accounts.roles import ROLES, Grant, Role, grants_of
 from extraboard.services.console.rankings import WishRound
 from extraboard.services.console.rendering import link, page
@@ -150,6 +151,11 @@ def _governed(site: Site, connection: sa.Connection, id_: str) -> Account:
     return account
 
 
+def _given(site: Site, connection: sa.Connection, kind: KeyKind) -> list[GivenKey]:
+    found = directory.given_keys(connection, site.clock(), kind)
+    return [each for each in found if site.user.governs(each.account.grants)]
+
+
 def _list_page(request: Request, **values: Any) -> Response:
     site = site_of(request)
     with reading(site.engine) as connection:
@@ -169,11 +175,13 @@ def _person_page(request: Request, id_: str, **values: Any) -> Response:
     site = site_of(request)
     with reading(site.engine) as connection:
         account, held = _governed(site, connection, id_), keys.held_by(connection, id_, site.clock())
-        return _page(request, connection, "person.html", account=account, held=held, **values)
+        links = sum(each.key.maker == id_ for each in _given(site, connection, "link"))
+        return _page(request, connection, "person.html", account=account, held=held, links=links, **values)
 
 
 def _page(request: Request, connection: sa.Connection, template: str, **values: Any) -> Response:
     site = site_of(request)
     divisions = {id_: each.name for id_, each in model.settings_in_force(connection, site.clock()).items()}
     common = {"divisions": divisions, "of_all": site.divisions is None, "ROLES": ROLES}
+    common["tokens"] = _given(site, connection, "token")
     return page(request, template, **common | dict.fromkeys(("problem", "form", "secret")) | values)
