@@ -28,13 +28,13 @@ class Dispatchers(Garage):
         self.send(no_history(start, days), MarkupDue(division=DIVISION, horizon_start=start))
         return self.published(start)
 
-    def run_now(self, start=START, author="Ann"):
+    def run_now(self, start=START, author="Ann", days=14):
         event = announce(
             MarkupDue(division=DIVISION, horizon_start=start, author=author), "test", self.now, str(self.now)
         )
         with self.engine.begin() as connection:
             outbox.write(connection, "test", [event])
-        self.send(no_history(start, request=event.id))
+        self.send(no_history(start, days, request=event.id))
         return self.drafted(start)
 
     def amend(self, author="Ann", start=START, **wishes):

@@ -104,7 +104,7 @@ def test_a_dated_pin_says_how_long_it_really_holds_and_can_be_ended_ahead_of_tim
     assert not any("holds for all" in warning for warning in desk.published().warnings)
     assert (
         "R1 is pinned to Mon-Tue, Jan 4 – Jan 24, 2026, but that holds for all of Jan 18 – Jan 31, 2026, "
-        "since a version gives each reserve one pattern. To end it on its day, amend the markup from "
+        "since a version gives each reserve one pattern. Nothing changes back by itself: restore R1 from "
         "Sun, Jan 25."
     ) in desk.cut_off(NEXT).warnings
     ended = desk.amend(start=NEXT, effective_from=NEXT + 7 * DAY)

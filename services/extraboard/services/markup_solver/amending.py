@@ -19,6 +19,7 @@ from extraboard.services.markup_solver import (
     draw_up,
     keeping,
     late_rosters,
+    own_dates,
     publishing,
     reminders,
     review,
@@ -148,6 +149,10 @@ def _notes(store: Store, markup: Markup, own: set[str]) -> Iterator[str]:
         if action.id in own:
             had = [f"{id_} had {pattern}" for id_, pattern in action.way_back.items()]
             yield f"Before, {wording.in_full(had)}. To go back to that, restore {action.reserves[0]}."
+    published = versions.in_force(store, markup.horizon_start)
+    yield from own_dates.held_in_markups_to_come(markup, ahead_of_cutoff=published is None)
+    if published:
+        yield from own_dates.not_given_back(published, markup)
     for later in publishing.later_ones_out_of_step(store, markup):
         yield (
             f"The markup from {later.horizon_start} was published without these pins and bans. "

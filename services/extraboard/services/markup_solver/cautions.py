@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from extraboard.domain import wording
 from extraboard.domain.briefing import GONE, OFF, WORK, Briefing
-from extraboard.domain.calendar import DAY
 from extraboard.events.markups import Change, Schedule
 from extraboard.planning.markup.problem import Problem
 from extraboard.planning.markup.rules.checking import listed
@@ -92,18 +91,6 @@ def days_moved(before: Schedule, after: Schedule, changes: Sequence[Change]) -> 
     ]
     if moved:
         yield f"Same pattern but other days off, for a holiday or a transition: {wording.in_full(moved)}."
-
-
-def held_beyond_their_dates(briefing: Briefing) -> Iterator[str]:
-    """A version has one pattern for each reserve, so a pin or ban binds all of any that it touches."""
-    first, last = briefing.dates[briefing.days_done], briefing.dates[-1]
-    for each in briefing.restrictions:
-        if each.dated and each.touches(first, last) and (first < each.first_day or each.last_day < last):
-            cure = f" To end it on its day, amend the markup from {wording.date(each.last_day + DAY)}."
-            yield (
-                f"{each.reserve} is {each.label}, but that holds for all of {wording.between(first, last)}, "
-                f"since a version gives each reserve one pattern.{cure if each.last_day < last else ''}"
-            )
 
 
 def picks_not_had(

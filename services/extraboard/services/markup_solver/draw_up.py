@@ -13,7 +13,7 @@ from extraboard.planning.markup.deadline import Deadline
 from extraboard.planning.markup.holidays import with_holidays_off
 from extraboard.planning.markup.solver import Solution, broken_rules, solve, spread_evenly
 from extraboard.planning.rehearsal.expecting import with_uncovered
-from extraboard.services.markup_solver import cautions
+from extraboard.services.markup_solver import cautions, own_dates
 
 
 @dataclass(frozen=True)
@@ -195,7 +195,7 @@ def _markup(
             *cautions.empty_days(briefing, schedule),
             *(cautions.kept_off(problem, schedule.assignment) if order.origin == "solver" else ()),
             *cautions.away_throughout(briefing),
-            *cautions.held_beyond_their_dates(briefing),
+            *own_dates.held_beyond(briefing),
             *cautions.picks_not_had(briefing, schedule.assignment, amended.assignment if amended else None),
             *(cautions.days_moved(amended, schedule, changes) if amended else ()),
             *briefing.warnings,

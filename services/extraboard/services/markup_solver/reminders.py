@@ -18,7 +18,7 @@ _WORTH_AMENDING = 7 * DAY
 
 
 def tick(store: Store) -> list[AlertChange]:
-    """A roster comes into force, a pin ends and a horizon is over without any event."""
+    """A roster comes into force, a pin or ban ends and a horizon is over without any event."""
     reviewed = (REMINDERS.get(store) or Reminders()).reviewed_at
     return review(store) if reviewed is None or abs(store.now - reviewed) >= _REVIEW_EVERY else []
 
@@ -87,5 +87,11 @@ def _faults(store: Store, markup: Markup, today: dt.date) -> Iterator[str]:
         if pinned not in (None, held) or held in banned:
             rule = f"pinned to {pinned}" if pinned else "to be kept off it"
             yield f"{member.id} has {held}, but is {rule}."
-        elif member.pinned and not pinned and last - first >= _WORTH_AMENDING:
-            yield f"The pin of {member.id} to {member.pinned} has ended."
+        elif not pinned and last - first >= _WORTH_AMENDING:
+            ended = [f"The pin of {member.id} to {member.pinned}"] if member.pinned else []
+            ended += [
+                f"The ban of {member.id} from {name}" for name in member.forbidden if name not in banned
+            ]
+            if ended:
+                yield from (f"{what} has ended." for what in ended)
+                yield f"To give back the earlier days off, restore {member.id} from the start of a week."

@@ -51,6 +51,8 @@ class Amendment(Action):
     forbid: PatternName | None = None
     swap_with: Id | None = None
     release: Id | None = None
+    give_back: bool = False
+    """Makes the release a restore."""
     slots_of: PatternName | None = None
     least: Count = 0
     most: Count | None = None
@@ -67,6 +69,7 @@ class Amendment(Action):
             raise InputError("reserve: choose the reserve to pin, forbid or swap")
         if reserve == self.swap_with:
             raise InputError("swap_with: choose two different reserves")
+        release, restore = (None, self.release) if self.give_back else (self.release, self.restore)
         return AmendmentRequested(
             division=self.division,
             horizon_start=self.horizon,
@@ -77,11 +80,11 @@ class Amendment(Action):
             pin={reserve: self.pin} if self.pin else {},
             forbid={reserve: (self.forbid,)} if self.forbid else {},
             swap=((reserve, self.swap_with),) if self.swap_with else (),
-            release=(self.release,) if self.release else (),
+            release=(release,) if release else (),
             slots={self.slots_of: Slots(least=self.least, most=self.most)} if self.slots_of else {},
             afresh=self.afresh,
             until=self.until,
-            restore=(self.restore,) if self.restore else (),
+            restore=(restore,) if restore else (),
             revert_to=self.revert_to,
             without=(self.without,) if self.without else (),
             based_on=self.based_on,
