@@ -103,6 +103,14 @@ def test_a_slip_in_a_typed_absence_is_pointed_out(north):
     assert "2062-01-05" in extraboard("deliveries", "--limit", 1).out
 
 
+def test_a_call_that_a_file_lists_too_counts_once_or_draws_a_warning(north):
+    for run, end in (("7", "14:00"), ("8", "11:00")):
+        ask("correct", "--add", "--run", run, "--start", f"{TUESDAY} 06:00", "--end", end, *WHY)
+    (warning,) = send(north, "tue.csv", ("8", "E8", TUESDAY, 8), ("9", "E9", TUESDAY, 4))["warnings"]
+    assert "run 8" in warning and "counts twice" in warning
+    assert (hours(TUESDAY), warning in ask("absences", TUESDAY)["warnings"]) == (17, True)
+
+
 def test_a_followed_folder_s_roster_is_a_repeat_to_an_import(north):
     (north / "reserves.csv").write_text("id,name\nR1,Ana\n")
     with live_store(Deployment.read(), TABLE_OWNER, SERVICE) as engine:

@@ -3,15 +3,17 @@
 import datetime as dt
 from typing import Any
 
-from extraboard.cli.output import console, plain, print_json, say, table
+from extraboard.cli.output import console, plain, print_json, say, table, warn
 from extraboard.cli.records import local, parse_moment
 from extraboard.domain.calendar import DAY, Calendar
 from extraboard.domain.errors import InputError
+from extraboard.domain.records.calls import with_calls_matched
 from extraboard.domain.records.delivery import Delivery
 from extraboard.domain.records.revision import Revision
 from extraboard.domain.records.words import word_of
 from extraboard.domain.stretches import holds
 from extraboard.domain.workload import ALWAYS_KNOWN, day_at
+from extraboard.feeds.records.echoes import to_check, told
 from extraboard.feeds.records.history import history_of
 from extraboard.feeds.records.preview import absent_hours
 from extraboard.live.records import LiveRecord
@@ -27,10 +29,11 @@ def show_day(record: LiveRecord, day: dt.date, as_json: bool) -> None:
     standing.sort(key=lambda each: (each.starts, each.absence, each.source))
     log = register.log(store, standing)
     rows = [_row(calendar, each, word_of(each, log, calendar).delivery) for each in standing]
-    hours = absent_hours(calendar, map(Revision.piece, standing)).get(day, 0.0)
+    hours = absent_hours(calendar, map(Revision.piece, with_calls_matched(standing))).get(day, 0.0)
+    warnings = [told(echo, calendar) for echo in to_check(standing, calendar, day)]
     is_known = holds(record.known_days(), day)
     if as_json:
-        about = {"division": store.division, "date": str(day), "known": is_known}
+        about = {"division": store.division, "date": str(day), "known": is_known, "warnings": warnings}
         print_json(about | {"hours": hours if rows or is_known else None, "absences": rows})
         return
     _print(rows)
@@ -41,6 +44,8 @@ def show_day(record: LiveRecord, day: dt.date, as_json: bool) -> None:
         say(f"{total} No delivery vouches for the day, so there may be more.")
     else:
         say(f"{day}: {'unknown' if day < record.today else 'none yet'}.")
+    for warning in warnings:
+        warn(warning)
 
 
 def show_history(record: LiveRecord, id_: str, day: dt.date | None, as_json: bool) -> None:

@@ -131,6 +131,8 @@ def test_a_call_counts_once_however_often_and_by_whomever_it_is_sent(garage, con
     [
         ({"employee": "E1", "run": "7"}, 4),
         ({"run": "7"}, 4),
+        ({"employee": "E1"}, 4),
+        ({"declared_at": at(EVE, 20)}, 4),
         ({"employee": "E1", "run": "7", "declared_at": at(EVE, 20), "end": 13}, 5),
         ({"employee": "E1", "run": "8"}, 8),
     ],
@@ -162,6 +164,44 @@ def test_a_call_that_the_feed_reports_too_counts_once_and_stays_with_its_reserve
         submit(console, "withdraw", key=key)
     garage.tick(at(START, 3.4))
     assert open_hours(garage) == 0
+
+
+def test_a_call_may_name_its_operator_whom_a_viewer_does_not_see(garage, console):
+    submit(console, "call", run="7", start="8", end="12", employee=" E4711 ")
+    garage.tick(at(START, 3.1))
+    garage.send(absence("fed", START, 8, 13, employee="E4711", declared_at=at(EVE, 20)))
+    garage.tick(at(START, 3.2))
+    assert open_hours(garage) == 5
+    again = submit(console, "call", run="8", start="9", end="13", employee="E4711")
+    assert "on record as absent" in again.json()["detail"]
+    with serving(garage.engine, lambda: garage.now, users=USERS) as guarded:
+        assert "E4711" not in guarded.get("/desk", params=HERE, headers=signed_in("viewer")).text
+
+
+def test_a_call_that_a_report_s_times_account_for_says_so(garage, console):
+    garage.send(absence("fed", START, 8, 12, employee="E1"))
+    garage.tick(at(START, 3.1))
+    there = submit(console, "call", run="7", start="8", end="12").headers["location"]
+    assert open_hours(garage) == 4
+    assert "count once. If they are two, give each its operator's id. Open Records" in words_at(
+        console, there
+    )
+    assert 'value="give"' in console.get(there).text
+
+
+def test_a_likely_double_is_shown_until_it_is_settled(garage, console):
+    pages = "/desk?division=north", "/absences?division=north", "/"
+    submit(console, "call", run="7", start="8", end="12")
+    garage.tick(at(START, 3.1))
+    garage.send(absence("sick-E4711", START, 8, 13, employee="E4711"))
+    assert open_hours(garage) == 9
+    assert all(re.search("counts? twice", words_at(console, page)) for page in pages)
+    with serving(garage.engine, lambda: garage.now, users=USERS) as guarded:
+        assert not any("E4711" in guarded.get(page, headers=signed_in("viewer")).text for page in pages)
+    garage.tick(at(START, 3.2))
+    garage.send(absence("sick-E4711", START, 8, 13, employee="E4711", run="7"))
+    assert open_hours(garage) == 5
+    assert not any(re.search("counts? twice", words_at(console, page)) for page in pages)
 
 
 def test_the_feeds_report_stands_when_the_call_for_it_is_undone(garage, console):

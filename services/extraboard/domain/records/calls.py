@@ -1,40 +1,130 @@
-"""A call at the desk may name no operator. A feed that then reports its run means the same absence."""
+"""An absence that was called in at the desk may come in a feed too, under another id: the call's echo."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from enum import IntEnum
+from typing import NamedTuple
 
 from extraboard.domain.records.delivery import BY_HAND
 from extraboard.domain.records.revision import Revision
+from extraboard.domain.workload import ALWAYS_KNOWN
 
-_MOMENT = 1e-3
+_MOMENT, _DAY = 1e-3, 86_400
 
 
-def with_calls_matched(reports: Sequence[Revision]) -> list[Revision]:
-    """In their order, with each such call and its echoes as one operator's, whose overlaps count once.
+class Evidence(IntEnum):
+    """That a call and a report are one absence. The strongest first."""
+
+    OPERATOR = 1
+    RUN = 2
+    TIMES = 3
+    LIKELY = 4
+    """Too little: both count, and a person is told."""
+
+
+class Echo(NamedTuple):
+    call: Revision
+    report: Revision
+    evidence: Evidence
+
+    @property
+    def is_sure(self) -> bool:
+        return self.evidence != Evidence.LIKELY
+
+
+def echoes_among(standing: Sequence[Revision], gone: Sequence[Revision] = ()) -> list[Echo]:
+    """Without an operator or a run in common, a call has at most one echo, and a report at most one call.
+
+    `gone` are reports that once stood. They have no bearing on how those that stand are paired.
+    """
+    past = set(gone)
+
+    def rank(echo: Echo) -> tuple[object, ...]:
+        """Pairs form in the order of sending, so that a later report parts none that is as good."""
+        call, report, evidence = echo
+        misfit = abs(call.piece().start - report.piece().start) + abs(call.piece().end - report.piece().end)
+        sent, gap = max(call.first_sent, report.first_sent), abs(call.known - report.known)
+        ids = call.absence, call.content, report.absence, report.content
+        return not past.isdisjoint((call, report)), evidence, misfit, sent, gap, ids
+
+    partners: dict[object, object] = {}
+    echoes = []
+    for echo in sorted(_candidates([*standing, *gone]), key=rank):
+        call, report = echo.call.absence, echo.report
+        work = report.employee or (report.source, report.absence), report.starts, report.ends
+        is_free = partners.get(call, work) == work and partners.get(work, call) == call
+        if is_free or echo.evidence <= Evidence.RUN:
+            partners.setdefault(call, work)
+            partners.setdefault(work, call)
+            echoes.append(echo)
+    return echoes
+
+
+def likely_doubles(standing: Sequence[Revision]) -> list[Echo]:
+    return [echo for echo in echoes_among(standing) if not echo.is_sure]
+
+
+def with_calls_matched(standing: Sequence[Revision], gone: Sequence[Revision] = ()) -> list[Revision]:
+    """Both in their order, with each call and its echoes as one operator's, whose overlaps count once.
 
     An echo counts as known after its call, whatever it says, so that work handed out on the call stays put.
     """
-    matched, by_run = list(reports), defaultdict(list)
-    calls = [place for place, each in enumerate(reports) if _is_nameless_call(each)]
-    for place, each in enumerate(reports if calls else ()):
-        if each.run and not each.reserve and not _is_nameless_call(each):
-            by_run[each.run.casefold()].append(place)
-    for place in calls:
-        call = reports[place]
-        echoes = [at for at in by_run[(call.run or "").casefold()] if _overlap(call, reports[at]) > 0]
-        if not echoes:
+    if not (echoes := [echo for echo in echoes_among(standing, gone) if echo.is_sure]):
+        return [*standing, *gone]
+    matched, past = {each: each for each in (*standing, *gone)}, set(gone)
+    for call, report, _ in sorted(echoes, key=lambda e: (not past.isdisjoint(e[:2]), not e.report.employee)):
+        deciding = [each for each in (call, report) if each not in past] or [call, report]
+        names = {name for each in deciding if (name := matched[each].employee)}
+        if len(names) > 1:  # two operators on the call's run
             continue
-        closest = max((reports[at] for at in echoes), key=lambda e: (e.stands, _overlap(call, e), e.content))
-        who = closest.employee or f"run {closest.run}"
-        matched[place] = call._replace(employee=who)
-        for at in (at for at in echoes if reports[at].employee == closest.employee):
-            since = call.known + _MOMENT if reports[at].first_sent >= call.first_sent else 0
-            matched[at] = matched[at]._replace(employee=who, known=max(matched[at].known, since))
-    return matched
+        who = names.pop() if names else f"run {call.run}"
+        is_later = report.first_sent >= call.first_sent and call.known != ALWAYS_KNOWN and not call.reserve
+        known = max(matched[report].known, call.known + _MOMENT if is_later else 0)
+        matched[call] = matched[call]._replace(employee=who)
+        matched[report] = matched[report]._replace(employee=who, known=known)
+    return [matched[each] for each in (*standing, *gone)]
 
 
-def _is_nameless_call(report: Revision) -> bool:
-    return report.source == BY_HAND and bool(report.run) and not (report.employee or report.reserve)
+def _candidates(reports: Sequence[Revision]) -> Iterator[Echo]:
+    calls = list(filter(_is_call, reports))
+    by_day = defaultdict(list)
+    for report in reports if calls else ():
+        for day in _utc_days(report):
+            by_day[day].append(report)
+    for call in calls:
+        for report in {each for day in _utc_days(call) for each in by_day[day] if _overlap(call, each) > 0}:
+            evidence = _evidence(call, report) if report.reserve == call.reserve else None
+            # Two entries by hand are two absences, unless one tells whose run the other is.
+            if evidence and (not _is_call(report) or (evidence == Evidence.RUN and report.employee)):
+                yield Echo(call, report, evidence)
+
+
+def _evidence(call: Revision, report: Revision) -> Evidence | None:
+    """Of two that overlap."""
+    is_same_run = call.run and report.run and call.run.casefold() == report.run.casefold()
+    if call.employee and report.employee:
+        if call.employee == report.employee:
+            return Evidence.OPERATOR
+        return Evidence.LIKELY if is_same_run else None
+    if call.run and report.run:
+        return Evidence.RUN if is_same_run else None
+    # Many runs share their times, and somebody's vacation must not swallow another's sick call.
+    if report.first_sent < call.known - _DAY:
+        return None
+    is_old_news = report.planned or (report.dated and report.declared < call.known - _DAY)
+    if (call.starts, call.ends) == (report.starts, report.ends):
+        return Evidence.LIKELY if is_old_news else Evidence.TIMES
+    shorter = min(_overlap(call, call), _overlap(report, report))
+    return Evidence.LIKELY if _overlap(call, report) >= shorter / 2 and not is_old_news else None
+
+
+def _is_call(report: Revision) -> bool:
+    """The desk names a reserve who is sick, and the run that a regular operator leaves open."""
+    return report.source == BY_HAND and bool(report.employee if report.reserve else report.run)
+
+
+def _utc_days(report: Revision) -> range:
+    return range(int((report.starts or 0) // _DAY), int((report.ends or 0) // _DAY) + 1)
 
 
 def _overlap(one: Revision, other: Revision) -> float:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from extraboard.domain.calendar import DAY, Calendar, days_between
-from extraboard.domain.records.calls import with_calls_matched
+from extraboard.domain.records.calls import likely_doubles, with_calls_matched
 from extraboard.domain.records.delivery import BY_HAND, Delivery
 from extraboard.domain.records.effect import Effect
 from extraboard.domain.records.revision import Revision
@@ -16,16 +16,18 @@ from extraboard.domain.workload import Piece, day_at, days_touched, workloads
 from extraboard.events.envelope import Data, Event
 from extraboard.events.records import DeliveryMade
 from extraboard.feeds.absences.reading import Reading
+from extraboard.feeds.records.echoes import told
 from extraboard.runtime.booking import Booking
 from extraboard.runtime.register import Register
 from extraboard.runtime.service import Store
 
 _LEAST_ALARMING_LOSS = 3
+_MOST_DOUBLES_TOLD = 5
 
 
 class Surprise(NamedTuple):
     kind: str
-    """stray_date, ids_restart, ids_reused, many_withdrawn, largely_rejected or comes_back."""
+    """stray_date, ids_restart, ids_reused, many_withdrawn, largely_rejected, comes_back or likely_double."""
     message: str
 
 
@@ -61,15 +63,17 @@ def preview(
     booking, delivery = Booking(register, store, calendar), made.delivery
     is_repeat = booking.take(made) is None
     effect = booking.effects[delivery.id]
+    touched = list(_touched(register, store, calendar, effect))
     return ChangePreview(
         **vars(effect),
-        hours=_hours(register, store, calendar, effect),
+        hours=_hours(calendar, touched),
         overlaps=[] if is_repeat else _overlaps(register, store, calendar, delivery),
         surprises=[
             *_of_the_file(delivery, reading),
             *_of_the_ids(register.with_ids(store, (each.absence for each in effect.new)), effect, delivery),
             *_of_the_loss(effect, delivery),
             *_of_the_undo(register, store, effect, delivery),
+            *_of_the_calls(calendar, touched),
         ],
         is_repeat=is_repeat,
     )
@@ -83,26 +87,35 @@ def absent_hours(calendar: Calendar, pieces: Iterable[Piece]) -> dict[dt.date, f
     }
 
 
-def _hours(
-    register: Register, store: Store, calendar: Calendar, effect: Effect
-) -> dict[dt.date, tuple[float, float]]:
+class _TouchedDays(NamedTuple):
+    """Days close together that a delivery lists or changes, and what stands around them."""
+
+    days: list[dt.date]
+    before: list[Revision]
+    after: list[Revision]
+
+
+def _touched(register: Register, store: Store, calendar: Calendar, effect: Effect) -> Iterator[_TouchedDays]:
     ended, begun = list(effect.ended()), list(effect.begun())
     pieces = (each.piece() for each in (*ended, *begun, *effect.unchanged))
     days = {day for piece in pieces for day in days_touched(calendar, piece.start, piece.end)}
     gone = {(each.absence, each.content) for each in ended}
-    hours: dict[dt.date, tuple[float, float]] = {}
     for first, last in merge(((day, day) for day in days), bridging=7):
         start, end = calendar.start_of(first).timestamp(), calendar.end_of(last).timestamp()
         standing = register.standing(store, start, end)
         kept = [each for each in standing if (each.absence, each.content) not in gone]
         come = [each for each in begun if (each.starts or 0) < end and (each.ends or 0) > start]
+        yield _TouchedDays([day for day in days_between(first, last) if day in days], standing, kept + come)
+
+
+def _hours(calendar: Calendar, touched: Iterable[_TouchedDays]) -> dict[dt.date, tuple[float, float]]:
+    hours: dict[dt.date, tuple[float, float]] = {}
+    for each in touched:
         before, after = (
             absent_hours(calendar, map(Revision.piece, with_calls_matched(rows)))
-            for rows in (standing, kept + come)
+            for rows in (each.before, each.after)
         )
-        hours |= {
-            day: (before.get(day, 0), after.get(day, 0)) for day in days_between(first, last) if day in days
-        }
+        hours |= {day: (before.get(day, 0), after.get(day, 0)) for day in each.days}
     return hours
 
 
@@ -173,6 +186,17 @@ def _of_the_undo(register: Register, store: Store, effect: Effect, undo: Deliver
             f"{target.delivery.title} had replaced {back.title}, whose absences come back beside those of "
             f"{later[0].title}. To keep only those, undo delivery {back.id} too.",
         )
+
+
+def _of_the_calls(calendar: Calendar, touched: Iterable[_TouchedDays]) -> Iterator[Surprise]:
+    new = []
+    for each in touched:
+        known = {echo.call for echo in likely_doubles(each.before)}
+        new += [echo for echo in likely_doubles(each.after) if echo.call not in known]
+    for echo in sorted(new, key=lambda echo: echo.call.piece().start)[:_MOST_DOUBLES_TOLD]:
+        yield Surprise("likely_double", told(echo, calendar))
+    if more := len(new[_MOST_DOUBLES_TOLD:]):
+        yield Surprise("likely_double", f"So may {more:,} more. Each day's list of absences names them.")
 
 
 def _some(ids: Sequence[str], most: int = 5) -> str:

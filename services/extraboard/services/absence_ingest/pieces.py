@@ -41,7 +41,7 @@ def _listed(store: Store, division: IngestState, days: list[dt.date]) -> Iterato
             REGISTER.standing(store, *span), key=lambda e: (e.starts, e.ends, e.source, e.absence)
         )
         gone = list(superseded(store, calendar, *span))
-        reports = with_calls_matched([*standing, *(report for report, _ in gone)])
+        reports = with_calls_matched(standing, [report for report, _ in gone])
         ends = [math.inf] * len(standing) + [until for _, until in gone]
         said = zip((report.as_standing() for report in reports), ends, strict=True)
         declarations = (

@@ -182,3 +182,9 @@ def test_an_uploaded_roster_outlasts_an_import_of_the_folder_with_another_settin
     clerk.upload("new.csv", b"id,name,seniority\nR1,Ana,1\n", kind="reserves", answer="The whole roster")
     clerk.import_folder("rules.max_consecutive_days = 7\n")
     assert "R1 Ana" in clerk.see("/roster") and "0801" not in clerk.see("/roster")
+
+
+def test_an_entry_that_may_double_a_call_is_asked_about_and_can_be_confirmed(clerk):
+    clerk.correct("add", run="7", start=f"{EVE}T06:00", end=f"{EVE}T14:00")
+    shown, _ = clerk.correct("add", employee="E1", start=f"{EVE}T06:00", end=f"{EVE}T13:00")
+    assert "may be one absence that counts twice" in shown

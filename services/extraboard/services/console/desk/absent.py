@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from extraboard.domain.records.calls import with_calls_matched
@@ -21,10 +22,9 @@ class Absentee(NamedTuple):
     rows: list[Revision]
 
 
-def absentees(division: DivisionView, date: dt.date) -> list[Absentee]:
+def absentees(division: DivisionView, date: dt.date, standing: Sequence[Revision]) -> list[Absentee]:
     listing, calendar = AbsenceListing(division, names_operators=False), division.calendar
     groups = defaultdict(list)
-    standing = listing.standing(date)
     for row, matched in zip(standing, with_calls_matched(standing), strict=True):
         if row.reserve or day_at(calendar, row.starts or 0) == date:
             groups[row.reserve, matched.employee or row.run or row.absence].append(row)
@@ -41,7 +41,6 @@ def absentees(division: DivisionView, date: dt.date) -> list[Absentee]:
         )
         times = ", ".join(spans)
         key = digest(" ".join(map(key_of, rows)))
-        found.append(
-            Absentee(key, f"run {first.run}" if first.run and not rows[0].reserve else name, times, rows)
-        )
+        run = next((row.run for row in rows if row.run and not row.reserve), None)
+        found.append(Absentee(key, f"run {run}" if run else name, times, rows))
     return found

@@ -6,7 +6,10 @@ from functools import cached_property
 
 from extraboard.domain.calendar import DAY
 from extraboard.domain.desk import DeskJob
+from extraboard.domain.records.calls import Echo
+from extraboard.domain.records.revision import Revision
 from extraboard.events.lineups import LineupDrafted, LineupVersion
+from extraboard.feeds.records.echoes import to_check
 from extraboard.printouts.posting import Completeness, Posting, Stage
 from extraboard.printouts.timeline import TimeBar, Timeline
 from extraboard.services.console.desk.absent import Absentee, absentees
@@ -59,8 +62,19 @@ class DeskDay:
         return masked_log(lines, self.date, AbsenceListing(self.division, names_operators=False))
 
     @cached_property
+    def _standing(self) -> list[Revision]:
+        return AbsenceListing(self.division, self.names_operators).standing(self.date)
+
+    @cached_property
     def absentees(self) -> list[Absentee]:
-        return absentees(self.division, self.date)
+        return absentees(self.division, self.date, self._standing)
+
+    @cached_property
+    def echoes(self) -> list[tuple[Echo, str]]:
+        """The calls that were paired with a report by their times alone, each in words."""
+        listing = AbsenceListing(self.division, self.names_operators)
+        found = to_check(self._standing, self.division.calendar, self.date)
+        return [(echo, listing.told(echo)) for echo in found]
 
     @cached_property
     def not_taken_in(self) -> list[str]:

@@ -53,6 +53,8 @@ class DeskForm(SignedForm):
     job: Id | None = None
     reserve: Id | None = None
     run: Id | None = None
+    employee: Id | None = None
+    """In a call: the regular operator who is absent."""
     start: TypedTime | None = None
     end: TypedTime | None = None
     until: Date | None = None

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from extraboard.domain import wording
 from extraboard.domain.errors import InputError
 from extraboard.domain.records.revision import Revision
+from extraboard.domain.workload import Piece
 from extraboard.events.envelope import Data, Event
 from extraboard.feeds.absences.absence import instant
 from extraboard.feeds.records import corrections
@@ -45,20 +46,26 @@ class DeskRecorder:
             raise InputError(
                 f"Run {run} ({self._times(pieces)}) is over. Choose tomorrow, or add it under Records."
             )
-        if any(row.run == run and not row.reserve for row in self._standing(pieces)):
+        standing = [row for row in self._standing(pieces) if not row.reserve]
+        if any(row.run == run for row in standing):
             raise InputError(f"Run {run} is on record as open at that time already.")
+        caller = (self.form.employee or "").strip()
+        own = [row.piece() for row in standing if row.employee == caller]
+        if all(any(_is_within(piece, each) for each in own) for piece in pieces):
+            raise InputError("Operator's id: that operator is on record as absent at that time already.")
         return self._added(pieces, f"Took a call for run {run} ({self._times(pieces)}).", f"run {run}")
 
     def _pieces(self, run: str) -> list[dict[str, Any]]:
         """Times that are typed narrow a scheduled run down, or stand for one that is not scheduled."""
         form, calendar, schedule = self.form, self.day.division.calendar, schedule_of(self.day.division)
         tods, now = schedule.tods if schedule else None, self.day.now
+        caller = form.employee and form.employee.strip()
         if not (schedule and tods and tods.of_run(run, None, form.date, is_due=True)):
             if not (form.start or form.end):
                 lack = f"The schedule has no run {run} on {wording.date(form.date)}. " * bool(tods)
                 raise InputError(f"{lack}Give its times, such as 6 and 1430.")
             start, end = form.span(calendar, now)
-            return [{"run": run, "start": start, "end": end}]
+            return [{"run": run, "employee": caller, "start": start, "end": end}]
         first, last = (form.instant(calendar, time, now) if time else None for time in (form.start, form.end))
         if first and last:
             first, last = form.span(calendar, now)
@@ -67,7 +74,7 @@ class DeskRecorder:
             start, end = instant(stint.start), instant(stint.end)
             start, end = max(start, first or start), min(end, last or end)
             reliefs = [at for at in map(instant, stint.reliefs or ()) if start < at < end]
-            who = stint.vacancy or tods.holder(run, form.date)
+            who = stint.vacancy or caller or tods.holder(run, form.date)
             if start < end:
                 pieces.append({"run": run, "employee": who, "start": start, "end": end, "reliefs": reliefs})
         if not pieces:
@@ -95,7 +102,7 @@ class DeskRecorder:
             raise InputError(f"{form.reserve} has been released. Choose tomorrow, or give the times.")
         pieces = [{"employee": form.reserve, "role": "reserve", "start": start, "end": end}]
         rows = [row.piece() for row in self._standing(pieces) if row.reserve and row.employee == form.reserve]
-        if any(row.start <= start.timestamp() and end.timestamp() <= row.end for row in rows):
+        if any(_is_within(pieces[0], row) for row in rows):
             raise InputError(f"{form.reserve} is on record as absent at that time already.")
         words = f"Marked {form.reserve} absent ({self._times(pieces)})."
         return self._added(pieces, words, f"reserve {form.reserve}")
@@ -126,3 +133,7 @@ class DeskRecorder:
             f"{piece['start'].astimezone(zone):%H:%M}–{piece['end'].astimezone(zone):%H:%M}"
             for piece in pieces
         )
+
+
+def _is_within(piece: dict[str, Any], other: Piece) -> bool:
+    return bool(other.start <= piece["start"].timestamp() and piece["end"].timestamp() <= other.end)

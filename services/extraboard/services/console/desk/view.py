@@ -10,6 +10,7 @@ from extraboard.domain.calendar import DAY
 from extraboard.domain.desk import LEFT, UNCOVERED, DeskJob, StandingPin
 from extraboard.domain.lineup import OPEN
 from extraboard.domain.record import Date, Id, Record
+from extraboard.domain.records.calls import Echo
 from extraboard.domain.roster import Reserve
 from extraboard.events.envelope import digest
 from extraboard.services.console.desk import tables
@@ -79,10 +80,25 @@ class DeskView:
         """Of the request that led here."""
         return next((x for x in self.day.log if x.entry and x.entry.request == self.query.request), None)
 
+    @property
+    def _called(self) -> set[str]:
+        return set(self.outcome.entry.absences if self.outcome and self.outcome.entry else ())
+
+    @property
+    def already_reported(self) -> list[tuple[Echo, str]]:
+        """Where the call that led here adds no work, since a report with its times came first."""
+        return [
+            (echo, words)
+            for echo, words in self.day.echoes
+            if echo.is_sure and echo.call.absence in self._called
+            if echo.report.first_sent < echo.call.first_sent
+        ]
+
     @cached_property
     def chosen_jobs(self) -> list[DeskJob]:
         """With the other shares of the same absences, since a run that is cut needs each of them given."""
-        absences = set(self.outcome.entry.absences if self.outcome and self.outcome.entry else ())
+        absences = self._called
+        absences.update(echo.report.absence for echo, _ in self.already_reported)
         absences.update(*(job.absences for job in self.day.jobs if job.id == self.query.job))
         jobs = [job for job in self.day.jobs if absences.intersection(job.absences)]
         return jobs if self.outcome else sorted(jobs, key=lambda job: job.id != self.query.job)

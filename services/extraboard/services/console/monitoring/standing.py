@@ -43,6 +43,8 @@ class Standing:
     lagging_lineups: list[dt.date]
     """Days with absences on record that their lineups have not taken in."""
     draft_lineups: list[dt.date]
+    doubled_days: list[dt.date]
+    """Recent days on which a call and a report may be one absence that counts twice."""
     alerts: list[Alert]
     headlines: list[Headline]
     """Of the recent and the coming horizons."""

@@ -27,7 +27,8 @@ class Chore(NamedTuple):
 def tasks_of(standing: "Standing") -> list[Chore]:
     """The most urgent first."""
     alerts = [_of_alert(standing, alert) for alert in by_urgency(standing.alerts)]
-    tasks = [*_approvals(standing), *_short_today(standing), *alerts, *_groundwork(standing)]
+    tasks = [*_approvals(standing), *_short_today(standing), *alerts]
+    tasks += [*_groundwork(standing), *_doubles(standing)]
     return sorted(tasks, key=lambda task: (task.is_in_hand, task.tone != "bad"))
 
 
@@ -76,6 +77,13 @@ def _short_today(standing: "Standing") -> Iterator[Chore]:
     if (cover := standing.cover_on(today)).state == "short" and not is_listed:
         query = {"division": standing.id, "date": today}
         yield Chore("warn", standing.cover.shortage(cover), "Line up cover for the calls", "/desk", query)
+
+
+def _doubles(standing: "Standing") -> Iterator[Chore]:
+    for date in standing.doubled_days:
+        title = f"{wording.date(date)}: an absence may count twice"
+        query = {"division": standing.id, "date": date}
+        yield Chore("warn", title, "Check the desk's call against the report", "/absences", query)
 
 
 def _groundwork(standing: "Standing") -> Iterator[Chore]:

@@ -9,11 +9,13 @@ from pydantic import Field
 from starlette.exceptions import HTTPException
 
 from extraboard.domain.record import Record
+from extraboard.domain.records.calls import Echo
 from extraboard.domain.records.log import DeliveryLog
 from extraboard.domain.records.revision import Revision
 from extraboard.domain.records.words import word_of
 from extraboard.domain.workload import ALWAYS_KNOWN, day_at
 from extraboard.events.envelope import digest
+from extraboard.feeds.records.echoes import told
 from extraboard.feeds.records.history import history_of
 from extraboard.services.console.division import DivisionView
 from extraboard.services.console.read_model import register
@@ -72,6 +74,9 @@ class AbsenceListing:
 
     def standing(self, day: dt.date) -> list[Revision]:
         return _in_order(register.standing(self.division.store, *self._span(day)))
+
+    def told(self, echo: Echo) -> str:
+        return told(echo, self.division.calendar, self.id_of)
 
     def in_full(self, day: dt.date) -> list[AbsenceOnRecord]:
         """Those that stand, each with its history."""
