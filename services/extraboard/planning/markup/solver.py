@@ -13,6 +13,7 @@ from extraboard.planning.markup.by_kind import kind_by_kind
 from extraboard.planning.markup.deadline import Deadline, OutOfTime
 from extraboard.planning.markup.decomposition import Decomposition, Progress
 from extraboard.planning.markup.incumbent import Incumbent
+from extraboard.planning.markup.kind_turns import KindTurns
 from extraboard.planning.markup.loosening import loosened
 from extraboard.planning.markup.objective import Appraisal, Objective
 from extraboard.planning.markup.operational import OperationalObjective
@@ -80,31 +81,13 @@ def _solve_kinds(
             )
 
     for_the_start = deadline.part(_SHARE_OF_THE_START)
-    standing = dict(spread_evenly(problem, excused, for_the_start).assignment)
-    late = for_the_start.passed()
-    haste: dict[tuple[str, ...], int] = {}
-    """Of each kind that has had a turn, by its ids: 1 if its answer was cut short, and 2 if not costed."""
-
-    def missed(assignment: Mapping[str, str]) -> int:
-        return int(constraints.violations(problem.plan_of(assignment)[None])[0])
-
-    def answer(kind: Problem) -> Mapping[str, str]:
-        """Those that have had no turn share the time by size. Haste undoes no better answer, and no quota."""
-        nonlocal late
-        ids, waiting = tuple(r.id for r in kind.reserves), len(problem.reserves) - sum(map(len, haste))
-        new = _solve(kind, model, deadline.part(len(ids) / max(waiting, len(ids))), tell, excused)
-        hurried = new.hit_time_limit + (new.objective is None)
-        late |= new.hit_time_limit
-        if hurried <= haste.setdefault(ids, 2) and not (
-            hurried and missed({**standing, **new.assignment}) > missed(standing)
-        ):
-            haste[ids] = hurried
-            standing.update(new.assignment)
-        return standing
-
-    assignment = kind_by_kind(problem, answer, standing, _ROUNDS_OF_KINDS, deadline.passed)
+    start = spread_evenly(problem, excused, for_the_start).assignment
+    started_late = for_the_start.passed()
+    turns = KindTurns(constraints, start, deadline, lambda kind, by: _solve(kind, model, by, tell, excused))
+    assignment = kind_by_kind(problem, turns.take, start, _ROUNDS_OF_KINDS, deadline.passed)
     broken = check(constraints, problem.plan_of(assignment))
-    return Solution("feasible", assignment, hit_time_limit=late or deadline.passed(), broken_rules=broken)
+    late = started_late or turns.hit_time_limit or deadline.passed()
+    return Solution("feasible", assignment, hit_time_limit=late, broken_rules=broken)
 
 
 def objective_value(problem: Problem, assignment: Mapping[str, str], model: Model = "operational") -> float:
