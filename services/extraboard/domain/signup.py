@@ -1,11 +1,13 @@
 """A sign-up's sheet: the slots that were posted, and the picks entered on it so far."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Self
 
 from pydantic import Field
 
+from extraboard.domain import wording
+from extraboard.domain.errors import InputError
 from extraboard.domain.record import Id, Record, Text
 from extraboard.domain.roster import MOST_RESERVES
 from extraboard.domain.slots import PatternName
@@ -47,3 +49,7 @@ def with_picks(sheet: SignupSheet, picks: Mapping[str, SignupPick]) -> SignupShe
             place = places.pop(0)
             slots[place] = slots[place].model_copy(update={"reserve": id_, "author": pick.author})
     return tuple(slots)
+
+
+def no_slot_for(pickers: Sequence[str]) -> InputError:
+    return InputError(f"that leaves no slot for the pick of {wording.in_full(pickers)}; take it back first")

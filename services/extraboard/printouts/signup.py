@@ -1,12 +1,14 @@
 """A sign-up's sheet and the state of its pick, for the commands and the console alike."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from extraboard.domain.briefing import Member
-from extraboard.domain.signup import SignupSheet, SignupSlot
+from extraboard.domain.errors import InputError
+from extraboard.domain.signup import MOST_SLOTS, SignupSheet, SignupSlot, no_slot_for
 from extraboard.events.markups import Markup
 from extraboard.printouts.spreadsheets import csv_file
 
@@ -54,6 +56,27 @@ class PickSheet:
         left = Counter((slot.kind, slot.pattern) for slot in self.slots if not slot.reserve)
         left -= Counter((t.member.kind, t.pattern) for t in self.turns if t.member.pinned and not t.entered)
         return [SlotCount(*which, slots, left[which]) for which, slots in posted.items()]
+
+    @cached_property
+    def on_offer(self) -> list[SlotCount]:
+        """The counts, and the patterns that have no slot."""
+        settings = self.markup.briefing.settings
+        kinds = dict.fromkeys(turn.member.kind for turn in self.turns)
+        found = {(k, name): SlotCount(k, name, 0, 0) for k in kinds for name in settings.for_kind(k).patterns}
+        return list((found | {(each.kind, each.pattern): each for each in self.counts}).values())
+
+    def resized(self, numbers: Sequence[int]) -> SignupSheet:
+        """With a number for each of `on_offer`. Picks entered one by one stand apart from a sheet."""
+        if len(numbers) != len(self.on_offer) or not 0 < sum(numbers) <= MOST_SLOTS:
+            raise InputError(f"slots: give a number for each pattern, and 1 to {MOST_SLOTS:,} in all")
+        slots: list[SignupSlot] = []
+        for (kind, pattern, *_), number in zip(self.on_offer, numbers, strict=True):
+            own = (slot for slot in self.slots if (slot.kind, slot.pattern) == (kind, pattern))
+            taken = [slot for slot in own if slot.reserve and not slot.author]
+            if len(taken) > number:
+                raise no_slot_for([slot.reserve or "" for slot in taken[number:]])
+            slots += [*taken, *[SignupSlot(pattern=pattern, kind=kind)] * (number - len(taken))]
+        return tuple(slots)
 
     @cached_property
     def turns(self) -> list[PickTurn]:

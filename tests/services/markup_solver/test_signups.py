@@ -149,6 +149,35 @@ def test_a_dispatcher_posts_the_slots_and_enters_a_pick_in_the_console(desk):
         assert f"{START},,{pattern},R1" in sheet.text
 
 
+def test_posted_slots_are_changed_in_the_console_and_no_pick_is_lost(desk):
+    desk.send(SignupPosted(**HORIZON, slots=[*SLOTS[:3], SLOTS[3] | {"reserve": "R2"}]))
+    stale = desk.run_now()
+    enter(desk, "R1", "Tue-Wed")
+    form = {"division": DIVISION, "horizon": str(START), "author": "Bo"}
+    with serving(desk.engine, lambda: desk.now) as console:
+
+        def post(page, *patterns):
+            slots = [patterns.count(each.pattern) for each in PickSheet(page).on_offer]
+            reply = console.post("/signup/post", data=form | {"draft": page.draft, "slots": slots})
+            desk.settle()
+            return reply.text
+
+        assert "in all" in post(stale)
+        assert "no slot for the pick of R2" in post(stale, "Tue-Wed", "Mon-Tue")
+        post(stale, "Thu-Fri", "Mon-Tue")
+        assert "no slot for the pick of R1" in desk.refusal
+        for _ in range(2):
+            post(desk.drafted(), "Tue-Wed", "Thu-Fri", "Mon-Tue")
+    assert desk.drafted().assignment == {"R1": "Tue-Wed", "R2": "Thu-Fri", "R3": "Mon-Tue"}
+    assert {(slot.reserve, slot.author) for slot in desk.drafted().briefing.signup if slot.reserve} == {
+        ("R1", "Ann"),
+        ("R2", ""),
+    }
+    desk.discard(desk.drafted())
+    desk.discard(desk.last(MarkupDrafted, draft=desk.drafted().draft - 1))
+    assert desk.cut_off().assignment == {"R1": "Tue-Wed", "R2": "Thu-Fri", "R3": "Sat-Sun"}
+
+
 @pytest.mark.slow
 def test_an_amendment_is_suggested_when_it_would_pay_and_clears_when_it_is_made(garage):
     garage.configure(board(7), horizon_weeks=8, lineup={"method": "none"}).load()

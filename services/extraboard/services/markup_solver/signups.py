@@ -9,7 +9,7 @@ from extraboard.domain import wording
 from extraboard.domain.amendments import slots_set_by
 from extraboard.domain.briefing import Briefing
 from extraboard.domain.errors import InputError
-from extraboard.domain.signup import SignupPick, SignupSheet, with_picks
+from extraboard.domain.signup import SignupPick, SignupSheet, no_slot_for, with_picks
 from extraboard.events.envelope import Data
 from extraboard.events.markups import Markup, MarkupDrafted
 from extraboard.events.triggers import PickEntered, SignupPosted
@@ -38,7 +38,13 @@ def post(store: Store, job: MarkupJob, posted: SignupPosted) -> JobStep:
     if base is None or is_repeat:
         versions.update(store, state.start, signup=posted.slots)
         return done(store, job)
-    return _pick_again(store, job, base, posted.slots, _standing_picks(store, state), posted.author)
+    picks = _standing_picks(store, state)
+    before, after = (
+        {slot.reserve for slot in with_picks(each, picks)} for each in (state.signup, posted.slots)
+    )
+    if posted.author != "import" and (lost := [id_ for id_ in picks if id_ in before - after]):
+        raise no_slot_for(lost)
+    return _pick_again(store, job, base, posted.slots, picks, posted.author)
 
 
 def enter(store: Store, job: MarkupJob, entered: PickEntered) -> JobStep:

@@ -92,3 +92,53 @@ def test_from_a_raw_export_to_a_posted_markup_and_lineup(browser, tmp_path):  # 
         (markup,) = node.get("/api/v1/markups?division=south").json()
         assert (markup["horizon_start"], markup["version"], markup["draft"]) == (str(today - DAY), 1, None)
         assert {each["division"] for each in node.get("/api/v1/divisions").json()} == {"north", "south"}
+
+
+@pytest.mark.slow
+def test_a_new_garage_runs_a_whole_sign_up(browser, tmp_path):  # noqa: F811
+    today = settings().calendar.day_of(dt.datetime.now(dt.UTC))
+    start = today + 10 * DAY
+    with Site(tmp_path) as site:
+        node = site.start().wait_until_ready()
+        with visiting(
+            browser, f"http://127.0.0.1:{node.port}", WIDTHS["desktop"], timezone_id=ZONE.key
+        ) as page:
+
+            def submit(button, outcome):
+                form = page.locator("form", has=page.get_by_role("button", name=button))
+                form.get_by_label("Your name").fill("Ann")
+                form.get_by_role("button", name=button).click()
+                expect(page.locator("main")).to_contain_text(outcome, timeout=120_000)
+                look(page)
+
+            follow(page, "Set up a garage")
+            choose_file(page, "Export of absences", "open work.csv", export(today))
+            page.get_by_role("button", name="Next").click()
+            press(page, "These are right", "Who are the reserves?")
+            choose_file(page, "Roster of reserves", "board.csv", ROSTER)
+            see(page, "7 reserves")
+            page.get_by_role("button", name="Next").click()
+            page.get_by_label("Who gets which days off?").select_option("seniority")
+            page.get_by_label("First day of a markup").fill(str(start))
+            page.get_by_label("Weeks in a markup").fill("13")
+            submit("Set up the garage", "North is set up")
+            follow(page, "Go to its first markup")
+            submit("Run now", "Draft 1")
+
+            follow(page, "Sign-up")
+            submit("Post these slots", "Posted slots")
+            page.get_by_text("Change the numbers").click()
+            look(page)
+            for field in page.locator("[name=slots]").all():
+                field.fill("1")
+            submit("Post these numbers", "Draft 3")
+            picker = page.get_by_role("combobox", name="Reserve").input_value()
+            page.get_by_role("combobox", name="Picks").select_option("Tue-Wed")
+            submit("Enter the pick", "Entered by Ann")
+            follow(page, "See the markup")
+            submit("Approve and publish", "Version 1, in force")
+            page.get_by_text("Re-solve").click()
+            submit("Draft it again", "Nobody’s days off change")
+
+        held = node.get(f"/api/v1/markups/{start}?division=north").json()["assignment"]
+        assert held[picker] == "Tue-Wed" and len(set(held.values())) == 7

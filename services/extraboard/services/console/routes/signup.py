@@ -11,7 +11,7 @@ from extraboard.events.triggers import PickEntered, SignupPosted
 from extraboard.printouts.signup import PickSheet
 from extraboard.services.console import exports
 from extraboard.services.console.rendering import page
-from extraboard.services.console.routes.actions import Action, ask
+from extraboard.services.console.routes.actions import Action, Count, ask
 from extraboard.services.console.routes.markups import Number, Which
 from extraboard.services.console.site import site_of
 
@@ -23,6 +23,8 @@ class SlotPosting(Action):
 
     version: Number | None = None
     draft: Number | None = None
+    slots: list[Count] = []
+    """In place of its own numbers: one for each pattern on offer."""
 
 
 class PickEntry(Action):
@@ -57,10 +59,11 @@ def as_csv(request: Request, which: Annotated[Which, Query()]) -> Response:
 def post(request: Request, asked: Annotated[SlotPosting, Form()]) -> Response:
     with site_of(request).division(asked.division) as division:
         sheet = PickSheet(division.existing_markup(asked.horizon, asked.version, asked.draft))
-    if sheet.is_posted or not sheet.slots:
-        raise InputError("these slots are posted already" if sheet.slots else "the board has no reserves")
+    if not sheet.slots:
+        raise InputError("the board has no reserves")
+    slots = sheet.resized(asked.slots or [each.slots for each in sheet.on_offer])
     posted = SignupPosted(
-        division=division.id, horizon_start=asked.horizon, slots=sheet.slots, author=asked.signed(request)
+        division=division.id, horizon_start=asked.horizon, slots=slots, author=asked.signed(request)
     )
     return ask(request, posted, then="/signup")
 
