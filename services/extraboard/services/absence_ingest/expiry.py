@@ -2,10 +2,12 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
-from extraboard.domain.calendar import Calendar
-from extraboard.domain.records.revision import EXPIRED, EXPIRED_IN_ID, Revision
+from extraboard.domain.calendar import DAY, Calendar
+from extraboard.domain.records.identity import absences_among, thread_of
+from extraboard.domain.records.revision import EXPIRED, EXPIRED_IN_ID, VOID, Revision
+from extraboard.domain.records.words import word_of
 from extraboard.domain.workload import day_at
 from extraboard.runtime.service import Store
 from extraboard.services.absence_ingest.tables import REGISTER, IngestState
@@ -23,15 +25,41 @@ def unname(store: Store, division: IngestState, before: dt.date) -> Iterator[lis
     since = calendar.start_of(division.unnamed_before).timestamp() if division.unnamed_before else 0
     until = calendar.start_of(before).timestamp()
     named = ~c.reserve, ~c.employee.startswith(EXPIRED)
+    void = REGISTER.select(store, c.state == VOID, *named)
+    since = min([since, *(each.starts or 0 for each in void)])  # some have waited for the day of their move
+    revised = {each.absence for each in void}
     while (first := REGISTER.first_start(store, since, until, *named)) is not None:
-        since = min(calendar.start_of(day_at(calendar, first) + _AT_ONCE).timestamp(), until)
-        yield _labelled(calendar, REGISTER.between(store, first, since, *named))
+        last_day = min(day_at(calendar, first) + _AT_ONCE, before) - DAY
+        since = calendar.end_of(last_day).timestamp()
+        found = REGISTER.between(store, first, since, *named)
+        days = {each: day_at(calendar, each.starts or 0) for each in found}
+        days.update(_moved(store, calendar, revised.intersection(each.absence for each in found)))
+        yield _labelled({each: day for each, day in days.items() if day <= last_day})
 
 
-def _labelled(calendar: Calendar, named: list[Revision]) -> list[Revision]:
+def _moved(store: Store, calendar: Calendar, ids: Collection[str]) -> Iterator[tuple[Revision, dt.date]]:
+    """Reports that only their operator's id may tie to an absence on another day, each with that day.
+
+    They expire with that day and take its label. With a label of their own they would stand again.
+    """
+    revisions = REGISTER.with_ids(store, ids) if ids else []
+    log, by_id = REGISTER.log(store, revisions), defaultdict(list)
+    for each in revisions:
+        by_id[each.absence].append(word_of(each, log, calendar))
+    for absence in (absence for words in by_id.values() for absence in absences_among(words)):
+        named = [w for w in absence if w.said.employee and not (w.said.reserve or w.said.is_expired)]
+        for employee in {word.said.employee for word in named}:
+            own = [word for word in named if word.said.employee == employee]
+            reports = [word for word in own if not word.said.corrects]
+            day = max(own, key=lambda word: (word.said.stands, word.sent, word.said.content)).day
+            if day and len(set(map(thread_of, reports))) > 1:
+                yield from ((word.said, day) for word in reports)
+
+
+def _labelled(days: Mapping[Revision, dt.date]) -> list[Revision]:
     fellows = defaultdict(list)
-    for each in sorted(named, key=lambda each: (each.starts, each.content)):
-        fellows[each.employee, day_at(calendar, each.starts or 0)].append(each)
+    for each in sorted(days, key=lambda each: (each.starts, each.content)):
+        fellows[each.employee, days[each]].append(each)
     return [
         each._replace(employee=label) for own in fellows.values() for label in [_label(own)] for each in own
     ]
