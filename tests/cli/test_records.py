@@ -151,6 +151,19 @@ def test_an_absence_is_added_edited_and_withdrawn_under_a_name(north):
     assert "undone by" in extraboard("deliveries").out
 
 
+def test_an_empty_day_is_vouched_for_under_a_name(north):
+    assert "extraboard vouch DATE" in send(north, "empty.csv")["warnings"][0]
+    sent = ask("vouch", TUESDAY, "--author", "Ana", *WHY)
+    assert ("far from today" in sent["warnings"][0], hours(TUESDAY)) == (True, 0)
+    latest = ask("deliveries")["deliveries"][0]
+    assert (latest["kind"], latest["author"]) == ("vouch", "Ana")
+    ask("undo", sent["delivery"], *WHY)
+    assert hours(TUESDAY) is None
+    assert "counts as known" in extraboard("vouch", TUESDAY, *WHY).out
+    ask("import", "north")
+    assert hours(TUESDAY) == 0
+
+
 def test_after_a_fresh_start_the_same_folder_can_be_imported(north):
     ask("afresh", *WHY)
     assert hours() is None
@@ -173,6 +186,8 @@ def test_after_a_fresh_start_the_same_folder_can_be_imported(north):
             ("correct", "--add", "--employee", "E1", "--start", f"{MONDAY} 06:00", "--end", "14:00", *WHY),
             "on record",
         ),
+        (("vouch", "2099-01-01", *WHY), "has not begun"),
+        (("vouch", MONDAY, *WHY), "already"),
         (("absences", "--history", "7"), "no absence has had"),
     ],
 )

@@ -86,6 +86,8 @@ def _against(record: LiveRecord, shipment: Shipment) -> Compared:
         return Compared(shipment, None, notes, warnings)
     seen = record.preview(shipment.events, shipment.absences)
     warnings += [each.message for each in seen.surprises if each.kind not in _SAID_BY_THE_READER]
+    if delivery.sheet and not shipment.absences.report.records.read:
+        warnings.append("An empty sheet names no day. If nobody was absent, run `extraboard vouch DATE`.")
     return Compared(
         shipment,
         records.ShownChange.of(record, seen),

@@ -12,11 +12,11 @@ from extraboard.cli.output import console, print_json, say, table, warn
 from extraboard.domain.calendar import DAY, Calendar
 from extraboard.domain.errors import InputError, NoResult
 from extraboard.domain.records.delivery import RowCounts
-from extraboard.domain.stretches import holds
+from extraboard.domain.stretches import holds, spelled
 from extraboard.events.envelope import Data, Event
 from extraboard.feeds.importing import deliveries_in
 from extraboard.feeds.records.corrections import Signature
-from extraboard.feeds.records.doubts import doubts_of_entry
+from extraboard.feeds.records.doubts import doubts_of_entry, doubts_of_vouching
 from extraboard.feeds.records.preview import ChangePreview
 from extraboard.live.records import LiveRecord, live_record
 from extraboard.live.settings_lookup import find_division
@@ -54,6 +54,8 @@ def change(
             warnings += doubts_of_entry(
                 record.register, record.store, record.calendar, record.roster_in_force(), seen
             )
+        elif delivery.kind == "vouch":
+            warnings += doubts_of_vouching(record.store, record.calendar, delivery.vouches[0][0])
     send(Deployment.read(data_dir=data_dir), events)
     for warning in warnings:
         warn(warning, stderr=True)
@@ -67,7 +69,9 @@ def change(
             }
         )
         return
-    if delivery.holds == "absences":
+    if delivery.kind == "vouch":
+        say(f"{spelled(delivery.vouches)} counts as known, with no absences but those on record.")
+    elif delivery.holds == "absences":
         shown.show()
     say(f"Sent as delivery {delivery.id}. To take it back: extraboard undo {delivery.id} --reason ...")
 

@@ -11,6 +11,7 @@ from extraboard.domain.calendar import Calendar
 from extraboard.domain.errors import InputError
 from extraboard.domain.rankings import Ranking
 from extraboard.domain.roster import Reserve
+from extraboard.domain.settings import Settings
 from extraboard.domain.stretches import Stretches
 from extraboard.events.envelope import Data, Event
 from extraboard.feeds.absences.reading import Reading
@@ -42,6 +43,10 @@ class LiveRecord:
     @property
     def today(self) -> dt.date:
         return self.calendar.day_of(self.store.now)
+
+    @property
+    def settings(self) -> Settings:
+        return state_of(self.store).settings
 
     def preview(self, events: Sequence[Event[Data]], file: Reading | None = None) -> ChangePreview:
         return preview(REGISTER, self.store, self.calendar, events, file)

@@ -3,6 +3,7 @@
 import pytest
 
 from extraboard.domain.calendar import DAY
+from extraboard.domain.errors import InputError
 from extraboard.events.absences import DayClosed, FeedChecked, HistoryLoaded
 from extraboard.events.alerts import AlertCleared, AlertRaised
 from extraboard.events.markups import MarkupPublished
@@ -10,7 +11,8 @@ from extraboard.events.scores import DayScored
 from extraboard.events.shapes import DaySettled, HistorySettled
 from extraboard.feeds.records import corrections
 from extraboard.feeds.records.packing import pack
-from tests.support.garage import CUTOFF, DIVISION, START, absence, at
+from extraboard.services.absence_ingest.tables import REGISTER
+from tests.support.garage import CUTOFF, DIVISION, START, absence, at, settings
 from tests.support.office import MONDAY, TUESDAY, WEDNESDAY, read_upload, sheet
 
 
@@ -122,3 +124,28 @@ def test_a_markup_says_that_its_history_is_in_doubt_and_scores_follow_a_correcti
     upload(START, 0)
     score = garage.last(DayScored, date=START)
     assert (score.unknown, score.final, score.realized.open_hours) == (False, True, 24)
+
+
+def vouch(office, day, **changes):
+    with office.store() as store:
+        log = REGISTER.whole_log(store)
+    return office.post(corrections.vouch(DIVISION, office.signature(), log, settings(**changes), day))
+
+
+def test_a_person_vouches_for_one_empty_day_and_a_late_sheet_adds_to_it(office):
+    office.upload("sun.csv", days_sheet(START))
+    vouch(office, TUESDAY)
+    assert (office.known(), office.hours()) == ({START, TUESDAY}, {START: 24})
+    office.upload("tue.csv", days_sheet(TUESDAY))
+    assert office.hours()[TUESDAY] == 24
+
+
+def test_vouching_neither_mends_nor_hides_a_refused_sheet(office):
+    office.upload("mon.csv", days_sheet(MONDAY))
+    vouch(office, TUESDAY)
+    refused = refuse(office, TUESDAY)
+    assert (office.known(), len(office.alerts())) == ({MONDAY}, 1)
+    with pytest.raises(InputError, match=f"undo delivery {refused.id}"):
+        vouch(office, TUESDAY)
+    with pytest.raises(InputError, match="unknown_days"):
+        vouch(office, WEDNESDAY, unknown_days=[WEDNESDAY])

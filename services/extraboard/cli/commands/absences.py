@@ -1,4 +1,4 @@
-"""`absences` and `correct`: a day's absences, and a person's hand on one of them."""
+"""`absences`, `correct` and `vouch`: a day's absences, and a person's hand on them."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -88,5 +88,31 @@ def correct(
             return corrections.withdraw_absence(name, signature, seen)
         times = shown.times_of(record.calendar, day, seen, start, end, declared)
         return corrections.edit_absence(name, signature, seen, **fields, **times)
+
+    records.change(make, data_dir, division, author, reason, as_json)
+
+
+@app.command(rich_help_panel="Records")
+def vouch(
+    date: Annotated[str, typer.Argument(metavar="DATE", help="Today or an earlier day.")],
+    reason: ReasonOption,
+    author: AuthorOption = None,
+    division: DivisionOption = None,
+    data_dir: DataDir = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Say that a day had no absences, or none but those on record, so that it counts as known.
+
+    Example: extraboard vouch 2026-03-01 --reason "Nobody was absent"
+    """
+    from extraboard.cli import records
+    from extraboard.feeds.records import corrections
+
+    if (day := parse_date("DATE", date)) is None:
+        raise InputError("DATE: give the day, as in 2026-03-01")
+
+    def make(record: "LiveRecord", signature: "Signature") -> "list[Event[Data]]":
+        log = record.register.whole_log(record.store)
+        return corrections.vouch(record.store.division, signature, log, record.settings, day)
 
     records.change(make, data_dir, division, author, reason, as_json)

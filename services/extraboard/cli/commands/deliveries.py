@@ -54,7 +54,7 @@ def deliveries(
             f"{delivery.time.astimezone(record.calendar.zone):%Y-%m-%d %H:%M}",
             plain(delivery.summary + f": {delivery.reason}" * bool(delivery.reason)),
             plain(delivery.author),
-            spelled(corrected.get(delivery.id, delivery.covers or each.heard), most=1),
+            spelled(corrected.get(delivery.id, each.days), most=1),
             records.counted(each.counts, delivery.rejected),
             "in force" if each == roster else status,
         )

@@ -29,7 +29,7 @@ class Delivery(Record):
     id: Id
     """The same delivery sent again has the same id, and changes nothing."""
     kind: Id
-    """upload, import, followed, poll, api, events, check, hand, undo, afresh or earlier. The list is open."""
+    """upload, import, followed, poll, api, events, check, hand, vouch, undo, afresh, earlier or another."""
     source: Text
     """Whose ids its rows carry: a file's name, a URL, or the `source` of CloudEvents."""
     name: Text = ""
@@ -79,6 +79,7 @@ class Delivery(Record):
         special = {
             "undo": f"undo of {self.undoes}",
             "afresh": "fresh start",
+            "vouch": "day vouched for",
             "hand": "entry by hand" if self.source == BY_HAND else f"correction to {self.title}",
             "earlier": self.title,
         }
@@ -116,6 +117,11 @@ class DeliveryRecord(Record):
     """Of a roster, unless it is held for a person to confirm."""
     counts: RowCounts = RowCounts()
     """What it did when it arrived."""
+
+    @property
+    def days(self) -> Stretches:
+        """Those that it speaks of."""
+        return self.delivery.covers or self.heard or self.delivery.vouches
 
     @property
     def complete(self) -> bool:

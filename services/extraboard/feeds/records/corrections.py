@@ -9,11 +9,13 @@ from pydantic import ValidationError
 
 from extraboard.domain.calendar import Calendar
 from extraboard.domain.errors import InputError, describe
-from extraboard.domain.records.days import open_faults
+from extraboard.domain.records.days import open_faults, vouched
 from extraboard.domain.records.delivery import BY_HAND, Delivery, DeliveryRecord, delivery_id
 from extraboard.domain.records.log import DeliveryLog
 from extraboard.domain.records.revision import Revision
 from extraboard.domain.roster import Reserve
+from extraboard.domain.settings import Settings
+from extraboard.domain.stretches import holds
 from extraboard.domain.workload import ALWAYS_KNOWN
 from extraboard.events.absences import AbsenceReported, AbsenceRetracted
 from extraboard.events.divisions import RosterUpdated
@@ -120,6 +122,30 @@ def undo(
 def start_afresh(division: str, signature: Signature) -> list[Event[Data]]:
     """Sets aside every absence and every known day. Settings, roster and published markups stay."""
     return _sent(DeliveryMade(division=division, delivery=signature.delivery("afresh", None)))
+
+
+def vouch(
+    division: str, signature: Signature, log: DeliveryLog, settings: Settings, day: dt.date
+) -> list[Event[Data]]:
+    """Says that a day had no absences but those on record. `log` is the whole one.
+
+    It covers no day, and so mends no fault: a sheet that is refused later shows that there was more to say.
+    """
+    calendar = settings.calendar
+    if day > calendar.day_of(signature.now):
+        raise InputError(f"{day} has not begun, so nobody can vouch for it yet")
+    if day in settings.unknown_days:
+        raise InputError(f"the settings list {day} under unknown_days; take it out there first")
+    for faulty, unknown in open_faults(log, calendar):
+        if holds(unknown, day):
+            raise InputError(
+                f"{faulty.title} could not be trusted for {day}; send it mended, or undo delivery {faulty.id}"
+            )
+    if holds(vouched(log.records.values(), log, calendar)[0], day):
+        raise InputError(f"a delivery vouches for {day} already")
+    after = log.fresh_start.time if log.fresh_start else None
+    delivery = signature.delivery("vouch", day, after, vouches=((day, day),))
+    return _sent(DeliveryMade(division=division, delivery=delivery))
 
 
 def confirm_roster(

@@ -1,5 +1,6 @@
-"""What looks like a slip in an absence that a person has typed."""
+"""What looks like a slip in an absence or a day that a person has typed."""
 
+import datetime as dt
 from collections.abc import Iterator, Sequence
 
 from extraboard.domain import wording
@@ -13,6 +14,13 @@ from extraboard.runtime.register import Register
 from extraboard.runtime.service import Store
 
 _FAR_DAYS = 60
+
+
+def doubts_of_vouching(store: Store, calendar: Calendar, day: dt.date) -> Iterator[str]:
+    if (today := calendar.day_of(store.now)) == day:
+        yield "The day is not over. Any absence that is still to come has to be entered or delivered."
+    elif (today - day).days > _FAR_DAYS:
+        yield f"{wording.span(day, 1)} is far from today. Is the date mistyped?"
 
 
 def doubts_of_entry(

@@ -15,7 +15,8 @@ from extraboard.services.console.read_model import register
 
 _FRESH_FOR = dt.timedelta(hours=24)
 _FEEDS = "followed", "poll", "topic", "api", "events", "check"
-_FILES = "upload", "import"
+_FILES = "upload", "import", "vouch"
+"""A day that a person vouches for is an empty sheet."""
 _MOST_READ = 1, 20, 400
 """The overview asks about every division, and mostly the latest delivery settles it."""
 

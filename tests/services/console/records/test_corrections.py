@@ -188,3 +188,19 @@ def test_an_entry_that_may_double_a_call_is_asked_about_and_can_be_confirmed(cle
     clerk.correct("add", run="7", start=f"{EVE}T06:00", end=f"{EVE}T14:00")
     shown, _ = clerk.correct("add", employee="E1", start=f"{EVE}T06:00", end=f"{EVE}T13:00")
     assert "may be one absence that counts twice" in shown
+
+
+def test_a_day_without_absences_is_vouched_for_and_can_be_unknown_again(clerk):
+    day = EVE - DAY
+    clerk.upload("dec24.xlsx")
+    assert "If nobody was absent, say so" in words(clerk.preview("empty.csv", b"id,employee,start,end\n"))
+    assert "or say that nobody was absent" in clerk.see("/absences", date=str(day))
+    shown, vouched = clerk.correct("vouch", date=str(day))
+    assert "Vouch for Dec 23, 2026?" in shown
+    assert (clerk.day(day)["status"], clerk.hours(day)) == ("known", 0)
+    assert "Day vouched for By hand · Ann" in clerk.see("/deliveries")
+    assert "Covers Dec 23" in clerk.see("/delivery", id=vouched)
+    assert "already" in clerk.ask("vouch", date=str(day)).text
+    clerk.correct("undo", delivery=vouched)
+    assert (clerk.day(day)["status"], clerk.hours(day)) == ("unknown", None)
+    assert "choose the day" in clerk.ask("vouch").text

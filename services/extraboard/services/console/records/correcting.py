@@ -16,7 +16,7 @@ from extraboard.events.envelope import Data, Event
 from extraboard.events.records import DeliveryMade
 from extraboard.feeds.records import corrections
 from extraboard.feeds.records.corrections import Signature
-from extraboard.feeds.records.doubts import doubts_of_entry
+from extraboard.feeds.records.doubts import doubts_of_entry, doubts_of_vouching
 from extraboard.feeds.records.history import check_undo
 from extraboard.feeds.records.preview import preview
 from extraboard.services.console.division import DivisionView
@@ -36,7 +36,7 @@ ClockTime = Annotated[NaiveDatetime, AfterValidator(_to_the_minute)]
 
 
 class CorrectionForm(SignedForm):
-    action: Literal["add", "edit", "withdraw", "undo", "confirm", "afresh"]
+    action: Literal["add", "edit", "withdraw", "undo", "confirm", "afresh", "vouch"]
     delivery: Id | None = None
     date: Date | None = None
     key: Id | None = None
@@ -83,6 +83,8 @@ class Corrector:
             questions += doubts_of_entry(
                 register, division.store, division.calendar, division.roster(), effect
             )
+        if self.form.action == "vouch":
+            questions += doubts_of_vouching(division.store, division.calendar, said.delivery.vouches[0][0])
         if self.form.action == "afresh":
             questions.append(
                 "Every absence is set aside, and every day is unknown until it is delivered again."
@@ -101,6 +103,11 @@ class Corrector:
                 return corrections.withdraw_absence(division.id, signature, self._seen())
             case "afresh":
                 return corrections.start_afresh(division.id, signature)
+            case "vouch":
+                if not self.form.date:
+                    raise InputError("date: choose the day under Absences")
+                log = register.whole_log(store)
+                return corrections.vouch(division.id, signature, log, division.settings, self.form.date)
         if not self.form.delivery:
             raise InputError("delivery: choose one from the list of deliveries")
         target = register.find(store, self.form.delivery)

@@ -52,7 +52,7 @@ def _entry(log: DeliveryLog, record: DeliveryRecord, open_ids: set[str]) -> Deli
         record,
         title_of(delivery, log.records),
         about,
-        about.delivery.covers or about.heard,
+        about.days,
         status.capitalize(),
         log.records[later].delivery if later in log.records else None,
         delivery.id in open_ids,

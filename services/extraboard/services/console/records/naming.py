@@ -17,7 +17,13 @@ _WAYS = {
     "events": "Sent as events",
     "earlier": "Stored before deliveries were recorded",
 }
-_BY_HAND = {"hand": "Correction", "undo": "Undo", "afresh": "Fresh start", "earlier": "Earlier records"}
+_BY_HAND = {
+    "hand": "Correction",
+    "undo": "Undo",
+    "afresh": "Fresh start",
+    "vouch": "Day vouched for",
+    "earlier": "Earlier records",
+}
 _FIELDS = {
     **{
         name: name.replace("_", " ")
