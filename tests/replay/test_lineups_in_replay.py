@@ -4,6 +4,7 @@ import pytest
 
 from extraboard.feeds.folder import read_division
 from extraboard.replay.history import replay
+from extraboard.replay.one_horizon import one_horizon
 from extraboard.runtime.database import open_folder, reading
 from extraboard.runtime.service import Store
 from extraboard.services.lineups.tables import DAYS, PINS
@@ -18,6 +19,18 @@ def test_progress_moves_with_each_lineup(tmp_path):
     replay(read_division(depot(tmp_path, ROWS), NOW), NOW, progress=lambda *said: seen.append(said))
     assert seen == sorted(seen)
     assert {(done, 8) for done in range(4, 9)} <= set(seen)
+
+
+def test_a_finish_holds_back_the_first_report_as_in_the_command(tmp_path):
+    rows = [piece("A", day=SUNDAY, declared="2025-10-25T09:00"), piece("B")]
+    finishes = ["id,finished_at", "R1,2025-10-26 01:30", "R2,2025-10-26 01:00", "R2,2025-11-20 23:00"]
+    path = depot(tmp_path / "depot", rows, finishes=finishes)
+    played = lineups(path, SUNDAY, MONDAY)
+    assert played[0]["uncovered_hours"] >= 3
+    outcomes = [replay(read_division(path, NOW), NOW, tmp_path / "state")[0] for _ in range(2)]
+    for outcome in (*outcomes, one_horizon(read_division(path, NOW), NOW, SUNDAY)):
+        uncovered = outcome.as_json()["realized"]["uncovered_hours"]
+        assert uncovered == pytest.approx(sum(day["uncovered_hours"] for day in played))
 
 
 @pytest.mark.slow

@@ -123,7 +123,9 @@ def import_file(
 
 def _importable(path: Path, source: Source, division: Division) -> Layout:
     if (layout := kind_of(path, source, division)) is layouts.FINISHES:
-        raise InputError(f"{path.name} is only for `extraboard lineup`; the live system keeps its own hours")
+        raise InputError(
+            f"{path.name} is for `extraboard lineup` and `replay`; the live system keeps its own hours"
+        )
     return layout
 
 

@@ -14,6 +14,7 @@ from extraboard.domain.workload import day_at
 from extraboard.feeds.folder import DivisionFolder
 from extraboard.feeds.pins import no_pins
 from extraboard.replay import marker
+from extraboard.replay.lineups.setup import finishes_before
 from extraboard.replay.outcome import HorizonOutcome, outcome_of
 from extraboard.replay.script import Script
 from extraboard.replay.simulation import Simulation, simulation
@@ -21,6 +22,7 @@ from extraboard.runtime.database import reading
 from extraboard.runtime.service import Store
 from extraboard.services.absence_ingest.queries import absence_ids
 from extraboard.services.clock.service import closed_through
+from extraboard.services.lineups.loading import start_from
 from extraboard.services.lineups.queries import first_due
 
 LONGEST_REPLAY_YEARS = 25
@@ -79,6 +81,7 @@ def _play_through(
             load_history(system, script, script.first_day)
         elif marked and marked.inputs.get(folder.id) != script.fingerprint:
             _catch_up(system, script, closed)
+        note_finishes(system, script)
         if data_dir and marked:
             inputs = marked.inputs | {folder.id: script.fingerprint}
             marker.write(data_dir, marker.ReplayStamp(now=max(ends, marked.now), inputs=inputs))
@@ -106,6 +109,13 @@ def load_history(system: Simulation, script: Script, today: dt.date) -> None:
     now = script.calendar.start_of(today)
     system.send(script.before(today, today), now)
     system.settle(now)
+
+
+def note_finishes(system: Simulation, script: Script) -> None:
+    """No event says when reserves last finished, since a live system keeps its own hours."""
+    with system.engine.begin() as connection:
+        store = Store(connection, script.folder.id, script.calendar.start_of(script.first_day))
+        start_from(store, finishes_before(script.folder, script.first_lineup))
 
 
 def play(system: Simulation, script: Script, days: list[dt.date]) -> Iterator[dt.date]:

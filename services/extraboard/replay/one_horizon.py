@@ -9,7 +9,7 @@ from extraboard.events.envelope import announce
 from extraboard.events.markups import MarkupDrafted
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, MarkupDue
 from extraboard.feeds.folder import DivisionFolder
-from extraboard.replay.history import load_history, play
+from extraboard.replay.history import load_history, note_finishes, play
 from extraboard.replay.outcome import HorizonOutcome, outcome_of
 from extraboard.replay.script import Script
 from extraboard.replay.simulation import Simulation, simulation
@@ -39,6 +39,7 @@ def one_horizon(
             system.settle(now)
         else:
             load_history(system, script, cutoff)
+            note_finishes(system, script)
             list(play(system, script, [cutoff]))
             now = calendar.end_of(cutoff)
         if wishes:

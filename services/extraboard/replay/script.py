@@ -50,6 +50,10 @@ class Script:
         """The first day to be played. What came before it is imported as history."""
         return cutoff_day(self.first_horizon)
 
+    @property
+    def first_lineup(self) -> dt.date:
+        return max(self.first_horizon, self.lineups_from or self.first_horizon)
+
     @cached_property
     def fingerprint(self) -> str:
         return digest("".join(data.key() for data in self.before(dt.date.max, self.first_day)))
@@ -91,8 +95,7 @@ class Script:
         """For those of the days that get one."""
         if self.settings.lineup.method == "none":
             return []
-        first = max(self.first_horizon, self.lineups_from or self.first_horizon)
-        return [LineupDue(division=self.folder.id, date=day) for day in days if day >= first]
+        return [LineupDue(division=self.folder.id, date=day) for day in days if day >= self.first_lineup]
 
     @property
     def last_said(self) -> dt.date:

@@ -32,11 +32,11 @@ def dispatch_for(
         if (markup := markups.get(calendar.horizon_of(date))) is not None:
             boards[date] = board_on(date, folder, markup)
     pins, hold_downs = (folder.pins.pins, folder.pins.hold_downs) if folder.pins else ((), ())
-    return Dispatch(folder.settings, facts, boards, pins, hold_downs, {first - DAY: _finished(folder, first)})
+    return Dispatch(folder.settings, facts, boards, pins, hold_downs, finishes_before(folder, first))
 
 
-def _finished(folder: DivisionFolder, first: dt.date) -> dict[str, Worked]:
+def finishes_before(folder: DivisionFolder, first: dt.date) -> dict[dt.date, dict[str, Worked]]:
     """Each reserve's latest finish that can belong to an earlier day. Their hours of work are not known."""
     ends = folder.settings.calendar.end_of(first)
     minutes = {each.reserve: minute_of(each.at) for each in folder.finishes if each.at < ends}
-    return {reserve: Worked(minute, minute, 0) for reserve, minute in minutes.items()}
+    return {first - DAY: {reserve: Worked(minute, minute, 0) for reserve, minute in minutes.items()}}

@@ -13,7 +13,7 @@ from extraboard.events.lineups import LineupChanged, LineupDrafted, LineupPublis
 from extraboard.planning.lineup.advice import desk_jobs
 from extraboard.planning.lineup.dispatch import DayBoard, Dispatch
 from extraboard.planning.lineup.facts import Facts
-from extraboard.planning.lineup.hours import SHARED_OVER
+from extraboard.planning.lineup.hours import SHARED_OVER, Worked
 from extraboard.planning.lineup.model import minute_of
 from extraboard.planning.lineup.sheets import sheet_of
 from extraboard.runtime.service import Store
@@ -66,9 +66,16 @@ def load(
         boards={date: board_on(markup, date) for date in near if (markup := markup_on(store, date))},
         pins=[pin for listed in lists for pin in listed.pins],
         hold_downs=[hold_down for listed in lists for hold_down in listed.hold_downs],
-        hours={kept.date: kept.by_reserve for kept in hours},
+        hours=state_of(store).finishes | {kept.date: kept.by_reserve for kept in hours},
         days={kept.day.lineup.date: kept.day for kept in DAYS.some(store, dates)},
     )
+
+
+def start_from(store: Store, finishes: dict[dt.date, dict[str, Worked]]) -> None:
+    """Once a lineup is made, the finishes that it rests on stay."""
+    finishes = {date: own for date, own in finishes.items() if own}
+    if finishes != state_of(store).finishes and not HOURS.keys(store):
+        save(store, finishes=finishes)
 
 
 def gist(sheet: LineupSheet, signed_off: list[str], is_draft: bool) -> str:

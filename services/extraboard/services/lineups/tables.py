@@ -40,6 +40,8 @@ class LineupsState(Record):
     """Days whose lineups could not be made, with when that was last tried."""
     withdrawn: dict[dt.date, int] = {}
     """The last version of each lineup that was posted under a clock that was ahead."""
+    finishes: dict[dt.date, dict[str, Worked]] = {}
+    """In a replay: stands in for the hours of the day before the first lineup."""
 
 
 class KeptFacts(Record):
