@@ -90,6 +90,23 @@ def test_the_report_stands_alone_and_keeps_a_name_as_text(folder):
 
 
 @pytest.mark.slow
+def test_the_report_has_the_reader_s_cautions_and_quotes_no_absence(folder):
+    header, *lines = (folder / "absences.csv").read_text().splitlines()
+    spoiled = ",".join(
+        "flu" if name == "start" else cell
+        for name, cell in zip(header.split(","), lines[0].split(","), strict=True)
+    )
+    (folder / "absences.csv").write_text("\n".join([header, spoiled, *lines[1:]]) + "\n")
+    (folder / "open_duties.csv").write_text("date,duties\n2026-01-05,1\n2026-01-06,<b>\n")
+    assert "'flu'" in backtest(folder, "--horizons", 1).err
+    warnings = " ".join(
+        re.findall(r'<p class="warning">(.*?)</p>', (folder / "report.html").read_text("utf-8"))
+    )
+    assert "1 rejected row of absences (line 2)" in warnings and "flu" not in warnings
+    assert "open_duties.csv, line 3, rejected" in warnings and "&lt;b&gt;" in warnings
+
+
+@pytest.mark.slow
 def test_without_reserves_all_the_work_is_cancelled(folder):
     (folder / "reserves.csv").write_text("id\n")
     result = backtest(folder, "--horizons", 1, "--json").json

@@ -4,8 +4,12 @@ from functools import partial
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from extraboard.domain.wording import count
+from extraboard.feeds.folder import DivisionFolder
 from extraboard.study import charts
 from extraboard.study.backtest import GENERATOR_NAMES, POLICY_NAMES, Backtest
+
+_LINES_NAMED = 10
 
 
 def figure(value: float | None, spec: str) -> str:
@@ -40,7 +44,17 @@ def contributions(backtest: Backtest) -> list[str]:
     ]
 
 
-def html_report(backtest: Backtest) -> str:
+def cautions(folder: DivisionFolder) -> list[str]:
+    """The reader's. Why a row of absences was rejected is left out: that quotes it, and a report travels."""
+    if not (rejected := folder.records.rejected):
+        return folder.warnings
+    lines = ", ".join(str(row) for row, _ in folder.rejected[:_LINES_NAMED])
+    where = f"line{'s' * (rejected > 1)} {lines}{' and more' * (rejected > _LINES_NAMED)}"
+    left_out = f"The figures leave out {count(rejected, 'rejected row')} of absences ({where})"
+    return [f"{left_out}. “extraboard inspect” says why.", *folder.warnings]
+
+
+def html_report(backtest: Backtest, folder: DivisionFolder) -> str:
     pages = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
     pages.filters["figure"] = figure
     forecasts = {name: horizons for name, horizons in backtest.forecasts.items() if horizons}
@@ -48,6 +62,7 @@ def html_report(backtest: Backtest) -> str:
     top = 1.05 * max((max(day.high, day.realized) for day in days), default=1) or 1
     return pages.get_template("backtest.html").render(
         backtest=backtest,
+        cautions=cautions(folder),
         summaries=backtest.summaries,
         verdict=verdict(backtest),
         contributions=contributions(backtest),

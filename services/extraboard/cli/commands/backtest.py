@@ -47,10 +47,10 @@ def backtest(
         raise InputError(f"--out: there is no folder {out.parent}; create it, or name another place")
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out: the report is a web page, so give {out.name} a name that ends in .html")
-    logbook = Logbook.of_folder(read_folder(directory))
+    folder = read_folder(directory)
     with output.progress("Playing the past") as advance:
-        result = run_backtest(logbook, horizons, jobs, advance)
-    out.write_text(html_report(result), encoding="utf-8")
+        result = run_backtest(Logbook.of_folder(folder), horizons, jobs, advance)
+    out.write_text(html_report(result, folder), encoding="utf-8")
     if as_json:
         output.print_json({**result.as_json(), "report": str(out)})
     else:
