@@ -10,6 +10,7 @@ from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.kafka.client import tls_context
 from extraboard.runtime.kafka.consuming import Consumer
 from extraboard.runtime.kafka.intake import Intake
+from extraboard.runtime.kafka.places import start_noting
 from extraboard.runtime.kafka.producing import Producer
 from extraboard.runtime.kafka.relaying import relay
 from extraboard.runtime.kafka.topics import create_topics
@@ -28,7 +29,8 @@ class Kafka:
         self, deployment: Deployment, engine: sa.Engine, runners: Sequence[Runner], stop: threading.Event
     ) -> None:
         tls_context(deployment)  # a wrong file is refused now, and not retried for ever
-        self._deployment, self._has_topics = deployment, False
+        self._deployment, self._engine, self._has_topics = deployment, engine, False
+        self._services = [runner.service for runner in runners]
         producer = Producer(deployment)
         relaying = Loop(
             "relay", lambda: self._has_topics and relay(engine, producer), _RELAY_POLL_SECONDS, producer.close
@@ -49,6 +51,7 @@ class Kafka:
     def _watch(self) -> None:
         if not self._has_topics:  # Faust cannot start without a broker, so this also waits for one
             create_topics(self._deployment)
+            start_noting(self._deployment, self._engine, self._services)
             self._has_topics = True
             for consumer in self._consumers.values():
                 consumer.start()

@@ -95,3 +95,21 @@ parts = sa.Table(
     sa.Column("content", sa.Text, nullable=False),
     sa.Column("taken_at", sa.Double, nullable=False),
 )
+
+# In each partition, how far each service has taken and how far the relay has sent. See `offsets.py`.
+offsets = sa.Table(
+    "runtime_offsets",
+    TABLES,
+    sa.Column("holder", sa.Text, primary_key=True),
+    sa.Column("topic", sa.Text, primary_key=True),
+    sa.Column("partition_number", sa.Integer, primary_key=True),
+    sa.Column("next_offset", sa.BigInteger, nullable=False),
+)
+
+# One row, which says whose topics those offsets are in.
+cluster = sa.Table(
+    "runtime_cluster",
+    TABLES,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("prefix", sa.Text, nullable=False),
+)

@@ -25,6 +25,7 @@ from extraboard.services.wiring import SERVICES
 from tests.support.commands import extraboard
 from tests.support.garage import Garage, settings
 from tests.support.processes import Site
+from tests.support.programs import free_port
 from tests.support.tally import NOW, absence
 from tests.support.traffic import scalar, unacknowledged
 
@@ -167,3 +168,26 @@ def test_topics_that_have_lost_records_are_noticed(lagging, postgres, tmp_path):
             assert refusal.code == 2 and "--without-kafka" in refusal.err
         assert ask(third, "restore", backup, "--without-kafka").code == 0
         assert scalar(third.engine, "SELECT count(*) FROM runtime_outbox WHERE NOT sent") == 1
+
+
+@pytest.mark.slow
+def test_a_backup_is_whole_though_kafka_is_away(lagging, postgres, tmp_path):
+    away = Site(tmp_path, **lagging.settings | {"kafka_brokers": f"127.0.0.1:{free_port()}"})
+    assert "cannot catch up" in " ".join(ask(away, "backup", tmp_path / "never ran").out.split())
+
+    node = lagging.start("absence-ingest").wait_until_ready()
+    lagging.wait_for(lambda: scalar(lagging.engine, ABSENCES) == 26)
+    assert node.terminate() == 0
+    send(lagging.deployment, [absence("not taken")])
+    made = ask(away, "backup", tmp_path / "outage")
+    assert made.code == 0 and "whole all the same" in " ".join(made.out.split())
+
+    send(lagging.deployment, [absence("later")])
+    with after_the_loss(lagging, postgres) as second:
+        assert "caught up with" in ask(second, "restore", tmp_path / "outage").out
+        assert scalar(second.engine, ABSENCES) == 28
+        again = Site(tmp_path, **second.settings | {"kafka_brokers": away.settings["kafka_brokers"]})
+        assert ask(again, "backup", tmp_path / "again").code == 0
+    with after_the_loss(lagging, postgres, data_dir=tmp_path / "third") as third:
+        assert "caught up with 0 later" in " ".join(ask(third, "restore", tmp_path / "again").out.split())
+        assert scalar(third.engine, ABSENCES) == 28

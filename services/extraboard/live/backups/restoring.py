@@ -13,6 +13,7 @@ from extraboard.domain.errors import InputError, NoResult
 from extraboard.live.backups import bookmark, files
 from extraboard.live.backups.catching_up import CatchUp
 from extraboard.live.loops import now
+from extraboard.runtime import offsets
 from extraboard.runtime.copying import copy_store
 from extraboard.runtime.database import STORE_FILE, lock
 from extraboard.runtime.deployment import Deployment
@@ -52,6 +53,7 @@ def restore(deployment: Deployment, file: Path, *, without_kafka: bool = False) 
 
             topics = stack.enter_context(closing(Topics(deployment)))
         with (_into_postgresql if deployment.database_url else _into_sqlite)(deployment, file) as store:
+            offsets.belong_to(store, None)  # only a catch-up knows where it then stands
             restored = _catch_up(store, topics, place) if place and topics else Restored()
             if without_kafka:  # some had not been taken from the topics that are gone
                 store.execute(outbox.update().values(sent=False))
@@ -78,7 +80,10 @@ def _catch_up(store: sa.Connection, topics: "Topics", place: bookmark.Bookmark) 
         own = {topic: place.ends.get(topic, {}) for topic in service.topics}
         catch_up.take_backlog(name, topics.between(place.taken.get(name, {}), own))
     count = catch_up.live_through(topics.between(place.ends, ends))
-    for name in SERVICES:
+    offsets.belong_to(store, offsets.Cluster(place.cluster, place.prefix))
+    offsets.note(store, offsets.RELAY, ends)
+    for name, service in SERVICES.items():
+        offsets.note(store, name, {topic: ends.get(topic, {}) for topic in service.topics})
         topics.move(name, ends)
     warnings = catch_up.warnings
     if topics.expired:

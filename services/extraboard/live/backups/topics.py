@@ -8,16 +8,16 @@ from contextlib import closing, contextmanager
 
 import sqlalchemy as sa
 from aiokafka import TopicPartition
-from aiokafka.admin import AIOKafkaAdminClient
 
 from extraboard.domain.errors import InputError, NoResult
 from extraboard.events.catalogue import TOPICS
-from extraboard.live.backups.bookmark import Bookmark, Places
+from extraboard.live.backups.bookmark import Bookmark
 from extraboard.live.loops import now
 from extraboard.runtime.deployment import Deployment
-from extraboard.runtime.kafka.client import Client
+from extraboard.runtime.kafka.places import cluster_at, committed_by, places_of
 from extraboard.runtime.kafka.reader import Offsets, Reader
 from extraboard.runtime.kafka.relaying import turn_to_relay
+from extraboard.runtime.offsets import Places
 from extraboard.runtime.runner import Received
 from extraboard.services.wiring import SERVICES
 
@@ -38,7 +38,7 @@ class Topics:
     @contextmanager
     def held(self, engine: sa.Engine) -> Iterator[Bookmark]:
         """Nothing is relayed meanwhile, so a copy that begins inside agrees with the bookmark."""
-        cluster, taken = self._cluster(), {name: self._taken(name) for name in SERVICES}
+        cluster, taken = cluster_at(self._deployment).id, {name: self._taken(name) for name in SERVICES}
         deadline = time.monotonic() + _TURN_SECONDS
         while time.monotonic() < deadline:
             with turn_to_relay(engine) as turn:
@@ -47,16 +47,16 @@ class Topics:
                     yield Bookmark(time=now(), cluster=cluster, prefix=prefix, ends=self.ends(), taken=taken)
                     return
             time.sleep(0.01)
-        raise NoResult("the outbox is being relayed without a pause; no backup was made")
+        raise NoResult("the outbox is being relayed without a pause")
 
     def ends(self) -> Places:
-        return self._places(self._reader.ends(TOPICS))
+        return places_of(self._deployment, self._reader.ends(TOPICS))
 
     def check(self, bookmark: Bookmark) -> None:
         """That these are the backup's topics, and that no service reads them."""
         if bookmark.prefix != self._deployment.kafka_topic_prefix:
             raise InputError(f"EXTRABOARD_KAFKA_TOPIC_PREFIX: the backup's is {bookmark.prefix}. {_GONE}")
-        if bookmark.cluster != self._cluster():
+        if bookmark.cluster != cluster_at(self._deployment).id:
             raise InputError(f"EXTRABOARD_KAFKA_BROKERS: the backup is of another cluster. {_GONE}")
         ends = self._offsets(self.ends())
         for partition, end in self._offsets(bookmark.ends).items():
@@ -96,19 +96,8 @@ class Topics:
                 place = seconds if seconds <= present else 0  # a sender's fast clock must hold nothing back
                 yield place, Received(origin, record.value, record.headers or (), topic, sent_at)
 
-    def _cluster(self) -> str:
-        with closing(Client(self._deployment, AIOKafkaAdminClient)) as admin:
-            return str(admin.call(lambda client: client.describe_cluster())["cluster_id"])
-
     def _taken(self, service: str) -> Places:
-        with closing(Reader(self._deployment, self._deployment.topic(service))) as group:
-            return self._places(group.committed(group.ends(SERVICES[service].topics)))
-
-    def _places(self, offsets: Offsets) -> Places:
-        places: Places = {}
-        for (topic, partition), offset in offsets.items():
-            places.setdefault(topic.removeprefix(self._deployment.topic("")), {})[partition] = offset
-        return places
+        return committed_by(self._deployment, SERVICES[service])
 
     def _offsets(self, places: Places) -> Offsets:
         return {

@@ -12,7 +12,9 @@ import sqlalchemy as sa
 from aiokafka import ConsumerRecord, TopicPartition
 
 from extraboard.domain.record import FIRST_YEAR, LAST_YEAR
+from extraboard.runtime import offsets
 from extraboard.runtime.deployment import Deployment
+from extraboard.runtime.kafka.places import places_of
 from extraboard.runtime.kafka.reader import Offsets, Reader
 from extraboard.runtime.logs import Trouble
 from extraboard.runtime.runner import Received, Runner
@@ -66,8 +68,10 @@ class Intake:
                 deliveries += self._skipped(partition, taken.get(partition, 0), own[0].offset)
             deliveries += self._deliveries(partition, own)
             taken[partition] = own[-1].offset + 1
+        moved = {partition: end for partition, end in taken.items() if end != self.taken.get(partition)}
         with self._engine.begin() as connection:
             self._runner.deliver(connection, deliveries, self._now())
+            offsets.note(connection, self.service.name, places_of(self.deployment, moved))
         self.taken = taken
         self._committed()
 

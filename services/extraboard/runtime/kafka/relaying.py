@@ -12,8 +12,9 @@ import sqlalchemy as sa
 
 from extraboard.events.dead_letters import EventRejected
 from extraboard.events.decoding import decode_any_size
-from extraboard.runtime import dead_letters, outbox, tables
+from extraboard.runtime import dead_letters, offsets, outbox, tables
 from extraboard.runtime.database import reading, try_lock
+from extraboard.runtime.kafka.places import places_of
 from extraboard.runtime.kafka.producing import Producer
 from extraboard.runtime.kafka.reader import Offsets
 from extraboard.runtime.outbox import Message
@@ -35,9 +36,10 @@ def relay(engine: sa.Engine, producer: Producer) -> bool:
         if turn is None:
             return False
         messages, _ = outbox.after(turn, 0, BATCH, rows.sent == sa.false())
-        send_or_set_aside(engine, producer, messages)
+        ends = send_or_set_aside(engine, producer, messages)
         with engine.begin() as connection:
             connection.execute(tables.outbox.update().where(rows.position.in_(messages)).values(sent=True))
+            offsets.note(connection, offsets.RELAY, places_of(producer.deployment, ends))
     return bool(messages)
 
 
