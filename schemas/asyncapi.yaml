@@ -157,6 +157,10 @@ channels:
     messages:
       extraboard.event.rejected.v1:
         $ref: '#/components/messages/extraboard.event.rejected.v1'
+      extraboard.event.discarded.v1:
+        $ref: '#/components/messages/extraboard.event.discarded.v1'
+      extraboard.division.forgotten.v1:
+        $ref: '#/components/messages/extraboard.division.forgotten.v1'
 operations:
   absence-ingest.receive.absences:
     action: receive
@@ -1930,3 +1934,47 @@ components:
               "type": "extraboard.absence.reported.v1", "subject": "north", "time": "2026-01-05T11:00:02+00:00",
               "data": {"division": "north", "id": "A-1043", "start": "2025-12-31T14:00:00Z", "end": "2025-12-31T13:00:00Z",
               "role": "regular", "declared_at": null, "planned": false, "listed_ahead": false, "revision": 0}}'
+    extraboard.event.discarded.v1:
+      name: extraboard.event.discarded.v1
+      summary: A person dropped a dead letter or a parked event. A restore that catches up drops it again.
+      payload:
+        $ref: ./events/extraboard.event.discarded.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: event.discarded/north/d5d119b089a7d2bd6409f7e8
+          source: /extraboard/command
+          type: extraboard.event.discarded.v1
+          subject: north
+          time: '2026-01-06T00:06:09+00:00'
+          datacontenttype: application/json
+          data:
+            division: north
+            service: absence-ingest
+            origin: absences/272
+    extraboard.division.forgotten.v1:
+      name: extraboard.division.forgotten.v1
+      summary: A person dropped all that was parked for a division without settings. So does a restore.
+      payload:
+        $ref: ./events/extraboard.division.forgotten.v1.json
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: The division's id.
+      examples:
+      - payload:
+          specversion: '1.0'
+          id: division.forgotten/nroth/1b44c2a0fddd0ae1f51869ba
+          source: /extraboard/command
+          type: extraboard.division.forgotten.v1
+          subject: nroth
+          time: '2026-01-06T00:06:10+00:00'
+          datacontenttype: application/json
+          data:
+            division: nroth

@@ -15,9 +15,11 @@ from extraboard.events.envelope import announce
 from extraboard.events.mappings import MappingUpdated
 from extraboard.events.rankings import ChoicesRanked
 from extraboard.feeds.records.corrections import Signature, undo
-from extraboard.runtime import outbox, tables
+from extraboard.live.forgetting import forget_division
+from extraboard.runtime import dead_letters, outbox, tables
 from extraboard.runtime.child import TaskFailed
 from extraboard.runtime.database import open_folder, reading
+from extraboard.runtime.deployment import Deployment
 from extraboard.runtime.worker import Worker
 from tests.support.garage import CUTOFF, DIVISION, START, Garage, absence, at, board
 
@@ -36,6 +38,7 @@ def tell():
         _work(garage)
         _change_the_calendar_and_back(garage)
         _send_nonsense(garage)
+        _clear_up(garage, Path(folder))
         with reading(engine) as connection:
             bodies = list(connection.scalars(sa.select(tables.outbox.c.body).order_by("position")))
         engine.dispose()
@@ -135,3 +138,10 @@ def _send_nonsense(garage):
     with garage.engine.begin() as connection:
         outbox.write(connection, "test", [announce(backwards, "nonsense", garage.now)])
     garage.settle()
+
+
+def _clear_up(garage, folder):
+    with garage.engine.begin() as connection:
+        dead_letters.discard(connection, dead_letters.waiting(connection)[0], garage.now)
+    garage.send(absence("A-1044", CUTOFF).model_copy(update={"division": "nroth"}))
+    forget_division(Deployment(data_dir=folder), "nroth", garage.now)

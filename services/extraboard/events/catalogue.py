@@ -70,6 +70,8 @@ KINDS: tuple[type[Data], ...] = (
     alerts.AlertAcknowledged,
     alerts.AlertCleared,
     dead_letters.EventRejected,
+    dead_letters.EventDiscarded,
+    dead_letters.DivisionForgotten,
 )
 BY_TYPE = {kind.event_type(): kind for kind in KINDS}
 TOPICS = tuple(dict.fromkeys(kind.topic for kind in KINDS))

@@ -23,3 +23,21 @@ class EventRejected(Data):
 
     def key(self) -> str:
         return digest(f"{self.service} {self.origin} {self.record}")
+
+
+class EventDiscarded(Data):
+    """A person dropped a dead letter or a parked event. A restore that catches up drops it again."""
+
+    event_name: ClassVar[str] = "event.discarded"
+    topic: ClassVar[str] = "dead-letters"
+
+    service: str
+    origin: str
+    """As in `event.rejected`. A parked event's is its topic and id."""
+
+
+class DivisionForgotten(Data):
+    """A person dropped all that was parked for a division without settings. So does a restore."""
+
+    event_name: ClassVar[str] = "division.forgotten"
+    topic: ClassVar[str] = "dead-letters"

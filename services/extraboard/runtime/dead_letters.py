@@ -12,7 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from extraboard.domain.errors import InputError
 from extraboard.domain.record import Id
-from extraboard.events.dead_letters import UNKNOWN_DIVISION, EventRejected
+from extraboard.events.dead_letters import UNKNOWN_DIVISION, EventDiscarded, EventRejected
 from extraboard.events.decoding import decode_any_size, known_parts
 from extraboard.events.envelope import announce
 from extraboard.runtime import inbox, outbox
@@ -74,11 +74,18 @@ def resend(connection: sa.Connection, letter: DeadLetter, mended: bytes | None =
     )
     inbox.forget(connection, letter.service, event)
     outbox.write(connection, "command", [event])
-    discard(connection, letter)
-
-
-def discard(connection: sa.Connection, letter: DeadLetter) -> None:
     connection.execute(dead_letters.delete().where(dead_letters.c.id == letter.id))
+
+
+def discard(connection: sa.Connection, letter: DeadLetter, now: dt.datetime) -> None:
+    connection.execute(dead_letters.delete().where(dead_letters.c.id == letter.id))
+    discarded = EventDiscarded(division=letter.division, service=letter.service, origin=letter.origin)
+    outbox.write_decision(connection, discarded, now)
+
+
+def remove(connection: sa.Connection, discarded: EventDiscarded) -> None:
+    named = discarded.model_dump(include={"division", "service", "origin"})
+    connection.execute(dead_letters.delete().filter_by(**named))
 
 
 def _division(kept: dict[str, Any]) -> str:

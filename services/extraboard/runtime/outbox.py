@@ -1,12 +1,13 @@
 """Writes events in the same transaction as the state that caused them."""
 
+import datetime as dt
 import time
 from collections.abc import Iterable
 from typing import NamedTuple, Self
 
 import sqlalchemy as sa
 
-from extraboard.events.envelope import Data, Event
+from extraboard.events.envelope import Data, Event, announce, digest
 from extraboard.runtime.database import insert
 from extraboard.runtime.tables import outbox
 
@@ -32,6 +33,11 @@ def write(connection: sa.Connection, sender: str, events: Iterable[Event[Data]])
     write_messages(connection, sender, map(Message.of, events))
 
 
+def write_decision(connection: sa.Connection, data: Data, now: dt.datetime) -> None:
+    """Of a person's command. Its id holds the time, since the same may be decided anew."""
+    write(connection, "command", [announce(data, "command", now, digest(f"{data.key()} {now}"))])
+
+
 def write_messages(connection: sa.Connection, sender: str, messages: Iterable[Message]) -> None:
     stamp = {"sender": sender, "written_at": time.time(), "sent": False}
     rows, size = [], 0
@@ -43,6 +49,10 @@ def write_messages(connection: sa.Connection, sender: str, messages: Iterable[Me
             rows, size = [], 0
     if rows:
         insert(connection, outbox, rows)
+
+
+def remove_relayed(connection: sa.Connection, division: str) -> None:
+    connection.execute(outbox.delete().where(outbox.c.sent, outbox.c.division == division))
 
 
 def end(connection: sa.Connection) -> int:

@@ -1,6 +1,7 @@
 """Events that wait for something from another topic, in their order."""
 
 import datetime as dt
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -15,6 +16,10 @@ from extraboard.runtime.tables import parked
 
 _TOPICS = sa.select(parked.c.division, parked.c.topic).distinct()
 _TOPICS = _TOPICS.where(parked.c.service == sa.bindparam("service"), Among(parked.c.division, "divisions"))
+
+
+def origin_of(event: Event[Data]) -> str:
+    return f"{event.data.topic}/{event.id}"
 
 
 def topics_parked(connection: sa.Connection, service: str, divisions: Iterable[str]) -> dict[str, set[str]]:
@@ -60,6 +65,19 @@ class Parking:
     def remove_through(self, topic: str, position: int) -> None:
         done = (self._mine, parked.c.topic == topic, parked.c.position <= position)
         self.store.connection.execute(parked.delete().where(*done))
+
+    def remove(self, origin: str) -> bool:
+        """The first from that origin. Says whether there was one."""
+        topic, _, id_ = origin.partition("/")
+        holds_id = parked.c.body.contains(json.dumps(id_), autoescape=True)
+        query = sa.select(parked.c.position, parked.c.body).where(
+            self._mine, parked.c.topic == topic, holds_id
+        )
+        for position, body in self.store.connection.execute(query.order_by(parked.c.position)).all():
+            if json.loads(body)["id"] == id_:
+                self.store.connection.execute(parked.delete().where(parked.c.position == position))
+                return True
+        return False
 
     def empty(self) -> list[Event[Data]]:
         """Removes them all, and returns them."""

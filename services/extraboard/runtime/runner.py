@@ -23,7 +23,7 @@ from extraboard.runtime import dead_letters, inbox, outbox, reopening
 from extraboard.runtime.database import OUTAGES, lock, lock_each, reading
 from extraboard.runtime.joining import whole_event
 from extraboard.runtime.logs import explain
-from extraboard.runtime.parking import Parking, topics_parked
+from extraboard.runtime.parking import Parking, origin_of, topics_parked
 from extraboard.runtime.service import InBulk, Lack, NotYet, Outgoing, Service, Store
 
 log = logging.getLogger(__name__)
@@ -119,7 +119,7 @@ class Runner:
             pass
 
     def reject(self, store: Store, event: Event[Data], reason: str) -> None:
-        origin = f"{event.data.topic}/{event.id}"
+        origin = origin_of(event)
         dead_letters.set_aside(store.connection, self.service.name, origin, event.encode(), reason, store.now)
 
     def _decode(self, connection: sa.Connection, delivery: Received, now: dt.datetime) -> Event[Data] | None:

@@ -8,11 +8,12 @@ import sqlalchemy as sa
 
 from extraboard.domain import wording
 from extraboard.domain.record import Record
+from extraboard.events.dead_letters import EventDiscarded
 from extraboard.events.envelope import Data, Event, digest
-from extraboard.runtime import concerns, inbox, tables
+from extraboard.runtime import concerns, inbox, outbox, tables
 from extraboard.runtime.database import reading
 from extraboard.runtime.jobs import Job
-from extraboard.runtime.parking import Parking
+from extraboard.runtime.parking import Parking, origin_of
 from extraboard.runtime.runner import Runner
 from extraboard.runtime.service import Concern, Lack, Store
 
@@ -189,6 +190,9 @@ class Waits:
             self.runner.emit(store, jobs.abandon(store, stuck.subject, reason))
             jobs.queue.remove(store, stuck.subject)
         else:
-            parking, topic = Parking(store, self.runner.service.name), stuck.subject.data.topic
+            name, topic = self.runner.service.name, stuck.subject.data.topic
+            parking = Parking(store, name)
             parking.remove_through(topic, min(parking.first(topic, 1)))
+            discarded = EventDiscarded(division=store.division, service=name, origin=origin_of(stuck.subject))
+            outbox.write_decision(store.connection, discarded, store.now)
             self.runner.resume(store)

@@ -2,6 +2,7 @@
 
 import os
 from contextlib import closing, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
@@ -17,7 +18,9 @@ from extraboard.live.backups.bookmark import Bookmark
 from extraboard.live.backups.files import table_owners
 from extraboard.runtime import outbox, tables
 from extraboard.runtime.kafka.client import Client
+from extraboard.runtime.kafka.producing import Producer
 from extraboard.runtime.kafka.reader import Reader
+from extraboard.runtime.kafka.relaying import relay
 from extraboard.runtime.kafka.topics import delete_topics
 from extraboard.runtime.migrate import migrate, migrate_to, versions_of
 from extraboard.runtime.sending import send
@@ -30,6 +33,7 @@ from tests.support.tally import NOW, absence
 from tests.support.traffic import scalar, unacknowledged
 
 ABSENCES = "SELECT count(*) FROM ingest_revisions"
+PARKED = "SELECT count(*) FROM runtime_parked"
 SETTINGS = announce(
     DivisionConfigured(division="north", effective_from=NOW.date(), settings=settings()), "t", NOW
 )
@@ -191,3 +195,25 @@ def test_a_backup_is_whole_though_kafka_is_away(lagging, postgres, tmp_path):
     with after_the_loss(lagging, postgres, data_dir=tmp_path / "third") as third:
         assert "caught up with 0 later" in " ".join(ask(third, "restore", tmp_path / "again").out.split())
         assert scalar(third.engine, ABSENCES) == 28
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("lagging", ["postgresql"], indirect=True)
+def test_a_division_forgotten_before_or_after_the_backup_does_not_come_back(lagging, postgres, tmp_path):
+    def stray(division):
+        event = absence("stray")
+        return replace(event, data=event.data.model_copy(update={"division": division}))
+
+    send(lagging.deployment, [stray("nroth"), stray("notrh")])
+    node = lagging.start("absence-ingest").wait_until_ready()
+    lagging.wait_for(lambda: (scalar(lagging.engine, ABSENCES), scalar(lagging.engine, PARKED)) == (26, 2))
+    assert node.terminate() == 0
+    with closing(Reader(lagging.deployment, lagging.deployment.topic("absence-ingest"))) as group:
+        lagging.wait_for(lambda: group.commit(dict.fromkeys(group.ends(["absences"]), 0)))  # as if killed
+    assert ask(lagging, "forget", "nroth").code == ask(lagging, "backup", tmp_path / "between").code == 0
+    assert ask(lagging, "forget", "notrh").code == 0
+    with closing(Producer(lagging.deployment)) as producer:
+        assert relay(lagging.engine, producer)
+    with after_the_loss(lagging, postgres) as second:
+        assert ask(second, "restore", tmp_path / "between").code == 0
+        assert (scalar(second.engine, ABSENCES), scalar(second.engine, PARKED)) == (26, 0)

@@ -148,7 +148,7 @@ def test_a_record_that_names_no_division_is_a_task_until_it_is_discarded(north):
     assert to_do() == ("warn", "1 thing to do")
     assert "One reason: not JSON" in words(north.console.get(north.link("/", "set aside")))
     with garage.engine.begin() as connection:
-        dead_letters.discard(connection, *dead_letters.waiting(connection))
+        dead_letters.discard(connection, *dead_letters.waiting(connection), garage.now)
     assert to_do() == ("good", ALL_CLEAR)
 
 

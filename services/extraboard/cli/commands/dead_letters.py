@@ -99,7 +99,7 @@ def discard(ids: Ids = None, every: Every = False, data_dir: DataDir = None) -> 
 
     with _chosen(data_dir, ids, every=every) as (connection, letters):
         for letter in letters:
-            dead_letters.discard(connection, letter)
+            dead_letters.discard(connection, letter, dt.datetime.now(dt.UTC))
     say(f"Discarded {len(letters):,}.")
 
 

@@ -2,6 +2,7 @@
 
 What came from outside, or from the clock, is handled again, in its order and at its time. What the services
 told each other is worked out again. What they published is taken as it stands: see `runtime/recall.py`.
+What a person dropped is dropped again.
 """
 
 import datetime as dt
@@ -9,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
+from typing import get_args
 
 import sqlalchemy as sa
 
@@ -16,10 +18,12 @@ from extraboard.events.catalogue import BY_TYPE, RESULT_TOPICS
 from extraboard.events.decoding import Attributes, decode_any_size
 from extraboard.events.envelope import Data, Event
 from extraboard.events.oversize import EventPart, joined, read_part
+from extraboard.live.backups import discards
 from extraboard.runtime import outbox, tables
 from extraboard.runtime.database import OUTAGES, in_parts
 from extraboard.runtime.logs import explain
 from extraboard.runtime.runner import Received, Runner
+from extraboard.runtime.service import Store
 from extraboard.services import wiring
 
 _BATCH = 2000
@@ -64,7 +68,13 @@ class CatchUp:
                 batch.append(record)
             elif result and (name := _name(result)) not in self._published:
                 self._published.add(name)
-                if name not in unsent and type(result.data) in self._recalls[result.source]:
+                if name in unsent:
+                    continue
+                if isinstance(result.data, discards.Discard):
+                    self._advance(record)
+                    discards.repeat(Store(self._connection, result.data.division, self._now), result.data)
+                    self._settle()
+                elif type(result.data) in self._recalls[result.source]:
                     self._advance(record)
                     self._recall(result)
         self._take_inputs(batch)
@@ -139,14 +149,15 @@ class CatchUp:
                 runner.deliver(self._connection, records, self._now)
 
     def _result_in(self, record: Received) -> Event[Data] | tuple[()] | None:
-        """None if it is no service's result. Empty if it is one, but only in part, or cannot be read."""
+        """None if it is no result or discard. Empty if it is one, but only in part, or cannot be read."""
         if record.topic not in RESULT_TOPICS or (body := record.body) is None:
             return None
         try:
             attributes = Attributes.model_validate_json(body)
         except ValueError:
             return None
-        if attributes.source not in self._services:
+        is_discard = BY_TYPE.get(attributes.type) in get_args(discards.Discard)
+        if attributes.source not in self._services and not is_discard:
             return None
         with suppress(ValueError):
             if attributes.type == EventPart.event_type():
