@@ -94,6 +94,42 @@ def test_leave_that_was_on_record_swallows_no_call(office):
     assert counted(office) == (16, 0)
 
 
+@pytest.mark.parametrize(
+    ("how", "open_hours"), [({"planned": True}, 8), ({"declared_at": at(MONDAY - 3 * DAY)}, 16)]
+)
+def test_leave_that_was_entered_by_hand_swallows_no_report(office, how, open_hours):
+    times = {"start": at(MONDAY, 6), "end": at(MONDAY, 14)}
+    office.post(corrections.add_absence(DIVISION, office.signature(), run="7", **times, **how))
+    office.post(fed(office, employee="E2", declared_at=office.later()))
+    assert office.hours() == {MONDAY: open_hours}
+    assert (len(listed(office)), len(likely_doubles(office.standing()))) == (2, 1)
+
+
+def test_an_operator_who_is_known_to_have_another_run_is_not_the_caller(office):
+    office.post(fed(office, "D1", employee="E1", run="8"))
+    office.post(fed(office, "P1", employee="E1"))
+    office.post(call(office, "7"))
+    assert counted(office) == (16, 0)
+
+
+def test_two_reports_of_one_operator_do_not_make_two_calls_one(office):
+    office.post(call(office, "7"))
+    office.post(call(office, "8", end=15))
+    office.post(fed(office, "D1", employee="E1"))
+    office.post(fed(office, "P1", employee="E1", end=15))
+    assert counted(office) == (18, 0)
+
+
+def test_a_call_that_is_withdrawn_and_taken_again_does_not_make_two_reports_one(office):
+    office.post(call(office))
+    office.post(fed(office, "P1"))
+    (called,) = (each for each in office.standing() if each.run)
+    office.post(corrections.withdraw_absence(DIVISION, office.signature(), called))
+    office.post(fed(office, "P2"))
+    office.post(call(office))
+    assert counted(office) == (16, 0)
+
+
 def test_it_counts_once_through_repeats_undos_withdrawals_and_expiry(office):
     payroll = sheet(("P1", "E1", MONDAY, 8))
     called = office.post(call(office))

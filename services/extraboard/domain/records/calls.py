@@ -1,7 +1,7 @@
 """An absence that was called in at the desk may come in a feed too, under another id: the call's echo."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from extraboard.domain.records.revision import Revision
 from extraboard.domain.workload import ALWAYS_KNOWN
 
 _MOMENT, _DAY = 1e-3, 86_400
+_DESK_LOOKS_AHEAD = 2 * _DAY
 
 
 class Evidence(IntEnum):
@@ -32,12 +33,16 @@ class Echo(NamedTuple):
         return self.evidence != Evidence.LIKELY
 
 
-def echoes_among(standing: Sequence[Revision], gone: Sequence[Revision] = ()) -> list[Echo]:
+def echoes_among(
+    standing: Sequence[Revision], gone: Sequence[Revision] = (), weakest: Evidence = Evidence.LIKELY
+) -> list[Echo]:
     """Without an operator or a run in common, a call has at most one echo, and a report at most one call.
 
     `gone` are reports that once stood. They have no bearing on how those that stand are paired.
     """
-    past = set(gone)
+    reports, past = [*standing, *gone], set(gone)
+    if not (calls := list(filter(_is_call, reports))):
+        return []
 
     def rank(echo: Echo) -> tuple[object, ...]:
         """Pairs form in the order of sending, so that a later report parts none that is as good."""
@@ -47,16 +52,13 @@ def echoes_among(standing: Sequence[Revision], gone: Sequence[Revision] = ()) ->
         ids = call.absence, call.content, report.absence, report.content
         return not past.isdisjoint((call, report)), evidence, misfit, sent, gap, ids
 
-    partners: dict[object, object] = {}
-    echoes = []
-    for echo in sorted(_candidates([*standing, *gone]), key=rank):
-        call, report = echo.call.absence, echo.report
-        work = report.employee or (report.source, report.absence), report.starts, report.ends
-        is_free = partners.get(call, work) == work and partners.get(work, call) == call
-        if is_free or echo.evidence <= Evidence.RUN:
-            partners.setdefault(call, work)
-            partners.setdefault(work, call)
-            echoes.append(echo)
+    ties = _Ties(standing)
+    sure = (e for e in _candidates(calls, reports, _clues) if e.is_sure and e.evidence <= weakest)
+    echoes = [echo for echo in sorted(sure, key=rank) if ties.admit(echo)]
+    # A near miss may be any report of the day, so it is sought only for the calls that are left.
+    if weakest == Evidence.LIKELY and (left := set(calls).difference(echo.call for echo in echoes)):
+        likely = (echo for echo in _candidates(left, reports, _utc_days) if not echo.is_sure)
+        echoes += [echo for echo in sorted(likely, key=rank) if ties.admit(echo)]
     return echoes
 
 
@@ -64,12 +66,14 @@ def likely_doubles(standing: Sequence[Revision]) -> list[Echo]:
     return [echo for echo in echoes_among(standing) if not echo.is_sure]
 
 
-def with_calls_matched(standing: Sequence[Revision], gone: Sequence[Revision] = ()) -> list[Revision]:
+def with_calls_matched(
+    standing: Sequence[Revision], gone: Sequence[Revision] = (), weakest: Evidence = Evidence.TIMES
+) -> list[Revision]:
     """Both in their order, with each call and its echoes as one operator's, whose overlaps count once.
 
     An echo counts as known after its call, whatever it says, so that work handed out on the call stays put.
     """
-    if not (echoes := [echo for echo in echoes_among(standing, gone) if echo.is_sure]):
+    if not (echoes := echoes_among(standing, gone, weakest)):
         return [*standing, *gone]
     matched, past = {each: each for each in (*standing, *gone)}, set(gone)
     for call, report, _ in sorted(echoes, key=lambda e: (not past.isdisjoint(e[:2]), not e.report.employee)):
@@ -85,18 +89,66 @@ def with_calls_matched(standing: Sequence[Revision], gone: Sequence[Revision] = 
     return [matched[each] for each in (*standing, *gone)]
 
 
-def _candidates(reports: Sequence[Revision]) -> Iterator[Echo]:
-    calls = list(filter(_is_call, reports))
-    by_day = defaultdict(list)
-    for report in reports if calls else ():
-        for day in _utc_days(report):
-            by_day[day].append(report)
+class _Ties:
+    """Who is absent from which run, and when. Times alone never give a run two operators, or the reverse."""
+
+    def __init__(self, standing: Iterable[Revision]) -> None:
+        self._ties: dict[Hashable, list[tuple[Hashable, Revision]]] = defaultdict(list)
+        for each in standing:
+            if each.employee and each.run and not each.reserve:
+                self._tie(_absentee(each), _subject(each), each)
+
+    def admit(self, echo: Echo) -> bool:
+        """Ties the two, unless the evidence is weak and either is tied to another at that time."""
+        subject, absentee = _subject(echo.call), _absentee(echo.report)
+        ends = (subject, absentee, echo.call), (absentee, subject, echo.report)
+        if echo.evidence > Evidence.RUN and any(self._is_taken(*end) for end in ends):
+            return False
+        for end in ends:
+            self._tie(*end)
+        return True
+
+    def _tie(self, one: Hashable, other: Hashable, during: Revision) -> None:
+        for day in _utc_days(during):
+            self._ties[one, day].append((other, during))
+
+    def _is_taken(self, one: Hashable, other: Hashable, during: Revision) -> bool:
+        ties = (tie for day in _utc_days(during) for tie in self._ties.get((one, day), ()))
+        return any(rival != other and _overlap(during, then) > 0 for rival, then in ties)
+
+
+def _subject(call: Revision) -> Hashable:
+    return ("reserve", call.employee) if call.reserve else ("run", (call.run or "").casefold())
+
+
+def _absentee(report: Revision) -> Hashable:
+    return report.reserve, report.employee or (report.source, report.absence)
+
+
+def _candidates(
+    calls: Iterable[Revision], reports: Iterable[Revision], keys: Callable[[Revision], Iterable[Hashable]]
+) -> Iterator[Echo]:
+    """Among the reports that overlap a call and share a key with it."""
+    by_key = defaultdict(list)
+    for report in reports:
+        for key in keys(report):
+            by_key[key].append(report)
     for call in calls:
-        for report in {each for day in _utc_days(call) for each in by_day[day] if _overlap(call, each) > 0}:
+        for report in {each for key in keys(call) for each in by_key[key] if _overlap(call, each) > 0}:
             evidence = _evidence(call, report) if report.reserve == call.reserve else None
             # Two entries by hand are two absences, unless one tells whose run the other is.
             if evidence and (not _is_call(report) or (evidence == Evidence.RUN and report.employee)):
                 yield Echo(call, report, evidence)
+
+
+def _clues(report: Revision) -> Iterator[Hashable]:
+    """A call shares one with any sure echo."""
+    yield report.starts, report.ends
+    for day in _utc_days(report):
+        if report.employee:
+            yield "operator", report.employee, day
+        if report.run:
+            yield "run", report.run.casefold(), day
 
 
 def _evidence(call: Revision, report: Revision) -> Evidence | None:
@@ -111,7 +163,8 @@ def _evidence(call: Revision, report: Revision) -> Evidence | None:
     # Many runs share their times, and somebody's vacation must not swallow another's sick call.
     if report.first_sent < call.known - _DAY:
         return None
-    is_old_news = report.planned or (report.dated and report.declared < call.known - _DAY)
+    is_leave = call.known < call.piece().start - _DESK_LOOKS_AHEAD
+    is_old_news = is_leave or report.planned or (report.dated and report.declared < call.known - _DAY)
     if (call.starts, call.ends) == (report.starts, report.ends):
         return Evidence.LIKELY if is_old_news else Evidence.TIMES
     shorter = min(_overlap(call, call), _overlap(report, report))
