@@ -189,6 +189,17 @@ def test_a_call_that_a_report_s_times_account_for_says_so(garage, console):
     assert 'value="give"' in console.get(there).text
 
 
+def test_withdrawing_a_call_leaves_a_report_that_has_only_its_times(garage, console):
+    submit(console, "call", run="7", start="8", end="12")
+    garage.tick(at(START, 3.1))
+    garage.send(absence("fed", START, 8, 12, employee="E2"))
+    page = console.get("/desk", params=HERE).text
+    submit(console, "withdraw", key=re.search(rf'id="absence-{START}(\w+)">\s*<div>Run 7', page)[1])
+    garage.tick(at(START, 3.2))
+    assert open_hours(garage) == 4
+    assert "Run 7 08:00" not in words_at(console)
+
+
 def test_a_likely_double_is_shown_until_it_is_settled(garage, console):
     pages = "/desk?division=north", "/absences?division=north", "/"
     submit(console, "call", run="7", start="8", end="12")

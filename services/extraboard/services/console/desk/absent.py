@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from extraboard.domain.records.calls import with_calls_matched
+from extraboard.domain.records.calls import Evidence, with_calls_matched
 from extraboard.domain.records.revision import Revision
 from extraboard.domain.workload import day_at
 from extraboard.events.envelope import digest
@@ -22,10 +22,13 @@ class Absentee(NamedTuple):
     rows: list[Revision]
 
 
-def absentees(division: DivisionView, date: dt.date, standing: Sequence[Revision]) -> list[Absentee]:
+def absentees(
+    division: DivisionView, date: dt.date, standing: Sequence[Revision], weakest: Evidence
+) -> list[Absentee]:
+    """A call is one with its echoes, down to the `weakest` evidence."""
     listing, calendar = AbsenceListing(division, names_operators=False), division.calendar
     groups = defaultdict(list)
-    for row, matched in zip(standing, with_calls_matched(standing), strict=True):
+    for row, matched in zip(standing, with_calls_matched(standing, weakest=weakest), strict=True):
         if row.reserve or day_at(calendar, row.starts or 0) == date:
             groups[row.reserve, matched.employee or row.run or row.absence].append(row)
     found = []

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from extraboard.domain.calendar import DAY
 from extraboard.domain.desk import DeskJob
-from extraboard.domain.records.calls import Echo
+from extraboard.domain.records.calls import Echo, Evidence
 from extraboard.domain.records.revision import Revision
 from extraboard.events.lineups import LineupDrafted, LineupVersion
 from extraboard.feeds.records.echoes import to_check
@@ -67,7 +67,8 @@ class DeskDay:
 
     @cached_property
     def absentees(self) -> list[Absentee]:
-        return absentees(self.division, self.date, self._standing)
+        """A report that has only a call's times may be another operator's, so each is withdrawn by itself."""
+        return absentees(self.division, self.date, self._standing, Evidence.RUN)
 
     @cached_property
     def echoes(self) -> list[tuple[Echo, str]]:
@@ -78,7 +79,10 @@ class DeskDay:
 
     @cached_property
     def not_taken_in(self) -> list[str]:
-        return not_taken_in(self.as_sent, self.absentees, self.now) if self.as_sent else []
+        if not self.as_sent:
+            return []
+        as_counted = absentees(self.division, self.date, self._standing, Evidence.TIMES)
+        return not_taken_in(self.as_sent, as_counted, self.now)
 
     @cached_property
     def doubts(self) -> list[str]:
