@@ -5,12 +5,15 @@ from itertools import product
 
 import pytest
 
+from extraboard.domain.calendar import DAY
 from extraboard.domain.records.delivery import Delivery
 from extraboard.events.desk import DispatchRequested
 from extraboard.events.lineups import LineupChanged
 from extraboard.events.records import DeliveryMade
 from extraboard.events.shapes import ShapeUpdated
 from extraboard.feeds.records.corrections import Signature
+from extraboard.services.console.monitoring.standings import standings
+from extraboard.services.console.read_model import register
 from extraboard.services.wiring import SERVICES
 from tests.services.console.agency import HERE
 from tests.services.console.desk_support import (
@@ -213,6 +216,15 @@ def test_a_likely_double_is_shown_until_it_is_settled(garage, console):
     garage.send(absence("sick-E4711", START, 8, 13, employee="E4711", run="7"))
     assert open_hours(garage) == 5
     assert not any(re.search("counts? twice", words_at(console, page)) for page in pages)
+
+
+def test_the_overview_finds_likely_doubles_without_reading_absences_and_for_three_weeks(garage, console):
+    submit(console, "call", run="7", start="8", end="12")
+    garage.send(absence("fed", START, 8, 13))
+    with garage.engine.begin() as connection:
+        connection.execute(register.revisions.delete())
+        found = [standings(connection, at(START + days * DAY, 12))[0].doubled_days for days in (0, 21, 22)]
+    assert found == [[START], [START], []]
 
 
 def test_the_feeds_report_stands_when_the_call_for_it_is_undone(garage, console):

@@ -34,6 +34,8 @@ class Feed(Record):
     doubted_days: Stretches = ()
     next_update: tuple[int, int] = (1, 1)
     """The revision and part of the `records.updated` that is due."""
+    doubled_calls: tuple[float, ...] = ()
+    """The starts of the recent calls that have a likely double."""
 
     def doubts(self, day: dt.date, settings: Settings) -> bool:
         """A faulty delivery has spoiled it, or the agency has called it unknown."""

@@ -37,6 +37,7 @@ from extraboard.services.console.read_model import (
     markup_key,
 )
 from extraboard.services.console.reasons import for_the_webhook
+from extraboard.services.console.records.doubles import doubled_calls
 from extraboard.services.console.rejections import keep_rejection
 
 
@@ -67,7 +68,8 @@ def keep_records(store: Store, event: Event[RecordsUpdated]) -> list[RecordsRequ
     feed, update = model.feeds.get(store) or Feed(), event.data
     model.register.copy(store, event)
     follows = (update.revision, update.part + 1) if update.part < update.parts else (update.revision + 1, 1)
-    model.feeds.put(store, feed.model_copy(update={"next_update": follows}))
+    doubled = doubled_calls(store) if update.revisions else feed.doubled_calls
+    model.feeds.put(store, feed.model_copy(update={"next_update": follows, "doubled_calls": doubled}))
     if (update.revision, update.part) == feed.next_update:
         return []
     return [RecordsRequested(division=store.division, expected=feed.next_update[0], received=update.revision)]

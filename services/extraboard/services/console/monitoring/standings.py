@@ -5,9 +5,6 @@ import datetime as dt
 import sqlalchemy as sa
 
 from extraboard.domain.calendar import DAY, LONGEST_HORIZON
-from extraboard.domain.records.calls import likely_doubles
-from extraboard.domain.records.delivery import BY_HAND
-from extraboard.domain.workload import day_at
 from extraboard.events.scores import DayScored
 from extraboard.runtime.service import Store
 from extraboard.runtime.shelf import M, Shelf
@@ -19,9 +16,7 @@ from extraboard.services.console.division import DivisionView
 from extraboard.services.console.freshness import freshness_of
 from extraboard.services.console.monitoring.standing import Standing
 from extraboard.services.console.read_model import Feed
-
-_DOUBLES_LISTED_FOR = 21 * DAY
-"""Payroll may deliver a fortnight at a time."""
+from extraboard.services.console.records.doubles import doubled_days
 
 
 def standings(connection: sa.Connection, now: dt.datetime, division: str | None = None) -> list[Standing]:
@@ -46,12 +41,13 @@ def standings(connection: sa.Connection, now: dt.datetime, division: str | None 
         scored = {day.date: day for day in days.get(name, {}).values()}
         division_view = DivisionView(store, settings)
         own_alerts = [alert for alert in alerts if alert.division == name]
+        feed = feeds.get(name, {}).get("", Feed())
         found.append(
             Standing(
                 id=name,
                 settings=settings,
                 now=now,
-                feed=feeds.get(name, {}).get("", Feed()),
+                feed=feed,
                 freshness=freshness_of(division_view, own_alerts),
                 score=scores.get(name),
                 outlook=outlooks.get(name, {}).get(""),
@@ -59,24 +55,13 @@ def standings(connection: sa.Connection, now: dt.datetime, division: str | None 
                 posted_hours=posted_hours(store, todays[name]),
                 lagging_lineups=[date for date, day in scored.items() if _lags(division_view, day)],
                 draft_lineups=unapproved(store, todays[name]) if settings.lineup.require_approval else [],
-                doubled_days=_doubled_days(division_view),
+                doubled_days=doubled_days(feed, settings.calendar, todays[name]),
                 alerts=own_alerts,
                 headlines=list(headlines.get(name, {}).values()),
             )
         )
     found.sort(key=lambda standing: standing.settings.name)
     return sorted(found, key=lambda standing: standing.trouble, reverse=True)
-
-
-def _doubled_days(division: DivisionView) -> list[dt.date]:
-    calendar, store, register = division.calendar, division.store, model.register
-    since = calendar.start_of(division.today - _DOUBLES_LISTED_FOR).timestamp()
-    until = calendar.end_of(division.today + DAY).timestamp()
-    if (first := register.first_start(store, since, until, register.revisions.c.source == BY_HAND)) is None:
-        return []
-    doubles = likely_doubles(register.standing(store, first, until))
-    starts = (echo.call.piece().start for echo in doubles)
-    return sorted({day_at(calendar, start) for start in starts if start >= since})
 
 
 def _lags(division: DivisionView, day: DayScored) -> bool:
