@@ -1,5 +1,6 @@
 """The web server of a live process: the console, or else only the probes and metrics."""
 
+import gc
 import socket
 import threading
 
@@ -25,6 +26,9 @@ def application(engine: sa.Engine, probes: Probes, host: str, *, with_console: b
 
 class WebServer:
     def __init__(self, app: FastAPI, listener: socket.socket) -> None:
+        # Or a page now and then waits while the collector goes through every imported library. It comes
+        # before any work, since a frozen cycle is never freed, and a reader's holds its whole file.
+        gc.freeze()
         self._server = uvicorn.Server(
             uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=3)
         )

@@ -1,10 +1,14 @@
 """A long file is taken a few rows at a time, and rows added to its end are read alone."""
 
+import gc
+
 import pytest
 
 from extraboard.events.records import DeliveryMade
+from extraboard.feeds.absences.absence import Absence
 from extraboard.feeds.absences.reading import AbsenceReader
 from extraboard.feeds.following import appending, entries, parts
+from extraboard.feeds.following.visit import Visit
 from extraboard.runtime.database import open_folder
 from tests.feeds.following.following import Following, shift, table
 
@@ -87,3 +91,25 @@ def test_a_file_in_many_batches(north, monkeypatch):
     north.wait(days=30)
     assert sorted(set(north.absent())) == ["E0", "E1", "E2", "E3", "E8", "EL"]
     assert ("03-09 07:00" in north.times(), north.times()[-1]) == (True, "05-09 06:00")
+
+
+def test_a_file_that_is_read_again_is_held_once_and_let_go_before_the_commit(north, monkeypatch):
+    rows = [shift(f"held-{n}", 1 + n % 9) for n in range(40)]
+    north.drop(table(*rows), "absences.csv")
+    held = {}
+
+    def count_at(step):
+        original = getattr(Visit, step)
+
+        def counted(visit, *arguments, **options):
+            if visit.ledger.entries.have_changed:
+                gc.collect()
+                held[step] = sum(type(each) is Absence and "held-" in each.id for each in gc.get_objects())
+            return original(visit, *arguments, **options)
+
+        monkeypatch.setattr(Visit, step, counted)
+
+    count_at("deliver")
+    count_at("commit")
+    north.drop(table(shift("held-0", 1, 7), *rows[1:]), "absences.csv")
+    assert held == {"deliver": 40, "commit": 0}

@@ -1,6 +1,5 @@
 """A source's rows as they were last read. Only a few thousand are held at once."""
 
-import gc
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple, TypeVar
@@ -10,7 +9,7 @@ from pydantic_core import from_json
 
 from extraboard.feeds.following.spool import Spool
 from extraboard.feeds.following.state import ENTRIES, Entry
-from extraboard.runtime.database import in_parts, reading, upsert
+from extraboard.runtime.database import Among, listed, reading, upsert
 from extraboard.runtime.service import Store
 
 T = TypeVar("T")
@@ -47,10 +46,13 @@ class StoredEntries:
 
     def recall(self, ids: Iterable[str]) -> None:
         keys = sorted({f"{self._key}/{id_}" for id_ in ids if id_ not in self._held})
+        if not keys:
+            return
+        # Not `in_`, whose thousands of parameters stay in a cycle until the collector's rare full pass.
+        query = self._mine.where(Among(ENTRIES.table.c.key, "keys"))
         with reading(self._engine) as connection:
-            for part in in_parts(keys):
-                bodies = connection.scalars(self._mine.where(ENTRIES.table.c.key.in_(part)))
-                self._held |= {entry.id: entry for entry in map(Entry.model_validate_json, bodies)}
+            bodies = connection.scalars(query, {"keys": listed(keys)}).all()
+        self._held |= {entry.id: entry for entry in map(Entry.model_validate_json, bodies)}
 
     def in_turn(self, items: Iterable[T], id_of: Callable[[T], str]) -> Iterator[T]:
         """Each with its entry recalled. No id may come twice in a visit, unless it is open-ended."""
@@ -58,8 +60,6 @@ class StoredEntries:
         while some := list(islice(rest, _AT_ONCE)):
             self._put_away()
             self.recall(map(id_of, some))
-            if len(some) == _AT_ONCE:
-                gc.collect(0)  # the query's thousands of keys lie in a cycle, and would grow old in it
             yield from some
 
     def places(self) -> Iterator[tuple[str, Place]]:

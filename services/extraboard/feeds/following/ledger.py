@@ -48,7 +48,8 @@ class Ledger:
             return
         stated, version = row.declared, row.version
         if before and before.version == version:
-            row = row._replace(declared=before.declared, listed_ahead=before.listed_ahead)
+            as_before = row._replace(declared=before.declared, listed_ahead=before.listed_ahead)
+            row = row if as_before == row else as_before  # or a long file would be held twice
         elif seen and row.listed_ahead and not row.planned:
             row = row._replace(declared=seen, listed_ahead=False)
         self._open_ended.pop(row.id, None)
@@ -70,6 +71,10 @@ class Ledger:
     def restate(self) -> None:
         """Reports all the rows that were taken, whether they have changed or not."""
         self.notices.update((piece.id, piece) for piece in self._listed)
+
+    def let_rows_go(self) -> None:
+        """Once nothing is to be restated. What is made while they are held would pin their memory."""
+        self._listed.clear()
 
     def drop_all(self, ids: Iterable[str], since: float = -math.inf) -> None:
         for id_ in self.entries.in_turn(ids, str):

@@ -9,7 +9,7 @@ from extraboard.feeds.absences.absence import Absence, instant
 from extraboard.feeds.following.ledger import Retraction
 from extraboard.feeds.records.packing import pack
 
-_AT_ONCE = 6000
+_AT_ONCE = 1200
 
 
 def in_events(

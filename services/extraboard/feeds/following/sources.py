@@ -49,6 +49,7 @@ class FeedSource(ABC):
             self._failures, visit.state.recipe = 0, recipe
             visit.set_alert(visit.state.fault)
         visit.extend_open_ended()
+        visit.ledger.let_rows_go()
         if is_long := visit.state.length > LONG_FILE_BYTES and visit.ledger.entries.have_changed:
             give_back_memory()  # before the services begin on its events
         more = not visit.commit() or more

@@ -82,9 +82,10 @@ def check_size(name: str, size: int, most: int) -> None:
 
 
 def read_whole(path: Path, most: int) -> bytes:
-    check_size(str(path), path.stat().st_size, most)
-    content = io.BytesIO()  # which hands its bytes over without a copy
+    check_size(str(path), size := path.stat().st_size, most)
     with path.open("rb") as file:
+        content = io.BytesIO(file.read(size))  # which takes and hands over its bytes without a copy
+        content.seek(0, io.SEEK_END)
         while chunk := file.read(MEGABYTE):
             content.write(chunk)
             check_size(str(path), content.tell(), most)

@@ -1,7 +1,6 @@
 """Puts the web application together."""
 
 import datetime as dt
-import gc
 from collections.abc import AsyncIterator, Callable
 from contextlib import ExitStack, asynccontextmanager
 from importlib.metadata import version
@@ -99,7 +98,6 @@ def create_app(
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         compile_templates()
-        gc.freeze()  # or a page now and then waits while the collector goes through every imported library
         with ExitStack() as senders:
             if webhook:
                 senders.enter_context(webhook.running())

@@ -1,5 +1,6 @@
 """Shows a replay's data folder in the console, read-only."""
 
+import gc
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -29,6 +30,7 @@ def serve_replay(
     engine = open_folder(data_dir)
     app = create_app(engine, host=host, clock=lambda: replay.now, read_only=True)
     migrate(engine, SERVICE)
+    gc.freeze()  # or a page now and then waits while the collector goes through every imported library
     server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=3))
     with listen(host, port) as listener, suppress(KeyboardInterrupt):
         announce(address_of(listener))
