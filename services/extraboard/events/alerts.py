@@ -30,6 +30,7 @@ _KINDS = (
     "closed_early",
     "calendar_changing",
     "markup_out_of_date",
+    "days_off_to_restore",
     "draft_carried_over",
     "amendment_would_pay",
 )

@@ -11,6 +11,7 @@ from extraboard.domain.expectation import Expectation
 from extraboard.domain.open_list import OpenList
 from extraboard.domain.patterns import parse_pattern
 from extraboard.domain.record import Id, Record
+from extraboard.domain.restrictions import Restriction
 from extraboard.events.envelope import Data
 
 Origin = Annotated[Id, OpenList(("solver", "amendment", "posted"))]
@@ -105,6 +106,8 @@ class Markup(Schedule, Data):
     """Against the published version, or else the solver's draft."""
     expected_before: Expected | None = None
     """Without those changes."""
+    unrestored: tuple[Restriction, ...] = ()
+    """Pins and bans that are over, whose reserves are yet to be restored or released. Without reasons."""
     trial: Schedule | None = None
     """Ours, when the markup in force is the one that the garage posted."""
     briefing: Briefing

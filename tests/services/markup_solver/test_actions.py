@@ -150,7 +150,7 @@ def test_a_dated_pin_or_ban_holds_across_cutoffs_until_its_last_day(desk):
     _, two, three, *_ = second.briefing.members
     assert (second.assignment["R1"], two.forbidden, three.pinned) == ("Mon-Tue", ("Sat-Sun",), None)
     desk.tick(at(NEXT + 4 * DAY, 12))
-    assert "The pin of R1 to Mon-Tue has ended" in desk.tasks["markup_out_of_date"]
+    assert "The pin of R1 to Mon-Tue runs only to Wed, Jan 21" in desk.tasks["days_off_to_restore"]
     assert desk.cut_off(NEXT + 14 * DAY).briefing.restrictions == ()
 
 

@@ -1,5 +1,8 @@
 """Pins and bans whose days are only some of a long sign-up's."""
 
+import re
+from html import unescape
+
 import pytest
 
 from extraboard.domain.calendar import DAY
@@ -34,25 +37,74 @@ def test_its_end_raises_a_task_and_the_advice_gives_the_days_off_back(desk, wish
     desk.tick(at(FRIDAY - DAY, 12))
     assert desk.tasks == {}
     desk.tick(at(FRIDAY, 12))
-    assert "has ended. To give back the earlier days off, restore R1" in desk.tasks["markup_out_of_date"]
-    assert "That is over, but R1 keeps Tue-Wed" in told(desk.amend())
+    task = desk.tasks["days_off_to_restore"]
+    assert "runs only to Fri, Jan 9. To give back the earlier days off, restore R1" in task
+    assert "That is over by Sat, Jan 10, but R1 keeps Tue-Wed" in told(desk.amend())
 
     form = {"division": DIVISION, "horizon": str(START), "author": "Ann", "effective_from": str(WEEK_TWO)}
     with serving(desk.engine, lambda: desk.now) as console:
-        assert 'name="give_back"' in console.get("/markup", params={"division": DIVISION}).text
+        link = re.search(r'href="([^"]+)">Restore them', console.get("/alerts").text)[1]
+        opened = re.search(r"<details [^>]* open>.*?</details>", console.get(unescape(link)).text, re.S)[0]
+        assert all(each in opened for each in ('"R1" selected', '"true" selected', f'value="{WEEK_TWO}"'))
         console.post("/markup/amend", data=form | {"release": "R1", "give_back": "true"})
     desk.settle()
     back = desk.approve(desk.drafted())
     assert (back.assignment, back.effective_from, back.broken_rules) == (picked, WEEK_TWO, ())
-    assert "R1" not in told(back) and "markup_out_of_date" not in desk.tasks
+    assert "R1" not in told(back) and "days_off_to_restore" not in desk.tasks
 
 
 def test_a_restore_that_a_rule_holds_up_says_so(engine):
     desk = Dispatchers(engine)
     assert desk.configure(board(3)).cut_off().assignment["R1"] == "Sat-Sun"
     desk.approve(desk.amend(pin={"R1": "Tue-Wed"}, until=FRIDAY))
-    assert "and not Sat-Sun back" in told(desk.amend(restore=["R1"], effective_from=FRIDAY + DAY))
+    midweek = told(desk.amend(restore=["R1"], effective_from=FRIDAY + DAY))
+    assert "does not get Sat-Sun back. Sat-Sun from midweek gives R1 3 days off that week, not 2." in midweek
+    assert "first day of a week, Sun, Jan 11" in midweek
     assert desk.amend(restore=["R1"], effective_from=WEEK_TWO).assignment["R1"] == "Sat-Sun"
+
+
+def test_a_restore_from_a_sunday_names_the_days_in_a_row_that_hold_it_up(engine):
+    desk = Dispatchers(engine)
+    first = desk.configure(board(7)).cut_off().assignment
+    (who,) = (id_ for id_ in first if first[id_] == "Thu-Fri")
+    desk.approve(desk.amend(pin={who: "Tue-Wed"}, effective_from=START, until=START + 3 * DAY))
+    said = told(desk.amend(restore=[who], effective_from=WEEK_TWO))
+    assert f"Thu-Fri has {who} work 7 days in a row, and the limit is 6" in said and "of a week" not in said
+
+
+def test_restoring_one_reserve_leaves_the_others_ended_ban_in_view(tmp_path):
+    desk = Dispatchers(open_folder(tmp_path, durable=False), "console")
+    first = desk.configure(board(7), rules={"award": "seniority"}).cut_off().assignment
+    days = {"effective_from": START, "until": START, "reason": "Dialysis"}
+    moved = desk.approve(desk.amend(pin={"R2": "Tue-Wed"}, forbid={"R1": [first["R1"]]}, **days))
+    desk.tick(at(START, 12))
+    one = desk.approve(desk.amend(restore=["R2"], effective_from=WEEK_TWO))
+    assert f"but R1 keeps {moved.assignment['R1']}" in told(one) and one.assignment["R2"] == first["R2"]
+    assert [(each.reserve, each.reason) for each in one.unrestored] == [("R1", "")]
+    assert "restore R1" in desk.tasks["days_off_to_restore"] and "R2" not in desk.tasks["days_off_to_restore"]
+    with serving(desk.engine, lambda: desk.now) as console:
+        page = console.get("/markup", params={"division": DIVISION}).text
+    assert re.findall(r'value="(R\d)"', re.search(r'name="release".*?</select>', page, re.S)[0]) == ["R1"]
+
+    both = desk.approve(desk.amend(restore=["R1"]))
+    assert (both.assignment, both.unrestored) == (first, ()) and "days_off_to_restore" not in desk.tasks
+    assert "R1 has the earlier days off already" in told(desk.amend(restore=["R1"]))
+    assert "no earlier days off to give back" in told(desk.amend(restore=["R7"]))
+    desk.approve(desk.amend(revert_to=one.version))
+    assert "restore R1" in desk.tasks["days_off_to_restore"]
+    left = desk.approve(desk.amend(release=["R1"]))
+    assert left.changes == () and "days_off_to_restore" not in desk.tasks
+    desk.engine.dispose()
+
+
+def test_a_restore_gives_the_days_off_back_to_someone_who_has_moved_since(engine):
+    desk = Dispatchers(engine)
+    first = desk.configure(board(3), horizon_weeks=4).cut_off(days=28).assignment
+    held = desk.approve(desk.amend(forbid={"R1": [first["R1"]]}, until=FRIDAY)).assignment["R1"]
+    closed = {name: {"most": 0} for name in (held, first["R1"])}
+    assert "but R1 moves to" in told(desk.approve(desk.amend(slots=closed, effective_from=WEEK_TWO)))
+    assert "That would break a rule" in told(desk.amend(restore=["R1"]))
+    assert desk.amend(restore=["R1"], slots={first["R1"]: {}}).assignment["R1"] == first["R1"]
 
 
 def test_a_pin_from_week_two_leaves_week_one_alone(desk):

@@ -9,6 +9,7 @@ from functools import cached_property
 from extraboard.domain import wording
 from extraboard.domain.amendments import AmendmentAction, slots_in_words
 from extraboard.domain.briefing import GONE, LEAVE, OFF, WORK, Member
+from extraboard.domain.calendar import DAY
 from extraboard.domain.measures import Measures
 from extraboard.domain.restrictions import Restriction, by_reserve
 from extraboard.events.markups import Line, MarkupDrafted, MarkupPublished
@@ -161,8 +162,18 @@ class MarkupGrid:
 
     @cached_property
     def tied(self) -> list[Line]:
-        """Those with a pin or a ban."""
-        return [line for line in self.holders if line.reserve in self.restrictions]
+        """Those with a pin or a ban, or with days off that one has left them."""
+        ids = {*self.restrictions, *(each.reserve for each in self.markup.unrestored)}
+        return [line for line in self.holders if line.reserve in ids]
+
+    def to_restore(self, today: dt.date) -> tuple[str, dt.date | None] | None:
+        """The first reserve whose pin or ban is at its end, and the next first day of a week."""
+        markup, first = self.markup, max(today + DAY, self.markup.effective_from)
+        ended = (
+            each for each in (*markup.unrestored, *markup.briefing.restrictions) if each.last_day < first
+        )
+        week = next((day for day in self.dates[::7] if day >= first), None)
+        return next(((each.reserve, week) for each in ended), None)
 
     @cached_property
     def slots(self) -> list[tuple[str, int, str]]:

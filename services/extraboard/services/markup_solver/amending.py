@@ -22,6 +22,7 @@ from extraboard.services.markup_solver import (
     own_dates,
     publishing,
     reminders,
+    restoring,
     review,
     scenario_sets,
     signups,
@@ -73,6 +74,8 @@ def drafting(proposal: ProposedAmendment, then: Then = nothing_more) -> Task[Mar
 
     def record(store: Store, markup: Markup) -> list[Data]:
         markup = markup.model_copy(update=facts)
+        if published := versions.in_force(store, start):
+            markup = markup.model_copy(update={"unrestored": own_dates.unrestored(store, published, markup)})
         notes = [*(each.warning for each in conflicts), *_notes(store, markup, {each.id for each in own})]
         markup = markup.model_copy(update={"warnings": (*markup.warnings, *notes)})
         drafted, said = publishing.draft(store, job, markup)
@@ -135,6 +138,10 @@ def _work(proposal: ProposedAmendment, briefing: Briefing) -> Callable[[], Marku
     kinds = {action.kind for action in proposal.unapplied}
     if "afresh" in kinds:
         return partial(draw_up.solved_afresh, briefing, order)
+    if kinds and kinds <= {"release", "restore"}:
+        restores = (action for action in proposal.unapplied if action.kind == "restore")
+        way_back = {id_: pattern for action in restores for id_, pattern in action.way_back.items()}
+        return partial(restoring.restored, briefing, order, holds, way_back)
     reverts = any(action.kind == "revert" for action in proposal.actions)
     new_board = state.version and any(
         board_changes(proposal.ground.briefing, briefing.members, proposal.effective)
@@ -151,8 +158,8 @@ def _notes(store: Store, markup: Markup, own: set[str]) -> Iterator[str]:
             yield f"Before, {wording.in_full(had)}. To go back to that, restore {action.reserves[0]}."
     published = versions.in_force(store, markup.horizon_start)
     yield from own_dates.held_in_markups_to_come(markup, ahead_of_cutoff=published is None)
-    if published:
-        yield from own_dates.not_given_back(published, markup)
+    yield from own_dates.still_to_restore(markup)
+    yield from restoring.not_given_back(markup)
     for later in publishing.later_ones_out_of_step(store, markup):
         yield (
             f"The markup from {later.horizon_start} was published without these pins and bans. "

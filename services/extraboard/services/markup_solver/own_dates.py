@@ -1,12 +1,16 @@
 """Says where a pin or ban acts outside its own days, as it must while a version has one pattern a reserve."""
 
+import datetime as dt
 from collections.abc import Iterable, Iterator
 
 from extraboard.domain import wording
-from extraboard.domain.amendments import AmendmentAction
+from extraboard.domain.amendments import AmendmentAction, not_undone
 from extraboard.domain.briefing import Briefing
 from extraboard.domain.restrictions import Restriction
 from extraboard.events.markups import Markup
+from extraboard.runtime.service import Store
+from extraboard.services.markup_solver import action_log, versions
+from extraboard.services.markup_solver.wishes import way_back
 
 
 def held_beyond(briefing: Briefing) -> Iterator[str]:
@@ -40,24 +44,39 @@ def held_in_markups_to_come(markup: Markup, *, ahead_of_cutoff: bool) -> Iterato
                 yield f"“{action.text}” will hold to the end of a later markup, {wording.date(ends)}."
 
 
-def not_given_back(before: Markup, markup: Markup) -> Iterator[str]:
-    """Of an amendment. It ends the task about a pin or ban that is over, whether or not anyone moves."""
-    attended = {change.reserve for change in markup.changes} | _released_by(markup.actions)
-    attended |= {member.id for member in markup.briefing.members if member.pinned}
-    for each in _followed(before.briefing):
+def unrestored(store: Store, before: Markup, markup: Markup) -> tuple[Restriction, ...]:
+    """Of an amendment. A pin or ban that is over stays in view until someone has seen to its reserve."""
+    log = action_log.read(store, markup.horizon_start)
+    counting = {action.id for action in not_undone([*log.actions, *markup.actions])}
+    attended = _released_by(markup.actions) | {m.id for m in markup.briefing.members if m.pinned}
+
+    def is_owed(each: Restriction) -> bool:
         held = markup.assignment.get(each.reserve)
-        if held and each.last_day < markup.effective_from and each.reserve not in attended:
-            yield (
-                f"{_told(each)}. That is over, but {each.reserve} keeps {held}. "
-                f"To give back the earlier days off, restore {each.reserve}."
-            )
-    for action in (each for each in markup.actions if each.kind == "restore"):
-        for id_ in sorted(set(action.reserves) & set(action.way_back)):
-            if (held := markup.assignment.get(id_)) not in (None, action.way_back[id_]):
-                yield (
-                    f"{id_} gets {held}, and not {action.way_back[id_]} back. "
-                    "From the first day of a week, fewer rules stand in the way."
-                )
+        if not held or each.reserve in attended or each.action not in counting:
+            return False
+        earlier = way_back(store, each.reserve, before, log)[1].get(each.reserve)
+        return held != earlier if earlier else held == before.assignment.get(each.reserve)
+
+    # A revert may undo a restore, and so bring back what that had settled.
+    reverted = (versions.version(store, before, each.version) for each in markup.actions if each.version)
+    over = (each for one in (before, *filter(None, reverted)) for each in over_by(one, markup.effective_from))
+    return tuple(filter(is_owed, dict.fromkeys(over)))
+
+
+def over_by(markup: Markup, day: dt.date) -> list[Restriction]:
+    """Those whose last day is before that one, and to which a reserve still owes their days off."""
+    followed = (each.model_copy(update={"reason": ""}) for each in _followed(markup.briefing))
+    return [each for each in (*markup.unrestored, *followed) if each.last_day < day]
+
+
+def still_to_restore(markup: Markup) -> Iterator[str]:
+    moved = {change.reserve for change in markup.changes}
+    for each in markup.unrestored:
+        has = f"{'moves to' if each.reserve in moved else 'keeps'} {markup.assignment[each.reserve]}"
+        yield (
+            f"{_told(each)}. That is over by {wording.date(markup.effective_from)}, "
+            f"but {each.reserve} {has}. To give back the earlier days off, restore {each.reserve}."
+        )
 
 
 def _followed(briefing: Briefing) -> Iterator[Restriction]:

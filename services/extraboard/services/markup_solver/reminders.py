@@ -10,7 +10,7 @@ from extraboard.domain.restrictions import Restrictions, by_reserve, pin_and_ban
 from extraboard.events.alerts import AlertChange, AlertCleared, AlertRaised
 from extraboard.events.markups import Markup
 from extraboard.runtime.service import Store
-from extraboard.services.markup_solver import action_log, versions
+from extraboard.services.markup_solver import action_log, own_dates, versions
 from extraboard.services.markup_solver.tables import REMINDERS, ROSTERS, SETTINGS, Reminders
 
 _REVIEW_EVERY = dt.timedelta(hours=1)
@@ -72,6 +72,8 @@ def _causes(store: Store, today: dt.date) -> Iterator[tuple[str, dt.date, str]]:
             yield "amendment_would_pay", start, state.suggestion
         if state.version and markup.origin != "posted" and (faults := list(_faults(store, markup, today))):
             yield "markup_out_of_date", start, f"Amend the markup for {start}. {' '.join(faults)}"
+        if state.version and markup.origin != "posted" and (ended := list(_ended(store, markup, today))):
+            yield "days_off_to_restore", start, " ".join(ended)
 
 
 def _faults(store: Store, markup: Markup, today: dt.date) -> Iterator[str]:
@@ -87,11 +89,19 @@ def _faults(store: Store, markup: Markup, today: dt.date) -> Iterator[str]:
         if pinned not in (None, held) or held in banned:
             rule = f"pinned to {pinned}" if pinned else "to be kept off it"
             yield f"{member.id} has {held}, but is {rule}."
-        elif not pinned and last - first >= _WORTH_AMENDING:
-            ended = [f"The pin of {member.id} to {member.pinned}"] if member.pinned else []
-            ended += [
-                f"The ban of {member.id} from {name}" for name in member.forbidden if name not in banned
-            ]
-            if ended:
-                yield from (f"{what} has ended." for what in ended)
-                yield f"To give back the earlier days off, restore {member.id} from the start of a week."
+
+
+def _ended(store: Store, markup: Markup, today: dt.date) -> Iterator[str]:
+    """From the last day on, so that there is time to act. Its words stay true after that day."""
+    first, last = max(today + DAY, markup.effective_from), markup.briefing.dates[-1]
+    if last - max(today + DAY, markup.horizon_start) < _WORTH_AMENDING:
+        return
+    standing = by_reserve(Restrictions(action_log.read(store, markup.horizon_start).actions).since(first))
+    for id_, own in by_reserve(own_dates.over_by(markup, first)).items():
+        pinned, banned = pin_and_bans(standing[id_], first, last)
+        ended = [each for each in own if not (each.ban and each.pattern in banned)]
+        if ended and not pinned and id_ in markup.assignment:
+            for each in ended:
+                what = f"ban of {id_} from" if each.ban else f"pin of {id_} to"
+                yield f"The {what} {each.pattern} runs only to {wording.date(each.last_day)}."
+            yield f"To give back the earlier days off, restore {id_} from the start of a week."

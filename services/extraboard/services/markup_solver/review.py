@@ -68,10 +68,12 @@ def _subject(rule: BrokenRule) -> tuple[str, str]:
 
 
 def _without_settled_picks(broken: list[BrokenRule], before: Markup, markup: Markup) -> Iterator[BrokenRule]:
-    """A pattern that was awarded in turn stays so, though what kept a senior off it has since passed."""
+    """A pattern that was awarded in turn stays so, also when restored, though a senior could now work it."""
     flagged = set(map(_subject, before.broken_rules))
+    restores = (action for action in markup.actions if action.kind == "restore")
+    awarded = set(before.assignment.items()).union(*(action.way_back.items() for action in restores))
     for rule in broken:
-        unmoved = all(before.assignment.get(id_) == markup.assignment.get(id_) for id_ in rule.reserves)
+        unmoved = all((id_, markup.assignment.get(id_)) in awarded for id_ in rule.reserves)
         if not (rule.rule == "seniority" and unmoved and _subject(rule) not in flagged):
             yield rule
 

@@ -36,10 +36,10 @@ def wishes_of(store: Store, asked: AmendmentRequested, seen: Markup, log: Action
     if asked.revert_to:
         yield _revert(store, asked.revert_to, seen, log)
     for id_ in asked.release:
-        yield {"kind": "release", "reserves": [id_], "way_back": _way_back(store, id_, seen, log)[1]}
+        yield {"kind": "release", "reserves": [id_], "way_back": way_back(store, id_, seen, log)[1]}
     for id_ in asked.restore:
-        reserves, way_back = _way_back(store, id_, seen, log)
-        yield {"kind": "restore", "reserves": reserves, "way_back": way_back}
+        reserves, earlier = way_back(store, id_, seen, log)
+        yield {"kind": "restore", "reserves": reserves, "way_back": earlier}
     dates = _own_dates(asked)
     kinds = {member.id: member.kind for member in seen.briefing.members}
     offered_to = seen.briefing.settings.offered_to
@@ -95,8 +95,11 @@ def _revert(store: Store, version: int, seen: Markup, log: ActionLog) -> Wish:
     return {"kind": "revert", "version": version, "undoes": undone}
 
 
-def _way_back(store: Store, reserve: str, seen: Markup, log: ActionLog) -> tuple[list[str], dict[str, str]]:
-    """Who is in the reserve's last pin, ban or swap, and the patterns that it took from anyone."""
+def way_back(store: Store, reserve: str, seen: Markup, log: ActionLog) -> tuple[list[str], dict[str, str]]:
+    """Who is in the reserve's last pin, ban or swap, and the patterns that it took from anyone.
+
+    Someone else who has moved again since is left where they are.
+    """
     kinds = ("pin", "forbid", "swap")
     last = next((a for a in reversed(log.in_effect) if a.kind in kinds and reserve in a.reserves), None)
     made = versions.version(store, seen, log.version_of[last.id]) if last else None
@@ -107,5 +110,5 @@ def _way_back(store: Store, reserve: str, seen: Markup, log: ActionLog) -> tuple
         change.reserve: change.before
         for change in made.changes
         if change.before and change.reserve not in others
-        if change.after and change.after == seen.assignment.get(change.reserve)
+        if change.reserve == reserve or (change.after and change.after == seen.assignment.get(change.reserve))
     }

@@ -43,6 +43,9 @@ _KINDS = {
         "The markup breaks a rule", "Review the rule, and amend the markup", "/markup"
     ),
     "markup_out_of_date": Guidance("The markup is out of date", "Draft the smallest change", "/markup"),
+    "days_off_to_restore": Guidance(
+        "Days off are to be given back", "Restore them, or leave them, under Release", "/markup"
+    ),
     "amendment_would_pay": Guidance(
         "An amendment would pay", "Re-solve, with as many moves as help", "/markup"
     ),

@@ -61,12 +61,14 @@ class Alert(AlertDetail):
     def place(self, calendar: Calendar) -> dict[str, Any]:
         """The query that opens its page. Where it names no day, the last closed one serves."""
         day = self.day or self.raised_on - DAY
-        queries = {
+        queries: dict[str, dict[str, Any]] = {
             "/day": {"date": day},
             "/desk": {"day": day, "date": day},
             "/monitor": {"horizon": self.horizon_start or day},
             "/markup": {"horizon": self.horizon_start or self.day or self._horizon_due(calendar)},
         }
+        if self.kind == "days_off_to_restore":
+            queries["/markup"] |= {"restore": "true"}
         return {"division": self.division} | queries.get(self.guidance.page or "", {})
 
     def _horizon_due(self, calendar: Calendar) -> dt.date:

@@ -38,6 +38,8 @@ class Which(Record):
 class WhichWeeks(Which):
     day: Date | None = None
     """Of a long horizon, the weeks around this day are shown. By default today."""
+    restore: bool = False
+    """Opens Release, filled in for a pin or ban that is at its end."""
 
 
 @router.get("/markup")
@@ -58,6 +60,7 @@ def markup(request: Request, which: Annotated[WhichWeeks, Query()]) -> Response:
             block=grid.block_with(which.day or division.today),
             latest=grid.history.latest,
             amendable=amendable,
+            restoring=grid.to_restore(division.today) if which.restore else None,
             roster_changes=_roster_changes(division, grid) if amendable else [],
         )
 
