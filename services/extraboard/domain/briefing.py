@@ -14,7 +14,7 @@ from extraboard.domain.restrictions import Restriction
 from extraboard.domain.roster import Reserve, by_seniority
 from extraboard.domain.runs import RunSample
 from extraboard.domain.settings import Settings, Slots
-from extraboard.domain.signup import SignupSheet
+from extraboard.domain.signup import SignupSheet, SlotTotal
 from extraboard.domain.timetable import Timetable
 from extraboard.domain.transition import Transition
 
@@ -121,6 +121,11 @@ class Briefing(Record):
         board = {member.id for member in self.board if not self.is_away(member)}
         in_turn = [member for member in self.by_seniority() if member.id in board]
         return {kind: [m for m in in_turn if m.kind == kind] for kind in self.settings.kind_names}
+
+    def totals_of(self, sheet: SignupSheet) -> list[SlotTotal]:
+        slots = Counter(slot.kind for slot in sheet)
+        totals = (SlotTotal(kind, slots[kind], len(members)) for kind, members in self.pick_orders().items())
+        return [each for each in totals if each.slots or each.reserves]
 
     @property
     def away(self) -> list[Member]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field
 
@@ -35,6 +35,26 @@ class SignupPick(Record):
 
 MOST_SLOTS = 2 * MOST_RESERVES
 SignupSheet = Annotated[tuple[SignupSlot, ...], Field(max_length=MOST_SLOTS)]
+
+
+class SlotTotal(NamedTuple):
+    """Of one kind of reserve."""
+
+    kind: str
+    slots: int
+    reserves: int
+    """Those who need a slot."""
+
+    @property
+    def spare(self) -> int:
+        """Below zero if there are too few."""
+        return self.slots - self.reserves
+
+    @property
+    def text(self) -> str:
+        whose = f" of the kind {self.kind}" if self.kind else ""
+        both = f"{wording.count(self.slots, 'slot')} for {wording.count(self.reserves, 'reserve')}{whose}"
+        return f"{both}: {abs(self.spare)} {'spare' if self.spare > 0 else 'short'}" if self.spare else both
 
 
 def with_picks(sheet: SignupSheet, picks: Mapping[str, SignupPick]) -> SignupSheet:

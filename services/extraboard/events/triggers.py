@@ -109,6 +109,10 @@ class SignupPosted(Trigger):
 
     slots: SignupSheet = Field(min_length=1)
     author: Id = "import"
+    draft: int | None = Field(default=None, ge=1, lt=2**31)
+    """The draft that its author had in view. It is refused if other numbers have been posted since."""
+    based_on: int | None = Field(default=None, ge=1, lt=2**31)
+    """Likewise, if they had a version in view."""
 
     @model_validator(mode="after")
     def _one_slot_each(self) -> Self:

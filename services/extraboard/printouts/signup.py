@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from extraboard.domain.briefing import Member
 from extraboard.domain.errors import InputError
-from extraboard.domain.signup import MOST_SLOTS, SignupSheet, SignupSlot, no_slot_for
+from extraboard.domain.signup import MOST_SLOTS, SignupSheet, SignupSlot, SlotTotal, no_slot_for
 from extraboard.events.markups import Markup
 from extraboard.printouts.spreadsheets import csv_file
 
@@ -64,6 +64,10 @@ class PickSheet:
         kinds = dict.fromkeys(turn.member.kind for turn in self.turns)
         found = {(k, name): SlotCount(k, name, 0, 0) for k in kinds for name in settings.for_kind(k).patterns}
         return list((found | {(each.kind, each.pattern): each for each in self.counts}).values())
+
+    @cached_property
+    def totals(self) -> list[SlotTotal]:
+        return self.markup.briefing.totals_of(self.slots)
 
     def resized(self, numbers: Sequence[int]) -> SignupSheet:
         """With a number for each of `on_offer`. Picks entered one by one stand apart from a sheet."""

@@ -164,7 +164,7 @@ def test_posted_slots_are_changed_in_the_console_and_no_pick_is_lost(desk):
 
         assert "in all" in post(stale)
         assert "no slot for the pick of R2" in post(stale, "Tue-Wed", "Mon-Tue")
-        post(stale, "Thu-Fri", "Mon-Tue")
+        post(stale, "Thu-Fri", "Mon-Tue", "Mon-Tue")
         assert "no slot for the pick of R1" in desk.refusal
         for _ in range(2):
             post(desk.drafted(), "Tue-Wed", "Thu-Fri", "Mon-Tue")
@@ -176,6 +176,41 @@ def test_posted_slots_are_changed_in_the_console_and_no_pick_is_lost(desk):
     desk.discard(desk.drafted())
     desk.discard(desk.last(MarkupDrafted, draft=desk.drafted().draft - 1))
     assert desk.cut_off().assignment == {"R1": "Tue-Wed", "R2": "Thu-Fri", "R3": "Sat-Sun"}
+
+
+@pytest.mark.parametrize("is_out", [False, True])
+def test_refused_numbers_stay_on_the_page_and_a_stale_tab_overwrites_nothing(desk, is_out):
+    desk.send(SignupPosted(**HORIZON, slots=SLOTS))
+    seen = {"version": desk.cut_off().version} if is_out else {"draft": desk.run_now().draft}
+    form = {"division": DIVISION, "horizon": str(START), "author": "Bo"}
+    with serving(desk.engine, lambda: desk.now) as console:
+
+        def post(slots, **fields):
+            html = {"accept": "text/html"}
+            reply = console.post("/signup/post", data=form | fields | {"slots": slots}, headers=html)
+            desk.settle()
+            if reply.is_redirect:
+                reply = console.get(reply.headers["location"], follow_redirects=True)
+            assert re.findall(r'name="slots"[^>]* value="(\d+)"', reply.text) == list(map(str, slots))
+            return reply.text
+
+        assert "2 slots for 3 reserves: 1 short" in post([1, 1, 0, 0, 0, 0, 0], **seen)
+        assert "55 slots for 3 reserves: 52 spare" in post([55, 0, 0, 0, 0, 0, 0], **seen)
+        assert len((desk.drafted() or desk.published()).briefing.signup) == len(SLOTS)
+        for _ in range(2):
+            assert "Not posted" not in post([5, 0, 0, 0, 0, 0, 0], **seen, spare="true")
+        first = desk.drafted()
+        stale = post([1, 1, 1, 0, 0, 0, 0], **seen)
+        assert "Other numbers have been posted" in stale and desk.drafted() == first
+        assert "5 slots for 3 reserves" in stale and f'name="draft" value="{first.draft}"' in stale
+        assert "3 slots for 3 reserves" in post([1, 1, 1, 0, 0, 0, 0], draft=first.draft)
+
+
+def test_a_file_with_too_few_slots_says_how_many_it_lacks(desk):
+    desk.send(SignupPosted(**HORIZON, slots=SLOTS[:1]))
+    assert "1 slot for 3 reserves: 2 short" in " ".join(desk.run_now().warnings)
+    with serving(desk.engine, lambda: desk.now) as console:
+        assert "Too few slots" in console.get("/signup", params={"division": DIVISION}).text
 
 
 @pytest.mark.slow

@@ -71,7 +71,10 @@ def _show(sheet: "PickSheet") -> None:
         how = "pinned" if member.pinned else "entered" if entered else turn.by_default
         who = plain(f"{member.id} {member.name}".strip())
         picks.add_row(*[plain(member.kind)] * kinds, str(number), who, pattern, how)
-    console().print(slots, picks)
+    console().print(slots)
+    for total in sheet.totals:
+        say(f"{total.text}.")
+    console().print(picks)
     for warning in sheet.markup.warnings:
         warn(warning)
     if not sheet.is_posted:

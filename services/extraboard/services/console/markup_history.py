@@ -48,6 +48,11 @@ class MarkupHistory:
         ids = [{action.id for action in each.actions if action.kind != "run"} for each in drafts]
         return [each for n, each in enumerate(drafts) if not any(ids[n] <= later for later in ids[n + 1 :])]
 
+    @property
+    def last_open_pick(self) -> Headline | None:
+        drafts = (h for h in reversed(self.headlines) if h.draft and h.draft not in self.closed)
+        return next((h for h in drafts if h.is_pick and h.version > self.latest), None)
+
     def actions_behind(self, markup: MarkupPublished | MarkupDrafted) -> list[tuple[str, AmendmentAction]]:
         """Those of the markup and of the versions before it, in order, each with the edition that has it."""
         earlier = [each for each in self.versions if each.version < markup.version]

@@ -93,6 +93,13 @@ def days_moved(before: Schedule, after: Schedule, changes: Sequence[Change]) -> 
         yield f"Same pattern but other days off, for a holiday or a transition: {wording.in_full(moved)}."
 
 
+def too_few_slots(briefing: Briefing) -> Iterator[str]:
+    """A file may post too few, or the roster may grow."""
+    for total in briefing.totals_of(briefing.signup) if briefing.signup else ():
+        if total.spare < 0:
+            yield f"The sign-up has {total.text}. Some patterns are overfilled for that."
+
+
 def picks_not_had(
     briefing: Briefing, assignment: Mapping[str, str], amended: Mapping[str, str] | None
 ) -> Iterator[str]:

@@ -195,6 +195,7 @@ def _markup(
             *cautions.empty_days(briefing, schedule),
             *(cautions.kept_off(problem, schedule.assignment) if order.origin == "solver" else ()),
             *cautions.away_throughout(briefing),
+            *cautions.too_few_slots(briefing),
             *own_dates.held_beyond(briefing),
             *cautions.picks_not_had(briefing, schedule.assignment, amended.assignment if amended else None),
             *(cautions.days_moved(amended, schedule, changes) if amended else ()),

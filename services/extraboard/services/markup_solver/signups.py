@@ -38,6 +38,7 @@ def post(store: Store, job: MarkupJob, posted: SignupPosted) -> JobStep:
     if base is None or is_repeat:
         versions.update(store, state.start, signup=posted.slots)
         return done(store, job)
+    _check_that_no_others_were_posted(store, state, base, posted)
     picks = _standing_picks(store, state)
     before, after = (
         {slot.reserve for slot in with_picks(each, picks)} for each in (state.signup, posted.slots)
@@ -45,6 +46,24 @@ def post(store: Store, job: MarkupJob, posted: SignupPosted) -> JobStep:
     if posted.author != "import" and (lost := [id_ for id_ in picks if id_ in before - after]):
         raise no_slot_for(lost)
     return _pick_again(store, job, base, posted.slots, picks, posted.author)
+
+
+def _check_that_no_others_were_posted(
+    store: Store, state: Horizon, base: Markup, posted: SignupPosted
+) -> None:
+    seen: Markup | None = versions.version(store, base, posted.based_on) if posted.based_on else None
+    if posted.draft:
+        seen = versions.existing_draft(store, state.start, posted.draft)
+    latest = (state.version and versions.last_open_pick(store, state.start, state.version + 1)) or base
+    numbers = _numbers(latest.briefing.signup)
+    if seen and numbers and numbers not in (_numbers(seen.briefing.signup), _numbers(posted.slots)):
+        raise InputError(
+            "other numbers have been posted since you looked. Post yours again if you still mean them"
+        )
+
+
+def _numbers(sheet: SignupSheet) -> Counter[tuple[str, str]]:
+    return Counter((slot.kind, slot.pattern) for slot in sheet)
 
 
 def enter(store: Store, job: MarkupJob, entered: PickEntered) -> JobStep:

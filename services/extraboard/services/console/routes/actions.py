@@ -24,6 +24,8 @@ from extraboard.services.console.site import site_of, user_of
 router = APIRouter()
 AnswerPage = Literal["/markup", "/signup"]
 Count = Annotated[int, Field(ge=0, le=10_000)]
+Typed = Annotated[str, Field(pattern=r"^[0-9]{1,5}(,[0-9]{1,5})*$", max_length=4000)]
+"""A sign-up's numbers, which go along with the wait for an answer, so that a refusal does not lose them."""
 
 
 class Action(SignedForm):
@@ -146,6 +148,7 @@ def answer(
     to: EventId,
     approving: Number | None = None,
     then: AnswerPage = "/markup",
+    typed: Typed | None = None,
 ) -> Response:
     with site_of(request).division(division) as opened:
         found = model.answers.get(opened.store, digest(to))
@@ -154,6 +157,8 @@ def answer(
         published = horizon in opened.published_horizons
     if found and found.refusal is None:
         return _go_to(then, division=division, horizon=horizon, version=found.version, draft=found.draft)
+    if found and typed:
+        return _go_to("/signup", division=division, horizon=horizon, refused=to, typed=typed)
     if not found and published and to.startswith(MarkupDue.event_name):  # a second one gets no answer
         return _go_to("/markup", division=division, horizon=horizon)
     return page(
@@ -181,13 +186,17 @@ def _published_from(division: DivisionView, horizon: Date, draft: int) -> model.
 
 
 def ask(
-    request: Request, trigger: Trigger, approving: int | None = None, then: AnswerPage | None = None
+    request: Request,
+    trigger: Trigger,
+    approving: int | None = None,
+    then: AnswerPage | None = None,
+    typed: str | None = None,
 ) -> Response:
     site = site_of(request)
     event = announce(trigger, model.NAME, site.clock(), key=uuid.uuid4().hex)
     site.send([event])
     markup = {"division": trigger.division, "horizon": trigger.horizon_start}
-    return _go_to("/markup/answer", **markup, to=event.id, approving=approving, then=then)
+    return _go_to("/markup/answer", **markup, to=event.id, approving=approving, then=then, typed=typed)
 
 
 def _go_to(path: str, **parameters: Any) -> Response:

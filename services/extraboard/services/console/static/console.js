@@ -17,6 +17,19 @@ if (document.querySelector("[data-pending]")) {
   setInterval(() => document.querySelector("details[open], input:focus") || location.reload(), 1500);
 }
 
+// A sign-up's total, as its numbers are typed.
+for (const total of document.querySelectorAll("#numbers output")) {
+  const boxes = [...total.form.querySelectorAll("[name=slots]")].filter((box) => box.dataset.kind === total.dataset.kind);
+  const add = () => {
+    const slots = boxes.reduce((sum, box) => sum + Number(box.value), 0);
+    const spare = slots - total.dataset.reserves;
+    total.value = `${slots} for ${total.dataset.reserves}${spare ? `: ${Math.abs(spare)} ${spare > 0 ? "spare" : "short"}` : ""}`;
+  };
+  total.form.addEventListener("input", add);
+  total.parentElement.hidden = false;
+  add();
+}
+
 function rememberAuthor(within) {
   for (const author of within.querySelectorAll("input[name=author]")) {
     author.value ||= sessionStorage.getItem("author") ?? "";
