@@ -11,7 +11,7 @@ from extraboard.runtime.database import open_folder
 from tests.services.markup_solver.dispatchers import Dispatchers
 from tests.services.markup_solver.test_signups import HORIZON, SLOTS
 from tests.support.console import serving
-from tests.support.garage import DIVISION, START, at, board
+from tests.support.garage import DIVISION, START, at, board, rotating_board
 
 FRIDAY, WEEK_TWO, NEXT = START + 5 * DAY, START + 7 * DAY, START + 91 * DAY
 
@@ -105,6 +105,17 @@ def test_a_restore_gives_the_days_off_back_to_someone_who_has_moved_since(engine
     assert "but R1 moves to" in told(desk.approve(desk.amend(slots=closed, effective_from=WEEK_TWO)))
     assert "That would break a rule" in told(desk.amend(restore=["R1"]))
     assert desk.amend(restore=["R1"], slots={first["R1"]: {}}).assignment["R1"] == first["R1"]
+
+
+def test_under_seniority_a_restore_does_not_run_the_pick_again(engine):
+    desk = Dispatchers(engine)
+    desk.configure(rotating_board(7), rules={"award": "seniority"}, horizon_weeks=4)
+    first = desk.cut_off(days=28).assignment
+    assert [change.reserve for change in desk.amend(effective_from=WEEK_TWO).changes] == ["R4"]
+    desk.approve(desk.amend(pin={"R7": first["R7"]}, effective_from=START, until=FRIDAY))
+    for wish in ("restore", "release"):
+        draft = desk.amend(**{wish: ["R7"]}, effective_from=WEEK_TWO)
+        assert {change.reserve for change in draft.changes} <= {"R7"}
 
 
 def test_a_pin_from_week_two_leaves_week_one_alone(desk):

@@ -139,9 +139,7 @@ def _work(proposal: ProposedAmendment, briefing: Briefing) -> Callable[[], Marku
     if "afresh" in kinds:
         return partial(draw_up.solved_afresh, briefing, order)
     if kinds and kinds <= {"release", "restore"}:
-        restores = (action for action in proposal.unapplied if action.kind == "restore")
-        way_back = {id_: pattern for action in restores for id_, pattern in action.way_back.items()}
-        return partial(restoring.restored, briefing, order, holds, way_back)
+        return partial(restoring.restored, briefing, order, holds)
     reverts = any(action.kind == "revert" for action in proposal.actions)
     new_board = state.version and any(
         board_changes(proposal.ground.briefing, briefing.members, proposal.effective)

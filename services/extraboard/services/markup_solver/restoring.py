@@ -8,19 +8,20 @@ from extraboard.domain.patterns import parse_pattern
 from extraboard.events.markups import Markup
 from extraboard.planning.markup.briefing import problem_of
 from extraboard.planning.markup.problem import Problem
-from extraboard.planning.markup.rules.personal import Objection, objections
+from extraboard.planning.markup.rules.personal import objections
 from extraboard.planning.markup.solver import broken_rules
 from extraboard.services.markup_solver import keeping
 from extraboard.services.markup_solver.draw_up import MarkupOrder
 
 
-def restored(
-    briefing: Briefing, order: MarkupOrder, holds: Mapping[str, str], way_back: Mapping[str, str]
-) -> Markup:
-    """Whom a rule keeps from their earlier pattern is placed anew. The pick is not run again for them."""
+def restored(briefing: Briefing, order: MarkupOrder, holds: Mapping[str, str]) -> Markup:
+    """The pick is not run again. Whom a rule keeps from their pattern is placed as a newcomer would be."""
     problem = problem_of(briefing)
-    barred = {id_ for id_, pattern in way_back.items() if _objections(problem, id_, pattern)}
-    lawful = {id_: held for id_, held in holds.items() if id_ not in barred}
+    free = {
+        reserve.id: {each.name for each in problem.patterns if not objections(problem, reserve, each)}
+        for reserve in problem.reserves
+    }
+    lawful = {id_: held for id_, held in holds.items() if not free.get(id_) or held in free[id_]}
     return keeping.kept(briefing, order, lawful, at_any_cost=False)
 
 
@@ -45,7 +46,8 @@ def not_given_back(markup: Markup) -> Iterator[str]:
 
 
 def _cause(markup: Markup, problem: Problem, id_: str, pattern: str) -> str:
-    if found := _objections(problem, id_, pattern):
+    reserve = next((each for each in problem.reserves if each.id == id_), None)
+    if reserve and (found := objections(problem, reserve, parse_pattern(pattern))):
         why = " ".join(f"{each.why}." for each in found.values())
         week = next((day for day in markup.briefing.dates[::7] if day > markup.effective_from), None)
         if week and "days_off_in_week" in found:
@@ -58,8 +60,3 @@ def _cause(markup: Markup, problem: Problem, id_: str, pattern: str) -> str:
         if rule.message not in already:
             return f"That would break a rule: {rule.message}"
     return f"No rule forbids it, but the draft's other changes count for more. To insist, pin {id_}."
-
-
-def _objections(problem: Problem, id_: str, pattern: str) -> dict[str, Objection]:
-    reserve = next((each for each in problem.reserves if each.id == id_), None)
-    return objections(problem, reserve, parse_pattern(pattern)) if reserve else {}
