@@ -356,3 +356,57 @@ def test_a_request_that_is_set_aside_is_answered(garage, console, monkeypatch):
     submit(console, "leave", job="nothing")
     garage.settle()
     assert "Not done: lineups could not take it" in words_at(console)
+
+
+def take_calls(garage, console, *calls):
+    for call in calls:
+        garage.tick(garage.now + DAY / 1440)
+        assert submit(console, "call", **call).status_code == 303
+    garage.tick(garage.now + DAY / 1440)
+
+
+def test_the_desk_and_the_records_count_alike_and_each_pair_is_marked(garage, console):
+    times = [{"run": str(hour), "start": str(hour), "end": str(hour + 2)} for hour in (6, 9, 12, 15)]
+    take_calls(garage, console, times[0] | {"employee": "E1"}, *times[1:])
+    garage.send(
+        absence("operator", START, 6, 8, employee="E1"),
+        absence("run", START, 9, 11, run="9"),
+        absence("times", START, 12, 14),
+        absence("likely", START, 15, 18),
+    )
+    page = words_at(console, "/absences?division=north")
+    assert "11 absent hours so far 5 absences in 8 rows" in page
+    assert re.findall(r"(\d\d):00–\d\d:00 pair (\d)", page) == [
+        each for each in (("06", "1"), ("09", "2"), ("12", "3")) for _ in range(2)
+    ]
+    assert (page.count("Call at the desk · Ana"), "Correction" in page) == (4, False)
+    assert "Absences (5)" in words_at(console)
+
+
+def test_ids_that_differ_only_in_case_are_a_likely_double(garage, console):
+    garage.send(absence("fed", START, 8, 12, employee="E15"))
+    take_calls(garage, console, {"run": "7", "start": "8", "end": "12", "employee": "e15"})
+    assert "counts twice. Their operators' ids differ only in case" in words_at(console)
+
+
+def test_the_withdrawals_of_a_call_and_its_report_are_told_apart(garage, console):
+    take_calls(garage, console, {"run": "7", "start": "8", "end": "12"})
+    garage.send(absence("fed", START, 8, 13, run="7"))
+    [key] = re.findall(r'name="key" value="(\w+)"', console.get("/desk", params=HERE).text)
+    submit(console, "withdraw", key=key)
+    assert open_hours(garage) == 0
+    assert "To bring it back, undo all 2 corrections under Records." in words_at(console)
+    page = words_at(console, "/deliveries?division=north")
+    assert re.search(r"Correction to an entry by hand [^“]*“1 of 2, 08:00–12:00: At the desk”", page)
+    assert re.search(r"Correction to (?!an entry)[^“]*“2 of 2, 08:00–13:00: At the desk”", page)
+
+
+def test_work_that_a_feed_reported_first_is_named_by_its_call_s_run(garage, console):
+    garage.send(absence("13", START, 8, 12, employee="E1", declared_at=garage.now))
+    take_calls(garage, console, {"run": "113", "start": "8", "end": "12"})
+    assert [job.run for job in garage.last(LineupChanged, date=START).jobs] == ["113"]
+    assert "Absence 13 08:00" in words_at(console)
+    page = console.get("/desk", params=HERE).text
+    submit(console, "withdraw", key=re.search(rf'id="absence-{START}(\w+)">\s*<div>Run 113', page)[1])
+    assert open_hours(garage) == 4
+    assert [job.run for job in garage.last(LineupChanged, date=START).jobs] == [""]

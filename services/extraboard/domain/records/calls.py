@@ -66,16 +66,24 @@ def likely_doubles(standing: Sequence[Revision]) -> list[Echo]:
     return [echo for echo in echoes_among(standing) if not echo.is_sure]
 
 
+def differ_in_case(call: Revision, report: Revision) -> bool:
+    """Of their operators' ids. Everywhere else those are two operators, so a person has to decide."""
+    one, other = call.employee or "", report.employee or ""
+    return one != other and one.casefold() == other.casefold()
+
+
 def with_calls_matched(
     standing: Sequence[Revision], gone: Sequence[Revision] = (), weakest: Evidence = Evidence.TIMES
 ) -> list[Revision]:
     """Both in their order, with each call and its echoes as one operator's, whose overlaps count once.
 
     An echo counts as known after its call, whatever it says, so that work handed out on the call stays put.
+    One without a run takes its call's, unless it is the echo of several runs.
     """
     if not (echoes := echoes_among(standing, gone, weakest)):
         return [*standing, *gone]
     matched, past = {each: each for each in (*standing, *gone)}, set(gone)
+    runs = defaultdict(set)
     for call, report, _ in sorted(echoes, key=lambda e: (not past.isdisjoint(e[:2]), not e.report.employee)):
         deciding = [each for each in (call, report) if each not in past] or [call, report]
         names = {name for each in deciding if (name := matched[each].employee)}
@@ -86,6 +94,10 @@ def with_calls_matched(
         known = max(matched[report].known, call.known + _MOMENT if is_later else 0)
         matched[call] = matched[call]._replace(employee=who)
         matched[report] = matched[report]._replace(employee=who, known=known)
+        if call in deciding and not report.run:
+            runs[report].add(call.run)
+    for report, (run, *others) in runs.items():
+        matched[report] = matched[report]._replace(run=None if others else run)
     return [matched[each] for each in (*standing, *gone)]
 
 
@@ -157,7 +169,7 @@ def _evidence(call: Revision, report: Revision) -> Evidence | None:
     if call.employee and report.employee:
         if call.employee == report.employee:
             return Evidence.OPERATOR
-        return Evidence.LIKELY if is_same_run else None
+        return Evidence.LIKELY if is_same_run or differ_in_case(call, report) else None
     if call.run and report.run:
         return Evidence.RUN if is_same_run else None
     # Many runs share their times, and somebody's vacation must not swallow another's sick call.

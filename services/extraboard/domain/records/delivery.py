@@ -76,11 +76,12 @@ class Delivery(Record):
     @property
     def summary(self) -> str:
         """What it is, in a few words."""
+        corrected = "an entry by hand" if self.source == BY_HAND else self.title
         special = {
             "undo": f"undo of {self.undoes}",
             "afresh": "fresh start",
             "vouch": "day vouched for",
-            "hand": "entry by hand" if self.source == BY_HAND else f"correction to {self.title}",
+            "hand": self.name or f"correction to {corrected}",
             "earlier": self.title,
         }
         return special.get(self.kind, f"{self.kind}, {self.title}")

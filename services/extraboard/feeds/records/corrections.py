@@ -25,6 +25,7 @@ from extraboard.events.records import DeliveryMade
 from extraboard.feeds.absences.absence import instant
 
 SENDER = "records"
+LONGEST_REASON = 2000
 _MOMENT = dt.timedelta(microseconds=1)
 
 
@@ -35,7 +36,7 @@ class Signature:
     now: dt.datetime
 
     def __post_init__(self) -> None:
-        for name, text, most in (("author", self.author, 200), ("reason", self.reason, 2000)):
+        for name, text, most in (("author", self.author, 200), ("reason", self.reason, LONGEST_REASON)):
             if not text.strip() or len(text) > most or "\0" in text:
                 raise InputError(f"{name}: give one for the record, in at most {most:,} characters")
 
@@ -51,9 +52,12 @@ def add_absence(division: str, signature: Signature, **fields: Any) -> list[Even
     return add_pieces(division, signature, [fields])
 
 
-def add_pieces(division: str, signature: Signature, pieces: Sequence[dict[str, Any]]) -> list[Event[Data]]:
-    """One absence. If it has several pieces, each has its id before a slash."""
-    delivery = signature.delivery("hand", [field for fields in pieces for field in sorted(fields.items())])
+def add_pieces(
+    division: str, signature: Signature, pieces: Sequence[dict[str, Any]], name: str = "entry by hand"
+) -> list[Event[Data]]:
+    """One absence. If it has several pieces, each has its id before a slash. `name` is the delivery's."""
+    about = [field for fields in pieces for field in sorted(fields.items())]
+    delivery = signature.delivery("hand", about, name=name)
     reports = [
         _report(division, {"id": f"H-{delivery.id[:8]}" + f"/{number}" * (len(pieces) > 1)} | fields)
         for number, fields in enumerate(pieces, 1)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from extraboard.domain import wording
 from extraboard.domain.calendar import Calendar
-from extraboard.domain.records.calls import Echo, Evidence, echoes_among
+from extraboard.domain.records.calls import Echo, Evidence, differ_in_case, echoes_among
 from extraboard.domain.records.delivery import BY_HAND
 from extraboard.domain.records.revision import Revision
 from extraboard.domain.workload import day_at
@@ -33,7 +33,9 @@ def told(echo: Echo, calendar: Calendar, id_of: Callable[[Revision], str] = lamb
     both = f"The call for {subject} ({day}, {times(call)}) and {other}"
     if echo.is_sure:
         return f"{both} have the same times, and count once. If they are two, give each its operator's id."
-    if call.employee and report.employee:
+    if differ_in_case(call, report):
+        cure = "Their operators' ids differ only in case; correct one."
+    elif call.employee and report.employee:
         cure = "They name different operators; correct or withdraw one."
     else:
         cure = "Give each its operator's id, or withdraw one."

@@ -32,7 +32,7 @@ def test_an_absence_is_added_edited_and_withdrawn_and_each_step_is_signed(clerk)
     _, withdrawal = clerk.correct("withdraw", **which)
     assert clerk.hours() == 15
     assert "1 absence withdrawn" in clerk.see("/absences", date=EVE)
-    assert clerk.see("/absence", **which).count("Correction · Ann · “the first was wrong”") == 2
+    assert clerk.see("/absence", **which).count("Correction to id2.csv · Ann · “the first was wrong”") == 2
     assert re.search(r"Covers Dec 24, 2026 .* The absence .* 5001", clerk.see("/delivery", id=withdrawal))
     clerk.correct("undo", delivery=withdrawal)
     history = clerk.day()["absences"][0]["history"]

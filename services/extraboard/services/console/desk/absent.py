@@ -1,15 +1,15 @@
 """A day's absences as a dispatcher thinks of them: one for each run, and for each reserve."""
 
 import datetime as dt
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from extraboard.domain.records.calls import Evidence, with_calls_matched
+from extraboard.domain.records.calls import Evidence
 from extraboard.domain.records.revision import Revision
 from extraboard.domain.workload import day_at
 from extraboard.events.envelope import digest
 from extraboard.services.console.division import DivisionView
+from extraboard.services.console.records.grouping import by_absence
 from extraboard.services.console.records.listing import AbsenceListing, key_of
 
 
@@ -27,15 +27,15 @@ def absentees(
 ) -> list[Absentee]:
     """A call is one with its echoes, down to the `weakest` evidence."""
     listing, calendar = AbsenceListing(division, names_operators=False), division.calendar
-    groups = defaultdict(list)
-    for row, matched in zip(standing, with_calls_matched(standing, weakest=weakest), strict=True):
-        if row.reserve or day_at(calendar, row.starts or 0) == date:
-            groups[row.reserve, matched.employee or row.run or row.absence].append(row)
+    groups = (
+        [row for row in rows if row.reserve or day_at(calendar, row.starts or 0) == date]
+        for rows in by_absence(standing, weakest)
+    )
     found = []
-    for rows in groups.values():
+    for rows in filter(None, groups):
         shown = [listing.shown(row) for row in rows]
         first = shown[0]
-        name = f"reserve {first.employee or first.id}" if first.role == "reserve" else first.id
+        name = f"reserve {first.employee or first.id}" if first.role == "reserve" else f"absence {first.id}"
         spans = dict.fromkeys(
             f"{each.start:%H:%M}–{each.end:%H:%M}"
             if each.hours < 24

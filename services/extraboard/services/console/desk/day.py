@@ -71,6 +71,10 @@ class DeskDay:
         return absentees(self.division, self.date, self._standing, Evidence.RUN)
 
     @cached_property
+    def as_counted(self) -> list[Absentee]:
+        return absentees(self.division, self.date, self._standing, Evidence.TIMES)
+
+    @cached_property
     def echoes(self) -> list[tuple[Echo, str]]:
         """The calls that were paired with a report by their times alone, each in words."""
         listing = AbsenceListing(self.division, self.names_operators)
@@ -81,8 +85,7 @@ class DeskDay:
     def not_taken_in(self) -> list[str]:
         if not self.as_sent:
             return []
-        as_counted = absentees(self.division, self.date, self._standing, Evidence.TIMES)
-        return not_taken_in(self.as_sent, as_counted, self.now)
+        return not_taken_in(self.as_sent, self.as_counted, self.now)
 
     @cached_property
     def doubts(self) -> list[str]:

@@ -1,7 +1,7 @@
 """Calls, sick reserves and withdrawals, which are changes to the records."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from extraboard.domain import wording
@@ -111,17 +111,21 @@ class DeskRecorder:
         found = next((each for each in self.day.absentees if each.key == self.form.key), None)
         if found is None:
             raise InputError("That absence has been changed or withdrawn since you looked at it. Look again.")
-        division = self.day.division.id
-        events = [
-            e for row in found.rows for e in corrections.withdraw_absence(division, self.signature, row)
-        ]
-        return RecordChange(events, f"Withdrew the absence of {found.name} ({found.times}).", found.key)
+        events, count = list[Event[Data]](), len(found.rows)
+        for number, row in enumerate(found.rows, 1):  # a correction is of one row
+            times = self._times([{"start": instant(row.piece().start), "end": instant(row.piece().end)}])
+            reason = f"{number} of {count}, {times}: " * (count > 1) + self.signature.reason
+            signature = replace(self.signature, reason=reason[: corrections.LONGEST_REASON])
+            events += corrections.withdraw_absence(self.day.division.id, signature, row)
+        what = found.name if found.name.startswith("absence ") else f"the absence of {found.name}"
+        words = f"Withdrew {what} ({found.times})."
+        words += f" To bring it back, undo all {count} corrections under Records." * (count > 1)
+        return RecordChange(events, words, found.key)
 
     def _added(self, pieces: list[dict[str, Any]], words: str, subject: str) -> RecordChange:
         dated = [piece | {"declared_at": self.signature.now} for piece in pieces]
-        return RecordChange(
-            corrections.add_pieces(self.day.division.id, self.signature, dated), words, subject
-        )
+        events = corrections.add_pieces(self.day.division.id, self.signature, dated, "call at the desk")
+        return RecordChange(events, words, subject)
 
     def _standing(self, pieces: list[dict[str, Any]]) -> list[Revision]:
         spans = ((piece["start"].timestamp(), piece["end"].timestamp()) for piece in pieces)

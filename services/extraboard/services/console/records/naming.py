@@ -18,7 +18,6 @@ _WAYS = {
     "earlier": "Stored before deliveries were recorded",
 }
 _BY_HAND = {
-    "hand": "Correction",
     "undo": "Undo",
     "afresh": "Fresh start",
     "vouch": "Day vouched for",
@@ -36,7 +35,7 @@ _FIELDS = {
 
 def way_of(delivery: Delivery) -> str:
     """How it came."""
-    return _WAYS.get(delivery.kind, "By hand" if delivery.kind in _BY_HAND else delivery.kind)
+    return _WAYS.get(delivery.kind, "By hand" if delivery.kind in ("hand", *_BY_HAND) else delivery.kind)
 
 
 def title_of(delivery: Delivery, records: Mapping[str, DeliveryRecord] | None = None) -> str:
@@ -44,6 +43,8 @@ def title_of(delivery: Delivery, records: Mapping[str, DeliveryRecord] | None = 
     first, undos = first_undone(delivery, records or {})
     if first.kind == "hand" and first.holds == "roster":
         title = "Empty roster"
+    elif first.kind == "hand":
+        title = first.summary[0].upper() + first.summary[1:]
     else:
         title = _BY_HAND.get(first.kind, first.title)
     return f"{'Undo' if undos % 2 else 'Redo'} of {title}" if undos else title

@@ -10,6 +10,7 @@ from extraboard.runtime.database import reading
 from extraboard.services.console.read_model import register, settings_in_force
 from extraboard.services.console.records.confirming import on_their_way
 from extraboard.services.console.records.days import KnownDays
+from extraboard.services.console.records.grouping import by_absence, pair_numbers
 from extraboard.services.console.records.listing import AbsenceListing
 from extraboard.services.console.rendering import link, page
 from extraboard.services.console.site import may_act, site_of
@@ -38,6 +39,8 @@ def absences(request: Request, division: Id, date: Date | None = None) -> Respon
             week=[known.total(*each) for each in hours.items()],
             known=known,
             absences=[listing.shown(each, log) for each in standing],
+            count=len(by_absence(standing)),
+            pairs=pair_numbers(standing),
             gone=[listing.shown(each, log) for each in gone],
             echoes=[(echo, listing.told(echo)) for echo in to_check(standing, opened.calendar, day)],
             records=log.records,
