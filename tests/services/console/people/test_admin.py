@@ -123,6 +123,20 @@ def test_a_token_outlasts_its_maker_with_a_warning_until_it_is_revoked(handed_ou
     assert warning not in words(root.get("/people"))
 
 
+def test_a_removal_has_to_be_confirmed_and_tells_how_many_links_ended(handed_out):
+    root, _, _ = handed_out
+    page = root.get("/people/account?id=ann")
+    assert re.search(r'value="remove">(?:(?!</form>).)*type="checkbox" required', page.text, re.DOTALL)
+    assert "and so does the 1 unused link that they made" in words(page)
+    for account, told in [
+        ("ann", "removed. 1 unused link that they made has ended"),
+        ("bo", "removed. A token"),
+    ]:
+        assert told in words(
+            root.post("/people", data={"action": "remove", "account": account}, follow_redirects=True)
+        )
+
+
 @pytest.mark.parametrize("command", [("remove",), ("revoke",), ("change", "--role", "viewer")])
 def test_a_command_tells_what_becomes_of_an_admins_links_and_tokens(depot, tmp_path, command):
     enrol(depot, "Ann", ("admin",), id="ann")

@@ -134,11 +134,12 @@ def change(acting: Acting, account: Account, **fields: Any) -> Account:
     return after
 
 
-def remove(acting: Acting, account: Account) -> None:
+def remove(acting: Acting, account: Account) -> int:
+    """How many links that they made for others have ended."""
     keys.drop_all(acting.connection, account.id)
     acting.connection.execute(accounts.delete().where(accounts.c.id == account.id))
     acting.record("account removed", f"{account.name}: {account.roles}", account.division)
-    _end_links(acting)
+    return _end_links(acting)
 
 
 def reopen(acting: Acting) -> None:
@@ -176,12 +177,15 @@ def revoke(acting: Acting, account: Account, id_: str | None = None) -> list[Acc
     return held
 
 
-def _end_links(acting: Acting, also_by: Account | None = None) -> None:
+def _end_links(acting: Acting, also_by: Account | None = None) -> int:
     """The orphaned ones. An orphaned token is only shown, since ending it would stop a program unseen."""
+    ended = 0
     for key, account, is_orphaned in given_keys(acting.connection, acting.now, "link"):
         if is_orphaned or (also_by and key.maker == also_by.id):
             keys.drop(acting.connection, key)
             acting.record("link ended", f"{account.name}: made by {key.made_by}", account.division)
+            ended += 1
+    return ended
 
 
 def _save(acting: Acting, fields: dict[str, Any]) -> Account:

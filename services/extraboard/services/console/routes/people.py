@@ -25,6 +25,7 @@ from extraboard.services.console.site import Site, access_of, address, site_of
 
 router = APIRouter(prefix="/people")
 _A_PAGE = 100
+_LOCKED_OUT = "You would lock yourself out. Another admin can do that."
 
 
 class AccountForm(Record):
@@ -54,8 +55,9 @@ class AccountForm(Record):
 
 
 @router.get("")
-def people(request: Request) -> Response:
-    return _list_page(request)
+def people(request: Request, links_ended: Annotated[int | None, Query(ge=0, le=10**6)] = None) -> Response:
+    """A removal leads here, with `links_ended`."""
+    return _list_page(request, links_ended=links_ended)
 
 
 @router.get("/account")
@@ -75,8 +77,11 @@ def act(request: Request, form: Annotated[AccountForm, Form()]) -> Response:
             kind = ("token" if form.role == "feed" else "link") if is_new else form.action
             if kind in ("link", "token"):
                 secret = directory.give(acting, account, "link" if kind == "link" else "token", form.label)
+            elif kind == "remove":
+                onward = link("/people", links_ended=_remove(site, acting, account))
             else:
                 _change(site, acting, account, form)
+                onward = link("/people/account", id=account.id)
     except InputError as problem:
         shown = (
             _list_page(request, problem=str(problem), form=form)
@@ -86,9 +91,7 @@ def act(request: Request, form: Annotated[AccountForm, Form()]) -> Response:
         shown.status_code = 422
         return shown
     if kind not in ("link", "token"):
-        return RedirectResponse(
-            "/people" if kind == "remove" else link("/people/account", id=account.id), 303
-        )
+        return RedirectResponse(onward, 303)
     if site.user.name is None:  # they have just locked the door behind them
         return RedirectResponse(link("/welcome", key=secret), 303)
     secret = address(request, link("/welcome", key=secret)) if kind == "link" else secret
@@ -112,10 +115,16 @@ def _add(site: Site, acting: Acting, form: AccountForm) -> Account:
     return directory.add(acting, form.name, grants, email=form.email or None)
 
 
+def _remove(site: Site, acting: Acting, account: Account) -> int:
+    if account.id == site.user.account:
+        raise InputError(_LOCKED_OUT)
+    return directory.remove(acting, account)
+
+
 def _change(site: Site, acting: Acting, account: Account, form: AccountForm) -> None:
     is_own = account.id == site.user.account
-    if is_own and (form.action == "remove" or (form.action, form.role) == ("withdraw", "admin")):
-        raise InputError("You would lock yourself out. Another admin can do that.")
+    if is_own and (form.action, form.role) == ("withdraw", "admin"):
+        raise InputError(_LOCKED_OUT)
     if account.from_provider and form.action in ("details", "grant", "withdraw"):
         raise InputError("Single sign-on sets that at each sign-in, so change it at the provider.")
     match form.action:
@@ -132,8 +141,6 @@ def _change(site: Site, acting: Acting, account: Account, form: AccountForm) -> 
             if is_own and not form.key:
                 raise InputError("You would lock yourself out. Change your password instead.")
             directory.revoke(acting, account, form.key or None)
-        case "remove":
-            directory.remove(acting, account)
 
 
 def _check_roster(site: Site, grant: Grant) -> None:
@@ -184,4 +191,5 @@ def _page(request: Request, connection: sa.Connection, template: str, **values: 
     divisions = {id_: each.name for id_, each in model.settings_in_force(connection, site.clock()).items()}
     common = {"divisions": divisions, "of_all": site.divisions is None, "ROLES": ROLES}
     common["tokens"] = _given(site, connection, "token")
-    return page(request, template, **common | dict.fromkeys(("problem", "form", "secret")) | values)
+    unset = dict.fromkeys(("problem", "form", "secret", "links_ended"))
+    return page(request, template, **common | unset | values)
