@@ -153,13 +153,15 @@ def test_an_absence_is_added_edited_and_withdrawn_under_a_name(north):
 
 def test_an_empty_day_is_vouched_for_under_a_name(north):
     assert "extraboard vouch DATE" in send(north, "empty.csv")["warnings"][0]
-    sent = ask("vouch", TUESDAY, "--author", "Ana", *WHY)
+    refused = extraboard("vouch", TUESDAY, *WHY)
+    assert ("--yes" in refused.err, hours(TUESDAY)) == (True, None)
+    sent = ask("vouch", TUESDAY, "--yes", "--author", "Ana", *WHY)
     assert ("far from today" in sent["warnings"][0], hours(TUESDAY)) == (True, 0)
     latest = ask("deliveries")["deliveries"][0]
     assert (latest["kind"], latest["author"]) == ("vouch", "Ana")
-    ask("undo", sent["delivery"], *WHY)
-    assert hours(TUESDAY) is None
-    assert "counts as known" in extraboard("vouch", TUESDAY, *WHY).out
+    undone = extraboard("undo", sent["delivery"], *WHY).out
+    assert ("becomes unknown" in undone, "no change" in undone, hours(TUESDAY)) == (True, False, None)
+    assert "counts as known" in extraboard("vouch", TUESDAY, "--yes", *WHY).out
     ask("import", "north")
     assert hours(TUESDAY) == 0
 

@@ -18,6 +18,7 @@ from extraboard.feeds.importing import deliveries_in
 from extraboard.feeds.records.corrections import Signature
 from extraboard.feeds.records.doubts import doubts_of_entry, doubts_of_vouching
 from extraboard.feeds.records.preview import ChangePreview
+from extraboard.feeds.records.vouching import day_after_undo
 from extraboard.live.records import LiveRecord, live_record
 from extraboard.live.settings_lookup import find_division
 from extraboard.runtime.deployment import Deployment
@@ -56,6 +57,7 @@ def change(
             )
         elif delivery.kind == "vouch":
             warnings += doubts_of_vouching(record.store, record.calendar, delivery.vouches[0][0])
+        of_the_day = day_after_undo(record.register, record.store, record.settings, delivery)
     send(Deployment.read(data_dir=data_dir), events)
     for warning in warnings:
         warn(warning, stderr=True)
@@ -71,6 +73,8 @@ def change(
         return
     if delivery.kind == "vouch":
         say(f"{spelled(delivery.vouches)} counts as known, with no absences but those on record.")
+    elif of_the_day:
+        say(of_the_day)
     elif delivery.holds == "absences":
         shown.show()
     say(f"Sent as delivery {delivery.id}. To take it back: extraboard undo {delivery.id} --reason ...")

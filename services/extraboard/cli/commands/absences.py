@@ -96,6 +96,7 @@ def correct(
 def vouch(
     date: Annotated[str, typer.Argument(metavar="DATE", help="Today or an earlier day.")],
     reason: ReasonOption,
+    yes: Annotated[bool, typer.Option("--yes", help="The day is meant, though it is far back.")] = False,
     author: AuthorOption = None,
     division: DivisionOption = None,
     data_dir: DataDir = None,
@@ -106,13 +107,16 @@ def vouch(
     Example: extraboard vouch 2026-03-01 --reason "Nobody was absent"
     """
     from extraboard.cli import records
-    from extraboard.feeds.records import corrections
+    from extraboard.feeds.records import corrections, doubts
 
     if (day := parse_date("DATE", date)) is None:
         raise InputError("DATE: give the day, as in 2026-03-01")
 
     def make(record: "LiveRecord", signature: "Signature") -> "list[Event[Data]]":
         log = record.register.whole_log(record.store)
-        return corrections.vouch(record.store.division, signature, log, record.settings, day)
+        events = corrections.vouch(record.store.division, signature, log, record.settings, day)
+        if doubts.is_far(day, record.today) and not yes:
+            raise InputError(f"DATE: {day} is far from today, so nothing was sent; if it is meant, add --yes")
+        return events
 
     records.change(make, data_dir, division, author, reason, as_json)

@@ -1,7 +1,7 @@
 """Which deliveries count, and which have given way to later ones."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from extraboard.domain.records.delivery import Delivery, DeliveryRecord
 from extraboard.domain.records.revision import Revision, numbers_in
@@ -80,6 +80,15 @@ class DeliveryLog:
         return next(
             (each for each in later if _reaches(each, last, day) and not _spares(each, absence)), None
         )
+
+
+def first_undone(delivery: Delivery, records: Mapping[str, DeliveryRecord]) -> tuple[Delivery, int]:
+    """The delivery that a chain of undos began with, and the length of the chain."""
+    seen = {delivery.id}
+    while (target := records.get(delivery.undoes or "")) and target.delivery.id not in seen:
+        delivery = target.delivery
+        seen.add(delivery.id)
+    return delivery, len(seen) - 1
 
 
 def _reaches(later: Delivery, earlier: Delivery, day: dt.date | None) -> bool:

@@ -16,10 +16,14 @@ from extraboard.runtime.service import Store
 _FAR_DAYS = 60
 
 
+def is_far(day: dt.date, today: dt.date) -> bool:
+    return abs((day - today).days) > _FAR_DAYS
+
+
 def doubts_of_vouching(store: Store, calendar: Calendar, day: dt.date) -> Iterator[str]:
     if (today := calendar.day_of(store.now)) == day:
         yield "The day is not over. Any absence that is still to come has to be entered or delivered."
-    elif (today - day).days > _FAR_DAYS:
+    elif is_far(day, today):
         yield f"{wording.span(day, 1)} is far from today. Is the date mistyped?"
 
 
@@ -31,7 +35,7 @@ def doubts_of_entry(
     for piece in (each.piece() for each in effect.begun() if not each.is_expired):
         day, who = day_at(calendar, piece.start), piece.employee
         is_moved = all(day_at(calendar, each.piece().start) != day for each in ended)
-        if is_moved and abs((day - today).days) > _FAR_DAYS:
+        if is_moved and is_far(day, today):
             yield f"{wording.span(day, 1)} is far from today. Is the date mistyped?"
         if (seconds := piece.end - piece.start) >= LONGEST_SHIFT and not piece.reserve:
             yield f"It lasts {seconds / 3600:.3g} hours. Is a morning time meant to be in the afternoon?"

@@ -201,6 +201,11 @@ def test_a_day_without_absences_is_vouched_for_and_can_be_unknown_again(clerk):
     assert "Day vouched for By hand · Ann" in clerk.see("/deliveries")
     assert "Covers Dec 23" in clerk.see("/delivery", id=vouched)
     assert "already" in clerk.ask("vouch", date=str(day)).text
-    clerk.correct("undo", delivery=vouched)
+    shown, undone = clerk.correct("undo", delivery=vouched)
+    assert ("Dec 23, 2026 becomes unknown" in shown, "Withdrawn 0" in shown) == (True, False)
     assert (clerk.day(day)["status"], clerk.hours(day)) == ("unknown", None)
+    assert "Dec 23, 2026 counts as known again" in clerk.correct("undo", delivery=undone)[0]
+    clerk.upload("late.csv", f"id,start,end\n1,{day} 06:00,{day} 14:00\n".encode())
+    assert "Dec 23, 2026 stays known" in clerk.correct("undo", delivery=vouched)[0]
+    assert clerk.day(day)["status"] == "known"
     assert "choose the day" in clerk.ask("vouch").text

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from extraboard.domain.records.days import open_faults
 from extraboard.domain.records.delivery import Delivery, DeliveryRecord
-from extraboard.domain.records.log import DeliveryLog
+from extraboard.domain.records.log import DeliveryLog, first_undone
 from extraboard.domain.stretches import Stretches
 from extraboard.feeds.records.history import days_corrected, delivery_status
 from extraboard.services.console.division import DivisionView
 from extraboard.services.console.read_model import register
-from extraboard.services.console.records.naming import first_undone, title_of
+from extraboard.services.console.records.naming import title_of
 
 
 class DeliveryEntry(NamedTuple):

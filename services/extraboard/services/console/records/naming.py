@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from extraboard.domain import wording
 from extraboard.domain.record import Record
 from extraboard.domain.records.delivery import Delivery, DeliveryRecord, RowCounts
+from extraboard.domain.records.log import first_undone
 from extraboard.domain.stretches import Stretches
 
 _WAYS = {
@@ -48,15 +49,6 @@ def title_of(delivery: Delivery, records: Mapping[str, DeliveryRecord] | None = 
     else:
         title = _BY_HAND.get(first.kind, first.title)
     return f"{'Undo' if undos % 2 else 'Redo'} of {title}" if undos else title
-
-
-def first_undone(delivery: Delivery, records: Mapping[str, DeliveryRecord]) -> tuple[Delivery, int]:
-    """The delivery that a chain of undos began with, and the length of the chain."""
-    seen = {delivery.id}
-    while (target := records.get(delivery.undoes or "")) and target.delivery.id not in seen:
-        delivery = target.delivery
-        seen.add(delivery.id)
-    return delivery, len(seen) - 1
 
 
 def counted(counts: RowCounts) -> str:

@@ -9,6 +9,7 @@ from starlette.exceptions import HTTPException
 
 from extraboard.domain.errors import InputError
 from extraboard.feeds.records.corrections import Signature
+from extraboard.feeds.records.vouching import day_after_undo
 from extraboard.services.console.division import DivisionView
 from extraboard.services.console.problems import wants_page
 from extraboard.services.console.read_model import register
@@ -57,6 +58,7 @@ def correct(request: Request, form: Annotated[CorrectionForm, Form()]) -> Respon
             form=form,
             target=next(iter(entries_of(opened, targets)), None),
             proposal=proposal,
+            of_the_day=day_after_undo(register, opened.store, opened.settings, proposal.delivery),
             token=confirmation.token_for(proposal),
             is_stale=bool(form.confirm),
             listing=AbsenceListing(opened, names_operators=True),
