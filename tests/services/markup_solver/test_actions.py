@@ -292,3 +292,13 @@ def test_a_run_in_mid_horizon_is_signed_starts_today_and_makes_no_leave_of_a_sic
     assert signatures(markup) == [("Run the markup now", "Ann", "")]
     assert markup.briefing.members[3].leave == (START + 8 * DAY,)
     assert [line.days[:3] for line in markup.lines[:4]] == ["OOW", "WOO", "WWO", "WWW"]
+
+
+def test_under_seniority_a_release_runs_the_pick_again(engine):
+    """Or a junior would keep what only a pin had given them."""
+    desk = Dispatchers(engine)
+    desk.configure(board(3), rules={"award": "seniority", "slots": {"Sat-Sun": {"most": 1}}})
+    picked = desk.cut_off().assignment
+    assert desk.approve(desk.amend(pin={"R3": "Sat-Sun"})).assignment["R1"] != picked["R1"] == "Sat-Sun"
+    released = desk.amend(release=["R3"])
+    assert released.assignment["R3"] != "Sat-Sun" and released.broken_rules == ()

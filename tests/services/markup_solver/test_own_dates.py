@@ -113,9 +113,8 @@ def test_under_seniority_a_restore_does_not_run_the_pick_again(engine):
     first = desk.cut_off(days=28).assignment
     assert [change.reserve for change in desk.amend(effective_from=WEEK_TWO).changes] == ["R4"]
     desk.approve(desk.amend(pin={"R7": first["R7"]}, effective_from=START, until=FRIDAY))
-    for wish in ("restore", "release"):
-        draft = desk.amend(**{wish: ["R7"]}, effective_from=WEEK_TWO)
-        assert {change.reserve for change in draft.changes} <= {"R7"}
+    draft = desk.amend(restore=["R7"], effective_from=WEEK_TWO)
+    assert {change.reserve for change in draft.changes} <= {"R7"}
 
 
 def test_a_pin_from_week_two_leaves_week_one_alone(desk):

@@ -138,7 +138,7 @@ def _work(proposal: ProposedAmendment, briefing: Briefing) -> Callable[[], Marku
     kinds = {action.kind for action in proposal.unapplied}
     if "afresh" in kinds:
         return partial(draw_up.solved_afresh, briefing, order)
-    if kinds and kinds <= {"release", "restore"}:
+    if kinds - {"release"} == {"restore"}:
         return partial(restoring.restored, briefing, order, holds)
     reverts = any(action.kind == "revert" for action in proposal.actions)
     new_board = state.version and any(
