@@ -15,6 +15,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from extraboard.domain.patterns import STANDARD_PATTERNS
+from extraboard.events.absences import FeedChecked
 from extraboard.events.triggers import MarkupPosted
 from tests.services.console.desk_support import EVE, live_from
 from tests.support import kafka, postgres
@@ -33,6 +34,8 @@ def division_of(size):
             for n in range(size // 3)
         ]
         garage.send(MarkupPosted(division=DIVISION, horizon_start=START, assignment=days_off), *known)
+        garage.tick(at(EVE, 15))
+        garage.send(FeedChecked(division=DIVISION, date=EVE))
         return garage
 
     return prepare
