@@ -71,13 +71,16 @@ class Outsider:
         self._run(send())
 
     def send_in_transaction(self, topic, *events, commit):
+        """With `commit=None` it stays open."""
+
         async def send():
             producer = AIOKafkaProducer(**self._connection, transactional_id=uuid.uuid4().hex)
             await (await self._started(producer)).begin_transaction()
             for each in events:
                 name = f"{self._prefix}.{topic}"
                 await producer.send_and_wait(name, json.dumps(each).encode(), each["subject"].encode())
-            await (producer.commit_transaction() if commit else producer.abort_transaction())
+            if commit is not None:
+                await (producer.commit_transaction() if commit else producer.abort_transaction())
 
         self._run(send())
 

@@ -16,8 +16,9 @@ from extraboard.events.envelope import announce
 from extraboard.live.backups import making
 from extraboard.live.backups.bookmark import Bookmark
 from extraboard.live.backups.files import table_owners
-from extraboard.runtime import outbox, tables
+from extraboard.runtime import offsets, outbox, tables
 from extraboard.runtime.kafka.client import Client
+from extraboard.runtime.kafka.places import start_noting
 from extraboard.runtime.kafka.producing import Producer
 from extraboard.runtime.kafka.reader import Reader
 from extraboard.runtime.kafka.relaying import relay
@@ -27,6 +28,7 @@ from extraboard.runtime.sending import send
 from extraboard.services.wiring import SERVICES
 from tests.support.commands import extraboard
 from tests.support.garage import Garage, settings
+from tests.support.outsider import Outsider, event
 from tests.support.processes import Site
 from tests.support.programs import free_port
 from tests.support.tally import NOW, absence
@@ -37,6 +39,7 @@ PARKED = "SELECT count(*) FROM runtime_parked"
 SETTINGS = announce(
     DivisionConfigured(division="north", effective_from=NOW.date(), settings=settings()), "t", NOW
 )
+SOUTH = announce(SETTINGS.data.model_copy(update={"division": "south"}), "t", NOW)
 
 
 def ask(site, *arguments):
@@ -54,6 +57,26 @@ def contents(engine):
 def after_the_loss(site, postgres, **changes):
     place = {"database_url": postgres.new_database()} if "database_url" in site.settings else {}
     return Site(site.folder, **site.settings | place | {"data_dir": site.folder / "second"} | changes)
+
+
+def stray(division, id_="stray"):
+    sent = absence(id_)
+    return replace(sent, data=sent.data.model_copy(update={"division": division}))
+
+
+def taken_and_parked(site):
+    return scalar(site.engine, ABSENCES), scalar(site.engine, PARKED)
+
+
+def ingest_until(site, counts):
+    node = site.start("absence-ingest").wait_until_ready()
+    site.wait_for(lambda: taken_and_parked(site) == counts)
+    assert node.terminate() == 0
+
+
+def relay_once(site):
+    with closing(Producer(site.deployment)) as producer:
+        assert relay(site.engine, producer)
 
 
 def test_every_line_of_migrations_is_copied():
@@ -200,20 +223,81 @@ def test_a_backup_is_whole_though_kafka_is_away(lagging, postgres, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("lagging", ["postgresql"], indirect=True)
 def test_a_division_forgotten_before_or_after_the_backup_does_not_come_back(lagging, postgres, tmp_path):
-    def stray(division):
-        event = absence("stray")
-        return replace(event, data=event.data.model_copy(update={"division": division}))
-
     send(lagging.deployment, [stray("nroth"), stray("notrh")])
-    node = lagging.start("absence-ingest").wait_until_ready()
-    lagging.wait_for(lambda: (scalar(lagging.engine, ABSENCES), scalar(lagging.engine, PARKED)) == (26, 2))
-    assert node.terminate() == 0
+    ingest_until(lagging, (26, 2))
     with closing(Reader(lagging.deployment, lagging.deployment.topic("absence-ingest"))) as group:
         lagging.wait_for(lambda: group.commit(dict.fromkeys(group.ends(["absences"]), 0)))  # as if killed
     assert ask(lagging, "forget", "nroth").code == ask(lagging, "backup", tmp_path / "between").code == 0
     assert ask(lagging, "forget", "notrh").code == 0
-    with closing(Producer(lagging.deployment)) as producer:
-        assert relay(lagging.engine, producer)
+    relay_once(lagging)
     with after_the_loss(lagging, postgres) as second:
         assert ask(second, "restore", tmp_path / "between").code == 0
-        assert (scalar(second.engine, ABSENCES), scalar(second.engine, PARKED)) == (26, 0)
+        assert taken_and_parked(second) == (26, 0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("lagging", ["postgresql"], indirect=True)
+def test_discards_from_another_program_drop_nothing(lagging, postgres, tmp_path):
+    send(lagging.deployment, [stray("south")])
+    unstorable = event("event.discarded", "south", service="a\0", origin="b")
+    with Outsider.at(lagging) as outsider:
+        outsider.send("dead-letters", event("division.forgotten", "south"), unstorable)
+        outsider.send_raw("dead-letters", [("south", None, None), ("south", b"\xff", None)])
+    send(lagging.deployment, [SOUTH])
+    with after_the_loss(lagging, postgres) as second:
+        assert ask(second, "restore", tmp_path / "backup").code == 0
+        assert taken_and_parked(second) == (27, 0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("lagging", ["postgresql"], indirect=True)
+def test_a_forget_that_is_relayed_late_spares_what_was_sent_meanwhile(lagging, postgres, tmp_path):
+    send(lagging.deployment, [stray("south", "wrong")])
+    ingest_until(lagging, (26, 1))
+    assert ask(lagging, "forget", "south").code == 0
+    send(lagging.deployment, [stray("south", "right"), stray("south", "right too")])
+    relay_once(lagging)
+    send(lagging.deployment, [SOUTH])
+    with after_the_loss(lagging, postgres) as second:
+        assert ask(second, "restore", tmp_path / "backup").code == 0
+        assert taken_and_parked(second) == (28, 0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("lagging", ["postgresql"], indirect=True)
+def test_the_backups_outbox_does_not_bring_a_forgotten_division_back(lagging, postgres, tmp_path):
+    with lagging.engine.begin() as connection:
+        outbox.write(connection, "console", [stray("nroth")])
+    assert ask(lagging, "backup", tmp_path / "unsent").code == 0
+    ingest_until(lagging, (26, 1))
+    assert ask(lagging, "forget", "nroth").code == 0
+    relay_once(lagging)
+    with after_the_loss(lagging, postgres) as second:
+        assert ask(second, "restore", tmp_path / "unsent").code == 0
+        relay_once(second)
+        send(second.deployment, [absence("last")])
+        ingest_until(second, (27, 0))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("lagging", ["postgresql"], indirect=True)
+def test_a_start_keeps_the_offsets_while_a_producers_transaction_is_open(lagging):
+    start_noting(lagging.deployment, lagging.engine, SERVICES.values())
+    with Outsider.at(lagging) as outsider:
+        outsider.send_in_transaction("absences", event("feed.checked", "north"), commit=None)
+        relay_once(lagging)
+        start_noting(lagging.deployment, lagging.engine, [SERVICES["clock"]])
+    with lagging.engine.connect() as connection:
+        assert set(offsets.noted(connection)) == {*SERVICES, offsets.RELAY}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("lagging", ["postgresql"], indirect=True)
+def test_what_came_before_the_first_note_is_not_taken_for_later(lagging, postgres, tmp_path):
+    """As after an upgrade, while only some services have started."""
+    start_noting(lagging.deployment, lagging.engine, [SERVICES["clock"]])
+    away = Site(tmp_path, **lagging.settings | {"kafka_brokers": f"127.0.0.1:{free_port()}"})
+    assert ask(away, "backup", tmp_path / "outage").code == 0
+    with after_the_loss(lagging, postgres) as second:
+        assert "caught up with 0 later" in " ".join(ask(second, "restore", tmp_path / "outage").out.split())
+        assert taken_and_parked(second) == (26, 0)

@@ -10,7 +10,6 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
-from typing import get_args
 
 import sqlalchemy as sa
 
@@ -72,7 +71,8 @@ class CatchUp:
                     continue
                 if isinstance(result.data, discards.Discard):
                     self._advance(record)
-                    discards.repeat(Store(self._connection, result.data.division, self._now), result.data)
+                    store = Store(self._connection, result.data.division, self._now)
+                    discards.repeat(store, result.data, self._backup_ends)
                     self._settle()
                 elif type(result.data) in self._recalls[result.source]:
                     self._advance(record)
@@ -156,8 +156,7 @@ class CatchUp:
             attributes = Attributes.model_validate_json(body)
         except ValueError:
             return None
-        is_discard = BY_TYPE.get(attributes.type) in get_args(discards.Discard)
-        if attributes.source not in self._services and not is_discard:
+        if attributes.source not in self._services and not discards.is_one(attributes):
             return None
         with suppress(ValueError):
             if attributes.type == EventPart.event_type():

@@ -4,13 +4,15 @@ import datetime as dt
 import heapq
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 
 import sqlalchemy as sa
-from aiokafka import TopicPartition
+from aiokafka import ConsumerRecord, TopicPartition
 
 from extraboard.domain.errors import InputError, NoResult
 from extraboard.events.catalogue import TOPICS
+from extraboard.events.dead_letters import DivisionForgotten
+from extraboard.events.decoding import Attributes
 from extraboard.live.backups.bookmark import Bookmark
 from extraboard.live.loops import now
 from extraboard.runtime.deployment import Deployment
@@ -90,7 +92,7 @@ class Topics:
         while start < end:
             records, start = self._reader.read(partition, start, end)
             for record in records:
-                seconds = record.timestamp / 1000 if 0 < record.timestamp < _LATEST_MILLISECONDS else 0
+                seconds = _seconds(topic, record)
                 sent_at = dt.datetime.fromtimestamp(seconds, dt.UTC) if seconds else None
                 origin = f"{record.topic}/{record.partition}/{record.offset}"
                 place = seconds if seconds <= present else 0  # a sender's fast clock must hold nothing back
@@ -105,3 +107,13 @@ class Topics:
             for topic, partitions in places.items()
             for partition, offset in partitions.items()
         }
+
+
+def _seconds(topic: str, record: ConsumerRecord) -> float:
+    """A discard may be relayed long after it took effect, and must not drop what was sent meanwhile."""
+    milliseconds = record.timestamp
+    if topic == DivisionForgotten.topic:  # the letters too, which would hold back a discard behind them
+        with suppress(ValueError):
+            if decided := Attributes.model_validate_json(record.value or b"").time:
+                milliseconds = min(milliseconds, 1000 * decided.timestamp())
+    return milliseconds / 1000 if 0 < milliseconds < _LATEST_MILLISECONDS else 0

@@ -39,13 +39,15 @@ def start_noting(deployment: Deployment, engine: sa.Engine, services: Iterable[S
     cluster = cluster_at(deployment)
     with reading(engine) as connection:
         reached = offsets.furthest(*offsets.noted(connection).values())
-    with closing(Reader(deployment)) as reader:
+    with closing(Reader(deployment, uncommitted=True)) as reader:  # the relay sends past an open transaction
         ends = places_of(deployment, reader.ends(TOPICS))
     with engine.begin() as connection:
         if offsets.within(reached, ends) != reached:
             offsets.belong_to(connection, None)
         offsets.belong_to(connection, cluster)
         noted = offsets.noted(connection)
+        if offsets.RELAY not in noted:  # or an earlier release's results would count as new to this store
+            offsets.note(connection, offsets.RELAY, ends)
     for service in services:
         if service.name not in noted:
             committed = committed_by(deployment, service)

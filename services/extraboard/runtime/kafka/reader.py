@@ -1,4 +1,4 @@
-"""Looks at topics directly, without joining a group. It sees no record of an open or aborted transaction."""
+"""Looks at topics directly, without joining a group."""
 
 from collections.abc import Collection, Iterable
 from typing import Any
@@ -13,9 +13,12 @@ Offsets = dict[TopicPartition, int]
 
 
 class Reader(Client):
-    def __init__(self, deployment: Deployment, group: str | None = None) -> None:
+    def __init__(
+        self, deployment: Deployment, group: str | None = None, *, uncommitted: bool = False
+    ) -> None:
+        """Unless `uncommitted`, it sees no aborted record, and a partition ends at an open transaction."""
         options = {"enable_auto_commit": False, "auto_offset_reset": "earliest", "fetch_max_wait_ms": 10}
-        options["isolation_level"] = "read_committed"
+        options["isolation_level"] = "read_uncommitted" if uncommitted else "read_committed"
         super().__init__(deployment, AIOKafkaConsumer, group_id=group, **options)
 
     def ends(self, topics: Iterable[str]) -> Offsets:
