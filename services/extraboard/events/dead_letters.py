@@ -41,3 +41,6 @@ class DivisionForgotten(Data):
 
     event_name: ClassVar[str] = "division.forgotten"
     topic: ClassVar[str] = "dead-letters"
+
+    dropped: int | None = None
+    """How many events."""

@@ -18,7 +18,7 @@ def forget_division(deployment: Deployment, division: str, now: dt.datetime) -> 
     """Returns how many events were dropped. Sent again, they count as new."""
     with live_store(deployment, wiring.SERVICES["markup-solver"]) as engine, engine.begin() as connection:
         dropped = forget(Store(connection, division, now))
-        outbox.write_decision(connection, DivisionForgotten(division=division), now)
+        outbox.write_decision(connection, DivisionForgotten(division=division, dropped=dropped), now)
     return dropped
 
 

@@ -259,8 +259,21 @@ def test_a_forget_that_is_relayed_late_spares_what_was_sent_meanwhile(lagging, p
     relay_once(lagging)
     send(lagging.deployment, [SOUTH])
     with after_the_loss(lagging, postgres) as second:
-        assert ask(second, "restore", tmp_path / "backup").code == 0
+        assert "Warning" not in ask(second, "restore", tmp_path / "backup").out
         assert taken_and_parked(second) == (28, 0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("lagging", ["postgresql"], indirect=True)
+def test_a_forget_that_drops_more_than_it_did_is_warned_of(lagging, postgres, tmp_path):
+    send(lagging.deployment, [stray("south", "parked")])
+    ingest_until(lagging, (26, 1))
+    send(lagging.deployment, [stray("south", "not yet taken")])
+    assert ask(lagging, "forget", "south").code == 0
+    relay_once(lagging)
+    with after_the_loss(lagging, postgres) as second:
+        said = " ".join(ask(second, "restore", tmp_path / "backup").out.split())
+        assert "`forget south` dropped 1 event more than it did" in said
 
 
 @pytest.mark.slow

@@ -72,7 +72,7 @@ class CatchUp:
                 if isinstance(result.data, discards.Discard):
                     self._advance(record)
                     store = Store(self._connection, result.data.division, self._now)
-                    discards.repeat(store, result.data, self._backup_ends)
+                    self.warnings += discards.repeat(store, result.data, self._backup_ends)
                     self._settle()
                 elif type(result.data) in self._recalls[result.source]:
                     self._advance(record)
