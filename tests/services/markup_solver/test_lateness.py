@@ -40,11 +40,11 @@ def test_a_horizon_that_the_clock_passed_over_cannot_be_called_for(garage, sent)
     assert made(garage) == [NEXT]
 
 
-def test_nor_one_from_before_a_new_division_began(garage):
+def test_a_dispatcher_cannot_call_for_one_from_before_a_new_division_began(garage):
     garage.configure().load()
     garage.tick(at(NEXT + DAY, 12))
     assert made(garage) == []
-    call(garage, garage.now)
+    call(garage, garage.now, author="Dee")
     assert was_refused(garage)
 
 
@@ -64,8 +64,8 @@ def test_the_last_day_is_not_too_late(garage):
 
 @pytest.mark.parametrize(
     ("sent", "closed"),
-    [(NEXT + 100 * DAY, NEXT), (CUTOFF + DAY, NEXT + 99 * DAY)],
-    ids=["undated", "overtaken"],
+    [(NEXT + 100 * DAY, NEXT), (CUTOFF + DAY, NEXT + 99 * DAY), (NEXT + 100 * DAY, NEXT + 99 * DAY)],
+    ids=["undated", "overtaken", "both"],
 )
 def test_a_history_that_is_played_in_gets_its_markups(garage, sent, closed):
     garage.configure()
