@@ -12,4 +12,4 @@ def is_too_late(store: Store, job: MarkupJob, due: MarkupDue, calendar: Calendar
     if store.now < end:
         return False
     # Closed days prove nothing, since those of a history can overtake its calls.
-    return job.from_clock or due.author is not None or bool(versions.published_for(store, today))
+    return job.from_clock or job.from_console or bool(versions.published_for(store, today))

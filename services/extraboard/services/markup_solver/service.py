@@ -55,6 +55,7 @@ def queue(store: Store, event: Event[Trigger]) -> None:
         "sent_at": event.time,
         "received_at": store.now,
         "from_clock": event.source == "/extraboard/clock",
+        "from_console": event.source == "/extraboard/console",
         _FIELDS[type(event.data)]: event.data,
     }
     JOBS.add(store, MarkupJob.model_validate(job), rank=str(event.data.horizon_start))

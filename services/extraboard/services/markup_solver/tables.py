@@ -60,6 +60,8 @@ class MarkupJob(Job):
     """Nobody asked for this amendment: it follows from a change elsewhere."""
     scenarios_requested: bool = False
     from_clock: bool = False
+    from_console: bool = False
+    """From one of its pages. The API signs a program's events too, so an author does not tell."""
     warning: str | None = None
     """For the markup that it makes."""
 
