@@ -89,7 +89,7 @@ ROUTES = {
     "GET /markup/print": (READERS, {"params": HERE}),
     "GET /markup.csv": (READERS, {"params": HERE}),
     "GET /markup.xlsx": (READERS, {"params": HERE}),
-    "GET /markup/answer": (DISPATCHERS, {"params": THIS_MARKUP | {"to": "something"}}),
+    "GET /markup/answer": (READERS, {"params": THIS_MARKUP | {"to": "something"}}),
     "GET /reserve": (READERS, {"params": HERE | {"reserve": "R1"}}),
     "GET /fairness": (READERS, {"params": HERE}),
     "GET /upload": (RECORD_READERS, {"params": HERE}),

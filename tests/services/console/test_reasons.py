@@ -6,6 +6,7 @@ import zipfile
 import pytest
 
 from extraboard.domain.calendar import DAY
+from extraboard.events.markups import RequestRefused
 from extraboard.runtime.database import open_folder
 from tests.services.markup_solver.dispatchers import Dispatchers
 from tests.support.console import serving
@@ -55,3 +56,19 @@ def test_a_viewer_sees_who_acted_but_not_why(read, address, reason):
     seen = read("viewer", address)
     assert "Ann" in seen and reason not in seen
     assert reason in read("dispatcher", address)
+
+
+@pytest.mark.parametrize(("page", "parameter"), [("/markup/answer", "to"), ("/signup", "refused")])
+def test_a_viewer_learns_of_a_refusal_but_not_the_reason_that_it_quotes(engine, page, parameter):
+    desk = Dispatchers(engine, "console")
+    desk.configure(board(3)).cut_off()
+    draft = desk.amend(pin={"R1": "Tue-Wed"})
+    desk.discard(draft)
+    desk.approve(draft)
+    query = {"division": "north", "horizon": str(START), parameter: desk.last(RequestRefused).request}
+    tokens = [enrol(desk, role, (role, "north")) for role in ("viewer", "dispatcher")]
+    with serving(engine, lambda: desk.now) as console:
+        viewer, dispatcher = (
+            console.get(page, params=query, headers=bearer(token)).raise_for_status().text for token in tokens
+        )
+    assert "Not needed" in dispatcher and "Not needed" not in viewer and "A dispatcher can see why" in viewer

@@ -10,6 +10,7 @@ from starlette.exceptions import HTTPException
 from extraboard.domain.calendar import Calendar
 from extraboard.domain.roster import Reserve
 from extraboard.domain.settings import Settings
+from extraboard.events.envelope import digest
 from extraboard.events.markups import MarkupDrafted, MarkupPublished
 from extraboard.runtime.service import Store
 from extraboard.services.console import read_model as model
@@ -110,6 +111,13 @@ class DivisionView:
             name, number = ("draft", draft) if draft else ("version", version)
             raise HTTPException(404, f"{name}: the horizon from {horizon} has no {name} {number}")
         return found if self.gives_reasons else without_reasons(found)
+
+    def answer_to(self, request: str) -> model.Answer | None:
+        """A refusal may quote a reason."""
+        found = model.answers.get(self.store, digest(request))
+        if found is None or found.refusal is None or self.gives_reasons:
+            return found
+        return found.model_copy(update={"refusal": "it was refused. A dispatcher can see why"})
 
     def existing_markup(
         self, horizon: dt.date | None, version: int | None = None, draft: int | None = None

@@ -38,7 +38,6 @@ _PERMISSIONS = {
     **dict.fromkeys(("/records", "/absences", "/absence", "/deliveries", "/delivery"), _RECORDS),
     **dict.fromkeys(("/roster", "/upload", "/api/v1/absences"), _RECORDS),
     "/correct": Permission(CLERKS, CLERKS),
-    "/markup/answer": Permission(DISPATCHERS, DISPATCHERS),  # a refusal may quote a reason
     EVENTS: Permission(VIEWERS, SENDERS),
     "/people": _ADMIN,
     "/setup": _ADMIN,

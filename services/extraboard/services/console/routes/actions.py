@@ -12,7 +12,7 @@ from extraboard.domain.errors import InputError
 from extraboard.domain.record import Date, Id, Text
 from extraboard.domain.settings import PatternName, Slots
 from extraboard.events.absences import EventId
-from extraboard.events.envelope import announce, digest
+from extraboard.events.envelope import announce
 from extraboard.events.triggers import AmendmentRequested, DraftApproved, DraftDiscarded, MarkupDue, Trigger
 from extraboard.services.console import read_model as model
 from extraboard.services.console.division import DivisionView
@@ -151,7 +151,7 @@ def answer(
     typed: Typed | None = None,
 ) -> Response:
     with site_of(request).division(division) as opened:
-        found = model.answers.get(opened.store, digest(to))
+        found = opened.answer_to(to)
         if approving and not found:
             found = _published_from(opened, horizon, approving)
         published = horizon in opened.published_horizons
@@ -181,7 +181,7 @@ def _check_markup(division: DivisionView, horizon: Date, draft: int | None) -> N
 def _published_from(division: DivisionView, horizon: Date, draft: int) -> model.Answer | None:
     """An approved draft is published as the answer to the request that made it, not to the approval."""
     made_for = division.existing_markup(horizon, draft=draft).request
-    found = model.answers.get(division.store, digest(made_for))
+    found = division.answer_to(made_for)
     return found if found and found.version else None
 
 

@@ -10,11 +10,9 @@ from extraboard.domain.record import Id
 from extraboard.domain.settings import PatternName
 from extraboard.domain.signup import SignupSheet
 from extraboard.events.absences import EventId
-from extraboard.events.envelope import digest
 from extraboard.events.triggers import PickEntered, SignupPosted
 from extraboard.printouts.signup import PickSheet
 from extraboard.services.console import exports
-from extraboard.services.console import read_model as model
 from extraboard.services.console.division import DivisionView
 from extraboard.services.console.grid import MarkupGrid
 from extraboard.services.console.problems import wants_page
@@ -52,7 +50,7 @@ class PickEntry(Action):
 @router.get("/signup")
 def signup(request: Request, which: Annotated[WhichSheet, Query()]) -> Response:
     with site_of(request).division(which.division) as division:
-        answer = model.answers.get(division.store, digest(which.refused)) if which.refused else None
+        answer = division.answer_to(which.refused) if which.refused else None
         if not (answer and answer.refusal):
             return _page(request, division, which.grid(division))
         # With the numbers that stand now, so that posting again overrides nothing unseen.
