@@ -107,6 +107,17 @@ def test_a_restore_gives_the_days_off_back_to_someone_who_has_moved_since(engine
     assert desk.amend(restore=["R1"], slots={first["R1"]: {}}).assignment["R1"] == first["R1"]
 
 
+@pytest.mark.parametrize("award", ["optimized", "seniority"])
+def test_a_pin_that_was_extended_still_has_its_way_back(engine, award):
+    desk = Dispatchers(engine)
+    first = desk.configure(board(7), rules={"award": award}, horizon_weeks=4).cut_off(days=28).assignment
+    pin, one_slot = {"R6": first["R1"]}, {first["R1"]: {"most": 1}}
+    desk.approve(desk.amend(pin=pin, slots=one_slot, effective_from=START, until=FRIDAY))
+    desk.tick(at(FRIDAY, 12))
+    assert desk.approve(desk.amend(pin=pin, until=FRIDAY + 7 * DAY)).changes == ()
+    assert desk.amend(restore=["R6"], effective_from=WEEK_TWO + 7 * DAY).assignment == first
+
+
 def test_under_seniority_a_restore_does_not_run_the_pick_again(engine):
     desk = Dispatchers(engine)
     desk.configure(rotating_board(7), rules={"award": "seniority"}, horizon_weeks=4)

@@ -7,7 +7,7 @@ from typing import Any
 from extraboard.domain.amendments import AmendmentAction
 from extraboard.domain.errors import InputError
 from extraboard.events.envelope import digest
-from extraboard.events.markups import Markup
+from extraboard.events.markups import Markup, MarkupPublished
 from extraboard.events.triggers import AmendmentRequested
 from extraboard.runtime.service import Store
 from extraboard.services.markup_solver import versions
@@ -105,6 +105,8 @@ def way_back(store: Store, reserve: str, seen: Markup, log: ActionLog) -> tuple[
     made = versions.version(store, seen, log.version_of[last.id]) if last else None
     if last is None or made is None:
         return [reserve], {}
+    if all(change.reserve != reserve for change in made.changes):  # it may only extend an earlier one
+        made = _that_placed(store, reserve, seen, log, last) or made
     others = {id_ for action in made.actions for id_ in action.reserves} - set(last.reserves)
     return list(last.reserves), {
         change.reserve: change.before
@@ -112,3 +114,17 @@ def way_back(store: Store, reserve: str, seen: Markup, log: ActionLog) -> tuple[
         if change.before and change.reserve not in others
         if change.reserve == reserve or (change.after and change.after == seen.assignment.get(change.reserve))
     }
+
+
+def _that_placed(
+    store: Store, reserve: str, seen: Markup, log: ActionLog, last: AmendmentAction
+) -> MarkupPublished | None:
+    """The version whose pin, ban or swap gave the reserve their pattern, if that was never lifted."""
+    own = [action for action in log.in_effect if reserve in action.reserves]
+    for action in reversed(own[: own.index(last)]):
+        made = versions.version(store, seen, log.version_of[action.id])
+        if made is None or action.kind in ("release", "restore"):
+            break
+        if change := next((each for each in made.changes if each.reserve == reserve), None):
+            return made if change.after == seen.assignment.get(reserve) else None
+    return None
