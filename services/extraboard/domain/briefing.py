@@ -93,6 +93,10 @@ class Briefing(Record):
     def dates(self) -> list[dt.date]:
         return self.settings.calendar.days_of(self.horizon_start)
 
+    def week_after(self, day: dt.date) -> dt.date | None:
+        """The first day of the next week that the horizon has."""
+        return next((first for first in self.dates[::7] if first > day), None)
+
     @property
     def board(self) -> list[Member]:
         """Those who need a pattern."""

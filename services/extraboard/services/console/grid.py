@@ -172,7 +172,7 @@ class MarkupGrid:
         ended = (
             each for each in (*markup.unrestored, *markup.briefing.restrictions) if each.last_day < first
         )
-        week = next((day for day in self.dates[::7] if day >= first), None)
+        week = markup.briefing.week_after(first - DAY)
         return next(((each.reserve, week) for each in ended), None)
 
     @cached_property

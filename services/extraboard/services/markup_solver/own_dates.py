@@ -18,7 +18,7 @@ def held_beyond(briefing: Briefing) -> Iterator[str]:
     for each in _followed(briefing):
         if first < each.first_day or each.last_day < last:
             # Going back in midweek would mostly give that week the wrong number of days off.
-            week = next((day for day in briefing.dates[::7] if day > each.last_day), None)
+            week = briefing.week_after(each.last_day)
             cure = (
                 week and f" Nothing changes back by itself: restore {each.reserve} from {wording.date(week)}."
             )

@@ -49,7 +49,7 @@ def _cause(markup: Markup, problem: Problem, id_: str, pattern: str) -> str:
     reserve = next((each for each in problem.reserves if each.id == id_), None)
     if reserve and (found := objections(problem, reserve, parse_pattern(pattern))):
         why = " ".join(f"{each.why}." for each in found.values())
-        week = next((day for day in markup.briefing.dates[::7] if day > markup.effective_from), None)
+        week = markup.briefing.week_after(markup.effective_from)
         if week and "days_off_in_week" in found:
             return f"{why} Try it from the first day of a week, {wording.date(week)}."
         return (
