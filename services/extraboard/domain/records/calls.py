@@ -126,7 +126,7 @@ class _Ties:
 
     def _is_taken(self, one: Hashable, other: Hashable, during: Revision) -> bool:
         ties = (tie for day in _utc_days(during) for tie in self._ties.get((one, day), ()))
-        return any(rival != other and _overlap(during, then) > 0 for rival, then in ties)
+        return any(rival != other and seconds_shared(during, then) > 0 for rival, then in ties)
 
 
 def _subject(call: Revision) -> Hashable:
@@ -146,7 +146,7 @@ def _candidates(
         for key in keys(report):
             by_key[key].append(report)
     for call in calls:
-        for report in {each for key in keys(call) for each in by_key[key] if _overlap(call, each) > 0}:
+        for report in {each for key in keys(call) for each in by_key[key] if seconds_shared(call, each) > 0}:
             evidence = _evidence(call, report) if report.reserve == call.reserve else None
             # Two entries by hand are two absences, unless one tells whose run the other is.
             if evidence and (not _is_call(report) or (evidence == Evidence.RUN and report.employee)):
@@ -179,8 +179,8 @@ def _evidence(call: Revision, report: Revision) -> Evidence | None:
     is_old_news = is_leave or report.planned or (report.dated and report.declared < call.known - _DAY)
     if (call.starts, call.ends) == (report.starts, report.ends):
         return Evidence.LIKELY if is_old_news else Evidence.TIMES
-    shorter = min(_overlap(call, call), _overlap(report, report))
-    return Evidence.LIKELY if _overlap(call, report) >= shorter / 2 and not is_old_news else None
+    shorter = min(seconds_shared(call, call), seconds_shared(report, report))
+    return Evidence.LIKELY if seconds_shared(call, report) >= shorter / 2 and not is_old_news else None
 
 
 def _is_call(report: Revision) -> bool:
@@ -192,5 +192,5 @@ def _utc_days(report: Revision) -> range:
     return range(int((report.starts or 0) // _DAY), int((report.ends or 0) // _DAY) + 1)
 
 
-def _overlap(one: Revision, other: Revision) -> float:
+def seconds_shared(one: Revision, other: Revision) -> float:
     return min(one.ends or 0, other.ends or 0) - max(one.starts or 0, other.starts or 0)

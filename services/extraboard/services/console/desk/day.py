@@ -9,7 +9,6 @@ from extraboard.domain.desk import DeskJob
 from extraboard.domain.records.calls import Echo, Evidence
 from extraboard.domain.records.revision import Revision
 from extraboard.events.lineups import LineupDrafted, LineupVersion
-from extraboard.feeds.records.echoes import to_check
 from extraboard.printouts.posting import Completeness, Posting, Stage
 from extraboard.printouts.timeline import TimeBar, Timeline
 from extraboard.services.console.desk.absent import Absentee, absentees
@@ -76,10 +75,7 @@ class DeskDay:
 
     @cached_property
     def echoes(self) -> list[tuple[Echo, str]]:
-        """The calls that were paired with a report by their times alone, each in words."""
-        listing = AbsenceListing(self.division, self.names_operators)
-        found = to_check(self._standing, self.division.calendar, self.date)
-        return [(echo, listing.told(echo)) for echo in found]
+        return AbsenceListing(self.division, self.names_operators).echoes(self._standing, self.date)
 
     @cached_property
     def not_taken_in(self) -> list[str]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import permutations
 
-from extraboard.domain.records.calls import Evidence, with_calls_matched
+from extraboard.domain.records.calls import Evidence, seconds_shared, with_calls_matched
 from extraboard.domain.records.revision import Revision
 from extraboard.services.console.records.listing import key_of
 
@@ -24,10 +24,7 @@ def pair_numbers(standing: Sequence[Revision]) -> dict[str, int]:
         if matched.employee:
             by_operator[row.reserve, matched.employee].append(row)
     pairs = (
-        [one for one, other in permutations(rows, 2) if _overlap(one, other)] for rows in by_operator.values()
+        [one for one, other in permutations(rows, 2) if seconds_shared(one, other) > 0]
+        for rows in by_operator.values()
     )
     return {key_of(row): number for number, rows in enumerate(filter(None, pairs), 1) for row in rows}
-
-
-def _overlap(one: Revision, other: Revision) -> bool:
-    return one.piece().start < other.piece().end and other.piece().start < one.piece().end

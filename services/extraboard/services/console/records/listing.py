@@ -1,7 +1,7 @@
 """Absences as a page or the API may show them. Regular operators' ids are held back here, and only here."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -15,7 +15,7 @@ from extraboard.domain.records.revision import Revision
 from extraboard.domain.records.words import word_of
 from extraboard.domain.workload import ALWAYS_KNOWN, day_at
 from extraboard.events.envelope import digest
-from extraboard.feeds.records.echoes import told
+from extraboard.feeds.records.echoes import to_check, told
 from extraboard.feeds.records.history import history_of
 from extraboard.services.console.division import DivisionView
 from extraboard.services.console.read_model import register
@@ -75,8 +75,10 @@ class AbsenceListing:
     def standing(self, day: dt.date) -> list[Revision]:
         return _in_order(register.standing(self.division.store, *self._span(day)))
 
-    def told(self, echo: Echo) -> str:
-        return told(echo, self.division.calendar, self.id_of)
+    def echoes(self, standing: Sequence[Revision], day: dt.date) -> list[tuple[Echo, str]]:
+        """The calls that were paired with a report by their times alone, each in words."""
+        calendar = self.division.calendar
+        return [(echo, told(echo, calendar, self.id_of)) for echo in to_check(standing, calendar, day)]
 
     def in_full(self, day: dt.date) -> list[AbsenceOnRecord]:
         """Those that stand, each with its history."""

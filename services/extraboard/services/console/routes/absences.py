@@ -5,7 +5,6 @@ from fastapi.responses import RedirectResponse
 
 from extraboard.domain.calendar import DAY
 from extraboard.domain.record import Date, Id
-from extraboard.feeds.records.echoes import to_check
 from extraboard.runtime.database import reading
 from extraboard.services.console.read_model import register, settings_in_force
 from extraboard.services.console.records.confirming import on_their_way
@@ -42,7 +41,7 @@ def absences(request: Request, division: Id, date: Date | None = None) -> Respon
             count=len(by_absence(standing)),
             pairs=pair_numbers(standing),
             gone=[listing.shown(each, log) for each in gone],
-            echoes=[(echo, listing.told(echo)) for echo in to_check(standing, opened.calendar, day)],
+            echoes=listing.echoes(standing, day),
             records=log.records,
             pending=pending,
         )
