@@ -76,7 +76,10 @@ def drafting(proposal: ProposedAmendment, then: Then = nothing_more) -> Task[Mar
         markup = markup.model_copy(update=facts)
         if published := versions.in_force(store, start):
             markup = markup.model_copy(update={"unrestored": own_dates.unrestored(store, published, markup)})
-        notes = [*(each.warning for each in conflicts), *_notes(store, markup, {each.id for each in own})]
+        notes = [
+            *(each.warning for each in conflicts),
+            *_notes(store, markup, {each.id for each in own}, ahead_of_cutoff=published is None),
+        ]
         markup = markup.model_copy(update={"warnings": (*markup.warnings, *notes)})
         drafted, said = publishing.draft(store, job, markup)
         if parent and is_replaced and parent.draft not in versions.horizon(store, start).closed:
@@ -149,13 +152,12 @@ def _work(proposal: ProposedAmendment, briefing: Briefing) -> Callable[[], Marku
     return partial(draw_up.solved, briefing, order, holds)
 
 
-def _notes(store: Store, markup: Markup, own: set[str]) -> Iterator[str]:
+def _notes(store: Store, markup: Markup, own: set[str], *, ahead_of_cutoff: bool) -> Iterator[str]:
     for action in markup.ways_back:
         if action.id in own:
             had = [f"{id_} had {pattern}" for id_, pattern in action.way_back.items()]
             yield f"Before, {wording.in_full(had)}. To go back to that, restore {action.reserves[0]}."
-    published = versions.in_force(store, markup.horizon_start)
-    yield from own_dates.held_in_markups_to_come(markup, ahead_of_cutoff=published is None)
+    yield from own_dates.held_in_markups_to_come(markup, ahead_of_cutoff=ahead_of_cutoff)
     yield from own_dates.still_to_restore(markup)
     yield from restoring.not_given_back(markup)
     for later in publishing.later_ones_out_of_step(store, markup):

@@ -1,12 +1,12 @@
 """What is left for a dispatcher to do about the markups, as alerts that clear when it is done."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from extraboard.domain import wording
 from extraboard.domain.board_changes import board_changes
 from extraboard.domain.calendar import DAY
-from extraboard.domain.restrictions import Restrictions, by_reserve, pin_and_bans
+from extraboard.domain.restrictions import Restriction, Restrictions, by_reserve, pin_and_bans
 from extraboard.events.alerts import AlertChange, AlertCleared, AlertRaised
 from extraboard.events.markups import Markup
 from extraboard.runtime.service import Store
@@ -70,19 +70,25 @@ def _causes(store: Store, today: dt.date) -> Iterator[tuple[str, dt.date, str]]:
             yield "draft_carried_over", start, text
         if state.suggestion:
             yield "amendment_would_pay", start, state.suggestion
-        if state.version and markup.origin != "posted" and (faults := list(_faults(store, markup, today))):
+        if not state.version or markup.origin == "posted":
+            continue
+        first = max(today + DAY, markup.effective_from)
+        standing = by_reserve(Restrictions(action_log.read(store, start).actions).since(first))
+        if faults := list(_faults(store, markup, first, standing)):
             yield "markup_out_of_date", start, f"Amend the markup for {start}. {' '.join(faults)}"
-        if state.version and markup.origin != "posted" and (ended := list(_ended(store, markup, today))):
+        has_time_left = markup.briefing.dates[-1] - max(today + DAY, start) >= _WORTH_AMENDING
+        if has_time_left and (ended := list(_ended(markup, first, standing))):
             yield "days_off_to_restore", start, " ".join(ended)
 
 
-def _faults(store: Store, markup: Markup, today: dt.date) -> Iterator[str]:
-    first, last = max(today + DAY, markup.effective_from), markup.briefing.dates[-1]
+def _faults(
+    store: Store, markup: Markup, first: dt.date, standing: Mapping[str, list[Restriction]]
+) -> Iterator[str]:
+    last = markup.briefing.dates[-1]
     if roster := ROSTERS.named(store, None, first):
         yield from board_changes(markup.briefing, roster.reserves, first).sentences()
-    own = by_reserve(Restrictions(action_log.read(store, markup.horizon_start).actions).since(first))
     for member in markup.briefing.members:
-        pinned, banned = pin_and_bans(own[member.id], first, last)
+        pinned, banned = pin_and_bans(standing[member.id], first, last)
         held = markup.assignment.get(member.id)
         if held is None or (pinned, banned) == (member.pinned, member.forbidden):
             continue
@@ -91,12 +97,9 @@ def _faults(store: Store, markup: Markup, today: dt.date) -> Iterator[str]:
             yield f"{member.id} has {held}, but is {rule}."
 
 
-def _ended(store: Store, markup: Markup, today: dt.date) -> Iterator[str]:
+def _ended(markup: Markup, first: dt.date, standing: Mapping[str, list[Restriction]]) -> Iterator[str]:
     """From the last day on, so that there is time to act. Its words stay true after that day."""
-    first, last = max(today + DAY, markup.effective_from), markup.briefing.dates[-1]
-    if last - max(today + DAY, markup.horizon_start) < _WORTH_AMENDING:
-        return
-    standing = by_reserve(Restrictions(action_log.read(store, markup.horizon_start).actions).since(first))
+    last = markup.briefing.dates[-1]
     for id_, own in by_reserve(own_dates.over_by(markup, first)).items():
         pinned, banned = pin_and_bans(standing[id_], first, last)
         ended = [each for each in own if not (each.ban and each.pattern in banned)]
